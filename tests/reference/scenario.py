@@ -1,0 +1,129 @@
+"""Reading scenario text. It is trusted to be well formed."""
+
+from decimal import Decimal
+
+from .exchange import Exchange
+from .state import BUY, SELL, Auction, Option, Order
+
+SIDES = {"buy": BUY, "sell": SELL}
+
+# How many words follow each command before its flags begin.
+FIXED_WORDS = {
+    "set": 2,
+    "option": 5,
+    "away": 3,
+    "quote": 3,
+    "order": 5,
+    "prime": 4,
+    "solicit": 4,
+    "respond": 5,
+    "cancel": 1,
+    "replace": 3,
+    "report": 3,
+    "halt": 1,
+    "resume": 1,
+    "wait": 1,
+    "show": 0,
+}
+
+
+def cents(word):
+    return int(Decimal(word) * 100) if word else None
+
+
+def two_sides(bid, offer):
+    sides = {}
+    for side, word in ((BUY, bid), (SELL, offer)):
+        if word != "-":
+            price, size = word.lower().split("x")
+            sides[side] = cents(price), int(size)
+    return sides
+
+
+def setting_value(key, word):
+    if key == "lead":
+        return None if word.lower() == "none" else word
+    if key in ("valid_width", "priority_width"):
+        return cents(word)
+    if word.isdigit():
+        return int(word)
+    return {"true": True, "false": False}.get(word.lower(), word.lower())
+
+
+def single_order(words, flags, kind):
+    name, origin, side, size, price = words
+    limit = None if price.lower() == "market" else cents(price)
+    terms = {term: term in flags for term in ("ioc", "iso", "dnr")}
+    return Order(name, flags.get("member", name), origin.lower(), SIDES[side.lower()], int(size), limit, kind, **terms)
+
+
+def paired_order(words, flags, solicitation):
+    name, side, size, stop = words[0], SIDES[words[1].lower()], int(words[2]), cents(words[3])
+    member = flags.get("member", name)
+    contra_origin = flags.get("contra", "broker" if solicitation else "firm").lower()
+    return Auction(
+        agency=Order(name, member, "customer", side, size, cents(flags.get("limit")), "agency"),
+        contra=Order(f"{name}.contra", member, contra_origin, -side, size, stop, "contra"),
+        stop=stop,
+        solicitation=solicitation,
+        iso="iso" in flags,
+        last="last" in flags,
+        auto="auto" in flags,
+        auto_limit=cents(flags.get("auto")),
+    )
+
+
+def run_line(exchange, line):
+    """Apply one command, and return its outcomes in sorted order."""
+    command, *rest = line.split()
+    command = command.lower()
+    words = rest[: FIXED_WORDS[command]]
+    flags = {key.lower(): value for key, _, value in (word.partition("=") for word in rest[len(words) :])}
+
+    if command == "set":
+        setattr(exchange.settings, words[0].lower(), setting_value(words[0].lower(), words[1]))
+    elif command == "option":
+        exchange.options[words[0]] = Option(exchange.venue, words[1])
+    else:
+        if not exchange.options:
+            exchange.options["XYZ"] = Option(exchange.venue, "XYZ")
+        option = exchange.options[flags.get("on") or next(iter(exchange.options))]
+        run_market_command(exchange, option, command, words, flags)
+    return exchange.venue.take_outcomes()
+
+
+def run_market_command(exchange, option, command, words, flags):
+    match command:
+        case "away":
+            exchange.away(option, words[0], two_sides(*words[1:]))
+        case "quote":
+            exchange.quote(option, words[0], two_sides(*words[1:]))
+        case "order":
+            exchange.order(option, single_order(words, flags, "order"), gtc="gtc" in flags, auction="auction" in flags)
+        case "prime" | "solicit":
+            exchange.paired(option, paired_order(words, flags, command == "solicit"))
+        case "respond":
+            exchange.respond(option, single_order(words, flags, "response"))
+        case "cancel" if words[0].endswith(".quote"):
+            exchange.cancel_quote(option, words[0].removesuffix(".quote"))
+        case "cancel":
+            exchange.cancel(words[0])
+        case "replace":
+            exchange.replace(words[0], int(words[1]), cents(words[2]))
+        case "report":
+            exchange.report(words[0], words[1], int(words[2]))
+        case "halt":
+            exchange.halt(words[0])
+        case "resume":
+            exchange.resume(words[0])
+        case "wait":
+            exchange.wait(int(words[0]))
+        case "show":
+            exchange.show(option)
+
+
+def play(text):
+    """The sorted outcome lines of each command in a scenario. Outcomes written in the text are ignored."""
+    exchange = Exchange()
+    lines = [line.partition("#")[0].strip() for line in text.splitlines()]
+    return [run_line(exchange, line) for line in lines if line and not line.startswith("=")]

@@ -1,0 +1,260 @@
+"""What the model remembers, and the prices that follow from it. Prices are in cents.
+
+A side is +1 or -1, so `side * price` grows as a price gets more aggressive and one piece of code serves both sides.
+Names and comments throughout the package describe the case in which the incoming or agency order buys.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+BUY, SELL = 1, -1
+SIDE_NAMES = {BUY: "buy", SELL: "sell"}
+MAX_SIZE = 999_999
+
+
+def dollars(cents):
+    return f"{cents // 100}.{cents % 100:02}"
+
+
+def best(side, prices):
+    """The highest bid or lowest offer, skipping missing prices; None if there is none."""
+    present = [price for price in prices if price is not None]
+    if not present:
+        return None
+    return max(present) if side == BUY else min(present)
+
+
+def beyond(side, price, other):
+    """Whether both prices exist and the first is strictly the more aggressive for `side`."""
+    return price is not None and other is not None and side * price > side * other
+
+
+def by_time(orders):
+    return sorted(orders, key=lambda order: order.time)
+
+
+def size_of(orders):
+    return sum(order.left for order in orders)
+
+
+@dataclass
+class Settings:
+    ticks: str = "penny"
+    mini: bool = False
+    valid_width: int = 500
+    priority_width: int | None = None  # None follows valid_width
+    min_quote_size: int = 1
+    lead: str | None = None
+    prime: bool = True
+    solicitation: bool = True
+    prime_min_size: int = 1
+    prime_max_size: int = MAX_SIZE
+    solicitation_min_size: int | None = None  # None follows mini
+    response_ms: int = 100
+    percent: int = 40
+    sole_percent: int = 50
+    small_orders: str = "penny_wide"
+    count_filled: bool = False
+    auto_match_leftover: str = "initiating"
+    route_timer_ms: int = 200
+
+    def on_tick(self, price):
+        low, high = {"penny": (1, 1), "penny_nickel": (1, 5), "nickel_dime": (5, 10)}[self.ticks]
+        return price > 0 and price % (low if price < 300 else high) == 0
+
+    def next_tick(self, price, direction):
+        """The nearest valid price strictly above (+1) or below (-1), or None."""
+        price += direction
+        while price > 0 and not self.on_tick(price):
+            price += direction
+        return price if price > 0 else None
+
+    def smallest_solicitation(self):
+        return self.solicitation_min_size or (5000 if self.mini else 500)
+
+
+@dataclass(eq=False)
+class Order:
+    id: str
+    member: str
+    origin: str
+    side: int
+    left: int  # open on this exchange, so without what is routed away
+    limit: int | None  # None for a market order
+    kind: str = "order"  # or quote, response, agency, contra
+    ioc: bool = False
+    iso: bool = False
+    dnr: bool = False
+    time: int = 0
+    filled: int = 0
+    booked: int | None = None
+    displayed: int | None = None
+    managed: bool = False
+    cancelled: bool = False
+    routes: list = field(default_factory=list)  # unanswered (exchange, size, price), oldest first
+
+    @property
+    def customer(self):
+        return self.origin == "customer"
+
+    @property
+    def routable(self):
+        return self.origin in ("customer", "pro_customer") and not self.dnr and not self.iso
+
+    @property
+    def live(self):
+        return not self.cancelled and bool(self.left or self.routes)
+
+    def marketable(self, price):
+        return price is not None and (self.limit is None or self.side * self.limit >= self.side * price)
+
+
+@dataclass(eq=False)
+class RouteTimer:
+    id: str
+    side: int
+    due: int
+    started: int
+    orders: list
+
+
+@dataclass(eq=False)
+class Auction:
+    agency: Order
+    contra: Order
+    stop: int
+    solicitation: bool = False
+    iso: bool = False
+    last: bool = False
+    auto: bool = False
+    auto_limit: int | None = None
+    size: int = 0
+    due: int = 0
+    started: int = 0
+    responses: list = field(default_factory=list)
+    old_offer: int | None = None  # our displayed offer at the start
+    old_interest: list = field(default_factory=list)  # the time stamps of what made up that offer
+    swept: set = field(default_factory=set)  # members whose priority quote traded on entry
+    quoted_stop: set = field(default_factory=set)  # members with a priority quote at the stop, at the start
+
+    @property
+    def side(self):
+        return self.agency.side
+
+
+class Venue:
+    """What all options share: settings, the clock, and the outcomes of the command in hand."""
+
+    def __init__(self):
+        self.settings = Settings()
+        self.now = 0
+        self.stamps = 0
+        self.lines = []
+        self.trades = Counter()
+
+    def stamp(self):
+        self.stamps += 1
+        return self.stamps
+
+    def say(self, *words):
+        self.lines.append(" ".join(map(str, words)))
+
+    def take_outcomes(self):
+        for (buyer, seller, price), size in self.trades.items():
+            self.say("trade", buyer, seller, size, dollars(price))
+        lines, self.lines = sorted(self.lines), []
+        self.trades.clear()
+        return lines
+
+
+class Option:
+    def __init__(self, venue, underlying):
+        self.venue = venue
+        self.settings = venue.settings
+        self.underlying = underlying
+        self.halted = False
+        self.book = []
+        self.away = {}  # exchange -> {side: (price, size)}, the stalest quote first
+        self.timers = {}  # side -> RouteTimer
+        self.to_handle = []  # orders waiting for their turn to be handled again
+        self.auction = None
+
+    def resting(self, side):
+        return [order for order in self.book if order.side == side]
+
+    def quotes(self, member):
+        return [order for order in self.book if order.kind == "quote" and order.member == member]
+
+    def away_best(self, side):
+        return best(side, [quote[side][0] for quote in self.away.values() if side in quote])
+
+    def away_top(self, side):
+        """(exchange, size) for each exchange at the best away price."""
+        price = self.away_best(side)
+        return [(name, quote[side][1]) for name, quote in self.away.items() if quote.get(side, (0, 0))[0] == price]
+
+    def booked_best(self, side):
+        return best(side, [order.booked for order in self.book if order.side == side])
+
+    def displayed_best(self, side):
+        return best(side, [order.displayed for order in self.book if order.side == side])
+
+    def displayed_top(self, side):
+        price = self.displayed_best(side)
+        return [order for order in self.resting(side) if price is not None and order.displayed == price]
+
+    def national_best(self, side):
+        return best(side, [self.displayed_best(side), self.away_best(side)])
+
+    def at_national_best(self, side):
+        ours = self.displayed_best(side)
+        return ours is not None and ours == self.national_best(side)
+
+    def on_timer(self, order):
+        return order.side in self.timers and order in self.timers[order.side].orders
+
+    def managed_or_timed(self, side):
+        return [order for order in self.resting(side) if order.managed or self.on_timer(order)]
+
+    def priority_members(self):
+        """The market makers whose quote has priority right now (Rule 517(b))."""
+        width = self.settings.priority_width or self.settings.valid_width
+        quotes = [order for order in self.book if order.kind == "quote"]
+        bids = {quote.member: quote.limit for quote in quotes if quote.side == BUY}
+        offers = {quote.member: quote.limit for quote in quotes if quote.side == SELL}
+        return {member for member in bids if member in offers and offers[member] - bids[member] <= width}
+
+    def remove(self, order):
+        """Take an order out of every place it can wait in. A route timer left empty ends."""
+        if order in self.book:
+            self.book.remove(order)
+        if self.auction and order in self.auction.responses:
+            self.auction.responses.remove(order)
+        if self.on_timer(order):
+            timer = self.timers[order.side]
+            timer.orders.remove(order)
+            if not timer.orders:
+                self.end_timer(order.side, "done")
+
+    def end_timer(self, side, reason):
+        timer = self.timers.pop(side)
+        self.venue.say("end", timer.id, reason)
+        return timer.orders
+
+    def cancel(self, order):
+        if order.left:
+            self.venue.say("cancelled", order.id, order.left)
+        order.left = 0
+        order.cancelled = True
+        self.remove(order)
+
+    def trade(self, one, other, size, price):
+        assert one.side == -other.side
+        assert 0 < size <= min(one.left, other.left)
+        buyer, seller = (one, other) if one.side == BUY else (other, one)
+        self.venue.trades[buyer.id, seller.id, price] += size
+        for order in (one, other):
+            order.left -= size
+            order.filled += size
+            if not order.left:
+                self.remove(order)
