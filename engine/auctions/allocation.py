@@ -1,0 +1,161 @@
+"""515A(a)(2)(iii): sharing out the agency order.
+
+The whole walk is planned before anything trades, so priority status is that of the moment the auction ended.
+"""
+
+from typing import final
+
+from engine.auctions.auction import Auction
+from engine.auctions.interest import Interest
+from engine.events import Why
+from engine.exchange import Exchange
+from engine.matching import execute
+from engine.order import Order
+from engine.settings import Leftover
+from engine.sharing import Pool
+from engine.terms import Context, Rule
+
+
+@final
+class Step:
+    def __init__(self, price: int, pool: Pool) -> None:
+        self.price = price
+        self.pool = pool
+
+
+@final
+class Walk:
+    """The agency order's way from the best price to the initiating price."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction = auction
+        self.own = auction.agency.side
+        self.left = auction.agency.left
+        self.steps: list[Step] = []
+        self.ending: Order | None = None
+        self.ending_price = 0
+
+    def include(self, ending: Order, price: int) -> None:
+        """Let the sell that ended the auction take part, if its price is within the stop."""
+        if self.own.reaches(self.auction.stop, price):
+            self.ending = ending
+            self.ending_price = price
+
+    def prices(self) -> list[int]:
+        auction = self.auction
+        levels = auction.responses.levels + self.own.opposite().levels_to(auction.stop)
+        prices = {level.price for level in levels}
+        prices.add(auction.stop)
+        if self.ending is not None:
+            prices.add(self.ending_price)
+        return sorted(prices, reverse=not self.own.buys)
+
+    def interest_at(self, price: int) -> Interest:
+        return Interest(self.auction, price, self.ending if price == self.ending_price else None)
+
+    def record(self, price: int, pool: Pool) -> None:
+        self.steps.append(Step(price, pool))
+        self.left = pool.left
+
+    def members_filled(self) -> set[str]:
+        orders = [fill.order for step in self.steps for fill in step.pool.fills]
+        return {order.member.name for order in orders if order is not self.auction.contra and order is not self.ending}
+
+
+def allocate(exchange: Exchange, walk: Walk) -> None:
+    auction = walk.auction
+    for price in walk.prices():
+        interest, wanted = walk.interest_at(price), walk.left
+        _share_price(walk, interest, auction.contra)
+        if not walk.left:
+            _step_around_customer(walk, interest, wanted)
+            break
+    for step in walk.steps:
+        execute(exchange, auction.agency, step.pool, step.price, Context.PRIME, auction.id)
+
+
+def _share_price(walk: Walk, interest: Interest, contra: Order | None) -> None:
+    if contra is not None and _contra_matches(walk, interest):
+        _auto_match(walk, interest, contra)
+    elif contra is not None and interest.price == walk.auction.stop:
+        _share_with_contra(walk, interest, contra)
+    else:
+        pool = Pool(walk.left)
+        interest.serve_all(pool)
+        walk.record(interest.price, pool)
+
+
+def _contra_matches(walk: Walk, interest: Interest) -> bool:
+    auction, limit = walk.auction, walk.auction.auto_match_limit
+    if not auction.auto_match or (limit is not None and walk.own.better(limit, interest.price)):
+        return False
+    return interest.response_size > 0 or interest.price == auction.stop
+
+
+def _auto_match(walk: Walk, interest: Interest, contra: Order) -> None:
+    """515A(a)(2)(iii)(I): the contra matches the responses at each price, until a price can complete the order."""
+    auction, limit = walk.auction, walk.auction.auto_match_limit
+    at_stop = interest.price == auction.stop
+    leftover_at_limit = limit is not None and auction.book.option_class.settings.auto_match_leftover is Leftover.LIMIT
+    if interest.size + interest.response_size >= walk.left or (at_stop and not leftover_at_limit):
+        _share_with_contra(walk, interest, contra)
+        return
+    pool = Pool(walk.left)
+    interest.serve_all(pool)
+    pool.give(contra, interest.response_size, Why(Rule.AUTO_MATCH, pool.left, interest.response_size))
+    walk.record(interest.price, pool)
+    if at_stop and limit is not None:
+        _balance_at_limit(walk, contra, limit)
+
+
+def _balance_at_limit(walk: Walk, contra: Order, limit: int) -> None:
+    """The letter of (I): the balance trades at the auto-match limit, kept clear of the bids here and away."""
+    own = walk.own
+    price = own.best_of(own.best_of(limit, own.cent_better(own.best_price())), own.away)
+    pool = Pool(walk.left)
+    pool.give(contra, pool.left, Why(Rule.BALANCE_AT_LIMIT, pool.left))
+    walk.record(own.worst_of(price, walk.auction.stop), pool)
+
+
+def _share_with_contra(walk: Walk, interest: Interest, contra: Order) -> None:
+    """515A(a)(2)(iii)(H), (I), (L): the last price, where the contra is entitled to a part and takes any balance."""
+    auction = walk.auction
+    pool = Pool(walk.left)
+    interest.serve_customers(pool)
+    base = pool.left if auction.auto_match else auction.size
+    interest.serve_ending_order(pool)
+    if interest.groups and not auction.last_priority:  # with nobody to share with, it is all balance
+        why = _entitlement(walk, interest, base)
+        pool.give(contra, entitled_size(why.percent, base), why)
+    interest.serve_groups(pool)
+    pool.give(contra, pool.left, Why(Rule.BALANCE, pool.left))
+    walk.record(interest.price, pool)
+
+
+def _entitlement(walk: Walk, interest: Interest, base: int) -> Why:
+    """515A.11: the higher percentage is for a contra that has exactly one other participant."""
+    settings = walk.auction.book.option_class.settings
+    members = interest.members(settings.count_filled)
+    if settings.count_filled:
+        members |= walk.members_filled()
+    percent = settings.sole_percent if len(members) == 1 else settings.percent
+    rule = Rule.FINAL_ENTITLEMENT if walk.auction.auto_match else Rule.ENTITLEMENT
+    return Why(rule, base, 0, 0, percent, len(members))
+
+
+def entitled_size(percent: int, base: int) -> int:
+    """515A.10: to the nearest contract, a half going up, and at least one."""
+    return max(1, (base * percent + 50) // 100)
+
+
+def _step_around_customer(walk: Walk, interest: Interest, wanted: int) -> None:
+    """515A(a)(2)(iii)(K): the agency order pays a cent more, unless customers bidding its last price can fill too."""
+    bids = walk.own.find(interest.price)
+    if bids is None or interest.price == walk.auction.stop:
+        return
+    customer_size = sum([order.left for order in bids.orders() if order.customer])
+    if customer_size and interest.real_size < wanted + customer_size:
+        last = walk.steps[-1]
+        last.price = walk.own.cent_better(last.price)
+        for fill in last.pool.fills:
+            fill.why.stepped = True

@@ -1,0 +1,86 @@
+"""515A(a)(2)(i): a paired order trades with what it must, and its auction begins."""
+
+from engine.auctions import eligibility, registry
+from engine.auctions.auction import Auction
+from engine.book import BookSide
+from engine.commands import PairedOrder
+from engine.events import AuctionStarted
+from engine.exchange import Exchange
+from engine.market import Option
+from engine.matching import execute
+from engine.order import Order
+from engine.sharing import share_orders
+from engine.terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
+
+
+def paired_order(exchange: Exchange, command: PairedOrder) -> None:
+    member, option = exchange.member(command.member), exchange.options.get(command.option)
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else eligibility.check(exchange, member, option, command)
+    if reason is not None:
+        exchange.reject(member.name, command.id, reason)
+    if option is None or reason is not None:
+        return
+    own, size, stop = option.side(command.side), command.size, command.price
+    agency = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, size, stop)
+    contra = exchange.admit(member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), size, stop)
+    agency.in_auction = contra.in_auction = True
+    _sweep(exchange, agency)
+    if agency.left:
+        _begin(exchange, option, agency, contra, command)
+    else:
+        exchange.cancel(contra, Cause.AUCTION_OVER)
+
+
+def _sweep(exchange: Exchange, agency: Order) -> None:
+    """515A.06: the agency order first takes managed offers within its stop, if we show the national offer."""
+    far = agency.side.opposite()
+    if not far.managed or not far.sets_national():
+        return
+    for level in far.levels_to(agency.limit):
+        pool = share_orders([order for order in level.orders() if order.managed], agency.left)
+        execute(exchange, agency, pool, level.price, Context.BOOK, 0)
+
+
+def _begin(exchange: Exchange, option: Option, agency: Order, contra: Order, command: PairedOrder) -> None:
+    due = exchange.now + option.option_class.settings.response_ms * MILLISECOND
+    auction = Auction(exchange.next_event_id(), due, AuctionKind.PRIME, agency, command.price, [option])
+    auction.contra = contra
+    auction.last_priority = command.last_priority
+    auction.auto_match = command.auto_match
+    auction.auto_match_limit = command.auto_match_limit
+    auction.standing = _standing_at(contra.side, auction.stop)
+    announce(exchange, auction, auction.stop)
+
+
+def _standing_at(far: BookSide, stop: int) -> set[int]:
+    """For 515A(a)(2)(iii)(J): who makes up our displayed offer, if the initiating price only matches it."""
+    level = far.displayed_level()
+    if level is None or level.price != stop:
+        return set()
+    return {order.place for order in level.orders() + list(far.managed.values()) if order.shown is level}
+
+
+def announce(exchange: Exchange, auction: Auction, price: int) -> None:
+    """Hold the auction's options, and send the request for responses."""
+    registry.hold(exchange, auction)
+    book, agency = auction.book, auction.agency
+    bid, offer = _national(book.bids), _national(book.offers)
+    exchange.events.append(
+        AuctionStarted(
+            auction.id,
+            auction.kind,
+            book.id,
+            agency.side.name,
+            auction.size,
+            price,
+            agency.party(),
+            bid,
+            offer,
+            auction.due,
+        )
+    )
+
+
+def _national(side: BookSide) -> int | None:
+    price = side.national()
+    return None if price == side.missing else price

@@ -1,0 +1,148 @@
+"""What the engine can be told. `member` is an MPID, and `id` is the member's own number for the request."""
+
+from engine.record import Record, Series
+from engine.settings import Settings
+from engine.terms import Kind, Origin, Side, TimeInForce
+
+
+class Tick(Record, tag=1):
+    """Let time pass, so that timers fire."""
+
+
+class OpenDay(Record, tag=2):
+    date: str  # YYYY-MM-DD
+
+
+class Configure(Record, tag=3):
+    """Create a class, or change its settings."""
+
+    underlying: str
+    settings: Settings
+
+
+class ListSeries(Record, tag=4):
+    series: Series
+
+
+class Halt(Record, tag=5):
+    underlying: str
+
+
+class Resume(Record, tag=6):
+    underlying: str
+
+
+class NewOrder(Record, tag=7):
+    member: str
+    id: int
+    option: int
+    side: Side
+    size: int
+    limit: int | None  # None is a market order
+    origin: Origin
+    time_in_force: TimeInForce = TimeInForce.DAY
+    iso: bool = False
+    do_not_route: bool = False
+    auction: bool = False
+    kind: Kind = Kind.ORDER
+    account: str = ""
+
+
+class Cancel(Record, tag=8):
+    member: str
+    id: int
+    target: int
+
+
+class Replace(Record, tag=9):
+    member: str
+    id: int
+    target: int
+    size: int  # the new total, filled contracts included
+    limit: int
+
+
+# Option, side, price, size. A price of None withdraws the side.
+QuoteEntry = tuple[int, Side, int | None, int]
+
+
+class Quotes(Record, tag=10):
+    """A bulk quote. A bid and an offer for one option, next to each other, are one two-sided quote."""
+
+    member: str
+    id: int
+    entries: list[QuoteEntry]
+
+
+class CancelQuote(Record, tag=11):
+    member: str
+    id: int
+    option: int
+
+
+class AwayQuote(Record, tag=12):
+    """Another exchange's whole quote. A side of size 0 is absent."""
+
+    member: str
+    id: int
+    exchange: str
+    option: int
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+
+
+class PairedOrder(Record, tag=13):
+    """An agency order with the contra order that guarantees it at `price`."""
+
+    member: str
+    id: int
+    contra_id: int
+    option: int
+    side: Side
+    size: int
+    price: int
+    limit: int | None = None
+    origin: Origin = Origin.CUSTOMER
+    contra_origin: Origin = Origin.FIRM
+    solicited: bool = False
+    last_priority: bool = False
+    auto_match: bool = False
+    auto_match_limit: int | None = None
+    iso: bool = False
+    solicitation: bool = False
+    account: str = ""
+
+
+class Respond(Record, tag=14):
+    member: str
+    id: int
+    instrument: int
+    auction: int
+    side: Side
+    size: int
+    price: int
+    origin: Origin
+    kind: Kind = Kind.ORDER
+    account: str = ""
+    replaces: int | None = None  # a response of the same member, withdrawn if this one is accepted
+    complex: bool = False  # whether `instrument` is a strategy
+
+
+Command = (
+    Tick
+    | OpenDay
+    | Configure
+    | ListSeries
+    | Halt
+    | Resume
+    | NewOrder
+    | Cancel
+    | Replace
+    | Quotes
+    | CancelQuote
+    | AwayQuote
+    | PairedOrder
+    | Respond
+)

@@ -1,0 +1,72 @@
+"""The engine's front door."""
+
+from collections.abc import Callable
+from typing import Any, Final, final
+
+from engine import away, commands, operations, orders, quotes
+from engine.auctions import ending, responses, starting
+from engine.auctions.auction import Auction
+from engine.commands import Command
+from engine.events import Event
+from engine.exchange import Exchange
+from engine.terms import Ending
+
+
+def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
+    """Due timers have fired before any command is handled, so nothing is left to do."""
+
+
+HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
+    commands.NewOrder: orders.new_order,
+    commands.Cancel: orders.cancel,
+    commands.Replace: orders.replace,
+    commands.Quotes: quotes.bulk_quote,
+    commands.CancelQuote: quotes.cancel_quote,
+    commands.AwayQuote: away.away_quote,
+    commands.PairedOrder: starting.paired_order,
+    commands.Respond: responses.respond,
+    commands.Tick: _let_time_pass,
+    commands.OpenDay: operations.open_day,
+    commands.Configure: operations.configure,
+    commands.ListSeries: operations.list_series,
+    commands.Halt: operations.halt,
+    commands.Resume: operations.resume,
+}
+
+
+@final
+class Engine:
+    def __init__(self) -> None:
+        self.exchange = Exchange()
+
+    @property
+    def deadline(self) -> int:
+        """When the next timer is due, or `NEVER`."""
+        return self.exchange.timers.deadline
+
+    def apply(self, time: int, command: Command) -> list[Event]:
+        """Fire the timers due by `time`, carry out the command, and return all that happened, in order."""
+        exchange = self.exchange
+        events: list[Event] = []
+        exchange.events = events
+        while exchange.timers.deadline <= time:
+            self._fire()
+        exchange.now = time
+        HANDLERS[type(command)](exchange, command)
+        self._settle()
+        return events
+
+    def _fire(self) -> None:
+        exchange = self.exchange
+        timer = exchange.timers.earliest()
+        exchange.now = timer.due
+        if isinstance(timer, Auction):
+            ending.conclude(exchange, timer, Ending.TIMER, None)
+        self._settle()
+
+    def _settle(self) -> None:
+        self.exchange.publish_tops()
+
+
+def is_compiled() -> bool:
+    return not hasattr(_let_time_pass, "__code__")

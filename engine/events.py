@@ -1,0 +1,145 @@
+"""What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book."""
+
+from engine.record import Record, Series
+from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Origin, Reason, Rule, Side, Ticks
+
+
+class Party(Record):
+    """An order or a quote side, just after the event that names it."""
+
+    member: str
+    id: int
+    index: int  # a quote's position in its bulk
+    kind: Kind
+    origin: Origin
+    left: int
+
+
+class Why(Record):
+    """The rule behind a fill, and its arithmetic."""
+
+    rule: Rule
+    pool: int  # the contracts being shared in this step; for an entitlement, its base
+    size: int = 0  # the size that this party counted for
+    total: int = 0  # the size of its whole group
+    percent: int = 0
+    others: int = 0  # the other participants that set the percentage
+    stepped: bool = False  # the price was moved a cent for a resting customer
+
+
+class Best(Record):
+    """One displayed side. An empty side has size 0."""
+
+    price: int
+    size: int
+    customer_size: int
+    public: bool  # a public customer is there
+    customer_led: bool  # a new customer order has just improved the price
+
+
+class DayOpened(Record, tag=1):
+    date: str
+    day: int  # 1 on the venue's first trading day
+
+
+class Listed(Record, tag=2):
+    """A series was listed, or what is published about it changed."""
+
+    series: Series
+    ticks: Ticks
+    priority_width: int
+
+
+class TradingStatus(Record, tag=3):
+    underlying: str
+    halted: bool
+
+
+class Accepted(Record, tag=4):
+    member: str
+    id: int
+    serial: int  # the engine's number for the order; entry n of a bulk quote has serial + n
+
+
+class Rejected(Record, tag=5):
+    member: str
+    id: int
+    reason: Reason
+    index: int = 0
+
+
+class Cancelled(Record, tag=6):
+    party: Party
+    instrument: int
+    side: Side
+    size: int
+    cause: Cause
+    serial: int
+    complex: bool = False
+
+
+class QuotesPulled(Record, tag=7):
+    """Follows the Cancelled events of a market maker's quotes in a class."""
+
+    member: str
+    underlying: str
+    cause: Cause
+
+
+class Trade(Record, tag=8):
+    id: int
+    option: int
+    price: int
+    size: int
+    buyer: Party
+    seller: Party
+    taker: Side  # the side of the incoming or agency order; `why` explains the other party's share
+    context: Context
+    auction: int  # 0 outside auctions
+    why: Why
+
+
+class Top(Record, tag=9):
+    """The displayed market changed. A side that did not is None."""
+
+    instrument: int
+    bid: Best | None
+    offer: Best | None
+
+
+class AuctionStarted(Record, tag=10):
+    id: int
+    kind: AuctionKind
+    instrument: int
+    side: Side
+    size: int
+    price: int
+    agency: Party
+    national_bid: int | None
+    national_offer: int | None
+    due: int
+
+
+class AuctionEnded(Record, tag=11):
+    """Comes just before the auction's trades."""
+
+    id: int
+    ending: Ending
+    time: int
+    agency: Party
+    ended_by: Party | None
+
+
+Event = (
+    DayOpened
+    | Listed
+    | TradingStatus
+    | Accepted
+    | Rejected
+    | Cancelled
+    | QuotesPulled
+    | Trade
+    | Top
+    | AuctionStarted
+    | AuctionEnded
+)

@@ -1,0 +1,120 @@
+"""The engine's whole state, and the few operations through which every rule changes it."""
+
+from typing import final
+
+from engine.book import Book, BookSide, shrink, unbook
+from engine.events import Accepted, Cancelled, Event, Rejected, Top, Trade, Why
+from engine.market import Option, OptionClass
+from engine.member import Member
+from engine.order import Order
+from engine.terms import Cause, Context, Kind, Origin, Reason
+from engine.timers import Timers
+
+
+@final
+class Exchange:
+    def __init__(self) -> None:
+        self.now = 0
+        self.date = ""
+        self.day = 0
+        self.open = False
+        self.opened_at = 0
+        self.classes: dict[str, OptionClass] = {}
+        self.options: dict[int, Option] = {}
+        self.members: dict[str, Member] = {}
+        self.timers = Timers()
+        self.last_product = 0
+        self.last_serial = 0
+        self.last_trade_id = 0
+        self.last_event_id = 0
+        # Working state of the command in hand.
+        self.events: list[Event] = []
+        self.touched: list[Book] = []
+        self.arrival: Order | None = None
+
+    def member(self, name: str) -> Member:
+        member = self.members.get(name)
+        if member is None:
+            member = self.members[name] = Member(name)
+        return member
+
+    def next_serial(self) -> int:
+        self.last_serial += 1
+        return self.last_serial
+
+    def next_event_id(self) -> int:
+        self.last_event_id += 1
+        return self.last_event_id
+
+    def next_trade_id(self) -> int:
+        self.last_trade_id += 1
+        return self.last_trade_id
+
+    def reject(self, member: str, id: int, reason: Reason) -> None:
+        self.events.append(Rejected(member, id, reason))
+
+    def admit(
+        self, member: Member, id: int, kind: Kind, origin: Origin, side: BookSide, size: int, limit: int
+    ) -> Order:
+        """Accept an order that has passed its checks."""
+        order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
+        member.add(order)
+        self.events.append(Accepted(member.name, id, order.serial))
+        return order
+
+    def trade(
+        self, taker: Order, maker: Order, size: int, price: int, context: Context, auction: int, why: Why
+    ) -> None:
+        shrink(taker, size)
+        shrink(maker, size)
+        book = maker.side.book
+        buyer, seller = (taker, maker) if taker.side.buys else (maker, taker)
+        id = self.next_trade_id()
+        self.events.append(
+            Trade(id, book.id, price, size, buyer.party(), seller.party(), taker.side.name, context, auction, why)
+        )
+        self.touch(book)
+        self.release_if_done(maker)
+        self.release_if_done(taker)
+
+    def cancel(self, order: Order, cause: Cause) -> None:
+        """Cancel what is left of an order here. Does nothing if that is nothing."""
+        size = order.left
+        if size:
+            shrink(order, size)
+            self.report_cancelled(order, size, cause)
+            self.release_if_done(order)
+
+    def report_cancelled(self, order: Order, size: int, cause: Cause) -> None:
+        side = order.side
+        serial = self.next_serial()
+        self.events.append(Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex))
+
+    def lift(self, order: Order) -> None:
+        """Take an order out of the market, though not out of its member's hands."""
+        unbook(order)
+        self.touch(order.side.book)
+
+    def release_if_done(self, order: Order) -> None:
+        if order.left:
+            return
+        self.lift(order)
+        if order.quote is not None:
+            order.quote.put(order.side.buys, None)
+        elif order.kind is not Kind.QUOTE and not order.away:
+            del order.member.orders[order.id]
+
+    def touch(self, book: Book) -> None:
+        """Note that a book may have changed during this command."""
+        if not book.touched:
+            book.touched = True
+            self.touched.append(book)
+
+    def publish_tops(self) -> None:
+        for book in self.touched:
+            book.touched = False
+            bid, offer = book.bids.news(self.arrival), book.offers.news(self.arrival)
+            if bid is not None or offer is not None:
+                self.events.append(Top(book.id, bid, offer))
+        self.touched = []
+        self.arrival = None

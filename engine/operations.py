@@ -1,0 +1,70 @@
+"""What operators do: list, configure, halt and resume, open the day."""
+
+from engine.auctions.auction import Auction
+from engine.auctions.ending import conclude
+from engine.commands import Configure, Halt, ListSeries, OpenDay, Resume
+from engine.events import DayOpened, Listed, TradingStatus
+from engine.exchange import Exchange
+from engine.handling import handle_again
+from engine.market import Option, OptionClass
+from engine.quotes import pull_class
+from engine.terms import Cause, Ending, Reason
+
+
+def listing(option: Option) -> Listed:
+    return Listed(option.series, option.option_class.ticks, option.option_class.priority_width)
+
+
+def open_day(exchange: Exchange, command: OpenDay) -> None:
+    exchange.date = command.date
+    exchange.day += 1
+    exchange.open = True
+    exchange.opened_at = exchange.now
+    exchange.events.append(DayOpened(command.date, exchange.day))
+
+
+def configure(exchange: Exchange, command: Configure) -> None:
+    option_class = exchange.classes.get(command.underlying)
+    if option_class is None:
+        exchange.classes[command.underlying] = OptionClass(command.underlying, command.settings)
+        return
+    published = (option_class.ticks, option_class.priority_width)
+    option_class.configure(command.settings)
+    if published != (option_class.ticks, option_class.priority_width):
+        exchange.events += [listing(option) for option in option_class.options]
+
+
+def list_series(exchange: Exchange, command: ListSeries) -> None:
+    series = command.series
+    option_class = exchange.classes.get(series.underlying)
+    if option_class is None or series.id in exchange.options:
+        exchange.reject("", 0, Reason.UNKNOWN_INSTRUMENT if option_class is None else Reason.DUPLICATE_ID)
+        return
+    option = exchange.options[series.id] = Option(series, option_class)
+    option_class.options.append(option)
+    exchange.last_product = max(exchange.last_product, series.id)
+    exchange.events.append(listing(option))
+
+
+def halt(exchange: Exchange, command: Halt) -> None:
+    """Running auctions are allocated first, since their agency orders are guaranteed. Then quotes go."""
+    option_class = exchange.classes.get(command.underlying)
+    if option_class is None or option_class.halted:
+        return
+    for timer in list(exchange.timers.running.values()):
+        if isinstance(timer, Auction) and timer.book.option_class is option_class:
+            conclude(exchange, timer, Ending.HALT, None)
+    option_class.halted = True
+    exchange.events.append(TradingStatus(option_class.underlying, True))
+    pull_class(exchange, option_class, Cause.HALT)
+
+
+def resume(exchange: Exchange, command: Resume) -> None:
+    option_class = exchange.classes.get(command.underlying)
+    if option_class is None or not option_class.halted:
+        return
+    option_class.halted = False
+    exchange.events.append(TradingStatus(option_class.underlying, False))
+    for option in option_class.options:
+        handle_again(exchange, option.bids)
+        handle_again(exchange, option.offers)

@@ -1,0 +1,83 @@
+"""New orders, cancels and replaces."""
+
+from engine.auctions.ending import receive
+from engine.book import shrink
+from engine.checks import terms_check, usual_checks
+from engine.commands import Cancel, NewOrder, Replace
+from engine.events import Accepted
+from engine.exchange import Exchange
+from engine.order import Order
+from engine.terms import Cause, Kind, Reason, TimeInForce
+from engine.ticks import on_tick
+
+
+def new_order(exchange: Exchange, command: NewOrder) -> None:
+    member, id, size, limit = exchange.member(command.member), command.id, command.size, command.limit
+    option = exchange.options.get(command.option)
+    if option is None:
+        exchange.reject(member.name, id, Reason.UNKNOWN_INSTRUMENT)
+        return
+    iso, time_in_force = command.iso, command.time_in_force
+    price_is_good = limit is None or on_tick(option.option_class.ticks, limit)
+    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
+    if reason is None and (command.auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
+        reason = Reason.BAD_TERMS
+    if reason is not None:
+        exchange.reject(member.name, id, reason)
+        return
+    side = option.side(command.side)
+    order = exchange.admit(
+        member, id, command.kind, command.origin, side, size, side.market if limit is None else limit
+    )
+    order.time_in_force = time_in_force
+    order.iso = iso
+    order.routable = order.public and not iso and not command.do_not_route
+    exchange.arrival = order
+    receive(exchange, order)
+
+
+def cancel(exchange: Exchange, command: Cancel) -> None:
+    member = exchange.member(command.member)
+    order = member.orders.get(command.target)
+    if order is None or order.cancelled:
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+    elif order.kind is Kind.AGENCY or order.kind is Kind.CONTRA:
+        exchange.reject(member.name, command.id, Reason.IN_AUCTION)
+    else:
+        exchange.events.append(Accepted(member.name, command.id, order.serial))
+        order.cancelled = True
+        exchange.cancel(order, Cause.REQUESTED)
+
+
+def replace(exchange: Exchange, command: Replace) -> None:
+    member = exchange.member(command.member)
+    order = member.orders.get(command.target)
+    if order is None or order.cancelled:
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+        return
+    reason = _replace_check(exchange, order, command)
+    if reason is not None:
+        exchange.reject(member.name, command.id, reason)
+        return
+    exchange.events.append(Accepted(member.name, command.id, order.serial))
+    left = command.size - (order.size - order.left)
+    if left <= 0:
+        exchange.cancel(order, Cause.REQUESTED)
+    elif command.limit == order.limit and left <= order.left:
+        order.size = command.size
+        shrink(order, order.left - left)
+        exchange.touch(order.side.book)
+    else:
+        exchange.lift(order)
+        order.size, order.left, order.limit = command.size, left, command.limit
+        order.place = exchange.next_serial()
+        exchange.arrival = order
+        receive(exchange, order)
+
+
+def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason | None:
+    if order.in_auction:
+        return Reason.IN_AUCTION
+    option_class = order.side.book.option_class
+    reason = terms_check(exchange, option_class, command.size, on_tick(option_class.ticks, command.limit))
+    return Reason.ROUTING if reason is None and order.away else reason

@@ -1,0 +1,146 @@
+"""Rule 517: market makers' standing quotes."""
+
+from typing import final
+
+from engine.auctions.ending import receive
+from engine.checks import trading_check
+from engine.commands import CancelQuote, Quotes
+from engine.events import Accepted, QuotesPulled, Rejected
+from engine.exchange import Exchange
+from engine.market import Option, OptionClass
+from engine.member import Member
+from engine.order import Order, Quote
+from engine.terms import MAX_SIZE, Cause, Kind, Origin, Reason, Side
+from engine.ticks import on_tick
+
+
+@final
+class _Entry:
+    def __init__(self, index: int, option: int, side: Side, price: int | None, size: int) -> None:
+        self.index = index
+        self.option = option
+        self.buys = side is Side.BUY
+        self.withdraws = price is None
+        self.price = 0 if price is None else price
+        self.size = size
+
+
+def bulk_quote(exchange: Exchange, command: Quotes) -> None:
+    member, id = exchange.member(command.member), command.id
+    entries = [_Entry(index, entry[0], entry[1], entry[2], entry[3]) for index, entry in enumerate(command.entries)]
+    first_serial = exchange.last_serial + 1
+    exchange.last_serial += len(entries)
+    exchange.events.append(Accepted(member.name, id, first_serial))
+    position = 0
+    while position < len(entries):
+        sides = _next_quote(entries, position)
+        position += len(sides)
+        _quote(exchange, member, id, first_serial, sides)
+
+
+def _next_quote(entries: list[_Entry], position: int) -> list[_Entry]:
+    """The entry at `position`, with its neighbour if the two make a two-sided quote. The bid comes first."""
+    entry = entries[position]
+    if position + 1 < len(entries):
+        other = entries[position + 1]
+        if other.option == entry.option and other.buys != entry.buys:
+            return [entry, other] if entry.buys else [other, entry]
+    return [entry]
+
+
+def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:
+    option = exchange.options.get(sides[0].option)
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, option.option_class, sides)
+    if reason is not None:
+        for entry in sides:
+            exchange.events.append(Rejected(member.name, id, reason, entry.index))
+    if option is None:
+        return
+    quote = quote_of(member, option)
+    for entry in sides:
+        _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
+    if reason is None:
+        for entry in sides:
+            if not entry.withdraws:
+                side = option.bids if entry.buys else option.offers
+                order = Order(
+                    member, id, first_serial + entry.index, Kind.QUOTE, Origin.MM, side, entry.size, entry.price
+                )
+                order.index = entry.index
+                _enter(exchange, quote, order)
+
+
+def _check(exchange: Exchange, option_class: OptionClass, sides: list[_Entry]) -> Reason | None:
+    reason = trading_check(exchange, option_class)
+    if reason is not None:
+        return reason
+    for entry in sides:
+        if not entry.withdraws and not option_class.min_quote_size <= entry.size <= MAX_SIZE:
+            return Reason.BAD_SIZE
+    for entry in sides:
+        if not entry.withdraws and not on_tick(option_class.ticks, entry.price):
+            return Reason.BAD_PRICE
+    return None
+
+
+def quote_of(member: Member, option: Option) -> Quote:
+    quote = option.quotes.get(member)
+    if quote is None:
+        quote = option.quotes[member] = Quote(option)
+        member.quotes.append(quote)
+    return quote
+
+
+def _remove(exchange: Exchange, old: Order | None, rejected: bool) -> None:
+    """An old side goes quietly when it is replaced, and with a notice when its replacement was rejected."""
+    if old is None:
+        return
+    if rejected:
+        exchange.cancel(old, Cause.BAD_REPLACEMENT)
+    else:
+        exchange.lift(old)
+        old.left = 0
+        exchange.release_if_done(old)
+
+
+def _enter(exchange: Exchange, quote: Quote, order: Order) -> None:
+    buys = order.side.buys
+    other = quote.get(not buys)
+    if other is not None and order.side.reaches(order.limit, other.limit):
+        exchange.cancel(other, Cause.SELF_CROSS)
+    receive(exchange, order)
+    # Only now is the side part of the quote: it gave no priority in an auction that it ended.
+    if order.left:
+        order.quote = quote
+        quote.put(buys, order)
+
+
+def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
+    member, option = exchange.member(command.member), exchange.options.get(command.option)
+    quote = None if option is None else option.quotes.get(member)
+    if quote is None or (quote.bid is None and quote.offer is None):
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+        return
+    exchange.events.append(Accepted(member.name, command.id, 0))
+    _cancel_sides(exchange, quote, Cause.REQUESTED)
+
+
+def pull_class(exchange: Exchange, option_class: OptionClass, cause: Cause) -> None:
+    """Cancel every quote in a class, and tell each owner once."""
+    owners: dict[str, None] = {}
+    for option in option_class.options:
+        for member, quote in option.quotes.items():
+            if _cancel_sides(exchange, quote, cause):
+                owners[member.name] = None
+    for name in sorted(owners):
+        exchange.events.append(QuotesPulled(name, option_class.underlying, cause))
+
+
+def _cancel_sides(exchange: Exchange, quote: Quote, cause: Cause) -> bool:
+    """Returns whether there was anything to cancel."""
+    bid, offer = quote.bid, quote.offer
+    if bid is not None:
+        exchange.cancel(bid, cause)
+    if offer is not None:
+        exchange.cancel(offer, cause)
+    return bid is not None or offer is not None

@@ -1,0 +1,154 @@
+"""The market's vocabulary. The values are the code words used in scenarios, the journal and the docs."""
+
+from enum import StrEnum
+from typing import Final
+
+MAX_SIZE: Final = 999_999
+MAX_PRICE: Final = 9_999_999
+MILLISECOND: Final = 1_000_000
+NEVER: Final = 4_000_000_000_000_000_000
+
+
+class Side(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class Origin(StrEnum):
+    CUSTOMER = "customer"
+    PRO_CUSTOMER = "pro_customer"
+    BROKER = "broker"
+    FIRM = "firm"
+    MM = "mm"
+    AWAY_MM = "away_mm"
+
+
+class TimeInForce(StrEnum):
+    DAY = "day"
+    GTC = "gtc"
+    IOC = "ioc"
+
+
+class Kind(StrEnum):
+    """How interest came in."""
+
+    ORDER = "order"
+    QUOTE = "quote"
+    EQUOTE = "equote"
+    AGENCY = "agency"
+    CONTRA = "contra"
+
+
+class Ticks(StrEnum):
+    PENNY = "penny"
+    PENNY_NICKEL = "penny_nickel"
+    NICKEL_DIME = "nickel_dime"
+
+
+class AuctionKind(StrEnum):
+    PRIME = "prime"
+    ISO_PRIME = "iso_prime"
+    SOLICITATION = "solicitation"
+    COMPLEX = "complex"
+
+
+class Reason(StrEnum):
+    """Why a command was rejected."""
+
+    UNKNOWN_INSTRUMENT = "unknown_instrument"
+    DUPLICATE_ID = "duplicate_id"
+    HALTED = "halted"
+    CLOSED = "closed"
+    BAD_SIZE = "bad_size"
+    BAD_PRICE = "bad_price"
+    BAD_TERMS = "bad_terms"
+    UNKNOWN_ORDER = "unknown_order"
+    IN_AUCTION = "in_auction"
+    ROUTING = "routing"
+    NOT_ELIGIBLE = "not_eligible"
+    AUCTION_IN_PROGRESS = "auction_in_progress"
+    MANAGED_INTEREST = "managed_interest"
+    CROSSED_MARKET = "crossed_market"
+    PENNY_WIDE = "penny_wide"
+    BAD_STOP = "bad_stop"
+    BEHIND_BOOK = "behind_book"
+    NO_AUCTION = "no_auction"
+    WRONG_SIDE = "wrong_side"
+    WORSE_THAN_STOP = "worse_than_stop"
+    CROSSES_BOOK = "crosses_book"
+    BAD_STRATEGY = "bad_strategy"
+    TOO_MANY_STRATEGIES = "too_many_strategies"
+    KILL_SWITCH = "kill_switch"
+    QUOTE_PROTECTION = "quote_protection"
+    SIZE_LIMIT = "size_limit"
+    NOTIONAL_LIMIT = "notional_limit"
+    TOO_MANY_ORDERS = "too_many_orders"
+    PRICE_COLLAR = "price_collar"
+
+
+class Ending(StrEnum):
+    """Why an auction or a route timer ended."""
+
+    TIMER = "timer"
+    HALT = "halt"
+    RESPONSE_AT_BOOK = "response_at_book"
+    QUOTE_LOCK = "quote_lock"
+    MARKETABLE = "marketable"
+    IMPROVED = "improved"
+    THROUGH_STOP = "through_stop"
+    DONE = "done"
+    AWAY_MOVED = "away_moved"
+    CLOSE = "close"
+
+
+class Cause(StrEnum):
+    """Why contracts were cancelled."""
+
+    REQUESTED = "requested"
+    REPLACED = "replaced"
+    UNFILLED = "unfilled"
+    AUCTION_OVER = "auction_over"
+    BAD_REPLACEMENT = "bad_replacement"
+    SELF_CROSS = "self_cross"
+    HALT = "halt"
+    RETURNED = "returned"
+    CLOSE = "close"
+    RESTART = "restart"
+    DISCONNECT = "disconnect"
+    RISK = "risk"
+    KILL_SWITCH = "kill_switch"
+
+
+class Rule(StrEnum):
+    """The step of an allocation that gave a fill."""
+
+    CUSTOMER = "customer"
+    LEAD = "lead"
+    LEAD_REST = "lead_rest"
+    PRIORITY = "priority"
+    PROFESSIONAL = "professional"
+    ENDING_ORDER = "ending_order"
+    ENTITLEMENT = "entitlement"
+    FINAL_ENTITLEMENT = "final_entitlement"
+    AUTO_MATCH = "auto_match"
+    BALANCE = "balance"
+    BALANCE_AT_LIMIT = "balance_at_limit"
+    STANDING_PRIORITY = "standing_priority"
+    STANDING_PROFESSIONAL = "standing_professional"
+    SWEPT_MAKER = "swept_maker"
+    MAKER_AT_STOP = "maker_at_stop"
+    LOCKED_CUSTOMER = "locked_customer"
+    LEFTOVER_RESPONSE = "leftover_response"
+    SOLICITED = "solicited"
+
+
+class Context(StrEnum):
+    """What kind of execution a trade was part of."""
+
+    BOOK = "book"
+    SWEEP = "sweep"
+    PRIME = "prime"
+    ISO_PRIME = "iso_prime"
+    SOLICITATION = "solicitation"
+    COMPLEX = "complex"
+    LEGGED = "legged"
