@@ -1,0 +1,24 @@
+"""The member's library for a primebook venue: a gateway client, a feed subscriber and the wire formats."""
+
+from primebook.client import MemberClient, Pair
+from primebook.errors import Disconnected, LoginRefused, NotDelivered, PrimebookError, ProtocolError, RequestRejected
+from primebook.subscriber import FeedSubscriber, Update
+from primebook.terms import Origin, Side, TimeInForce, cents, dollars
+
+__all__ = [
+    "Disconnected",
+    "FeedSubscriber",
+    "LoginRefused",
+    "MemberClient",
+    "NotDelivered",
+    "Origin",
+    "Pair",
+    "PrimebookError",
+    "ProtocolError",
+    "RequestRejected",
+    "Side",
+    "TimeInForce",
+    "Update",
+    "cents",
+    "dollars",
+]

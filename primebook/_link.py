@@ -1,0 +1,277 @@
+"""The client's end of SesM: one socket, and a session that outlives its sockets."""
+
+import asyncio
+import ssl
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+from primebook.errors import Disconnected, LoginRefused, PrimebookError, ProtocolError
+from primebook.wire import packets, sesm
+from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Packet
+from primebook.wire.sesm import Connection, End, State
+
+HEARTBEAT_SECONDS = 1.0
+SILENCE_SECONDS = 3.0
+WATCH_SECONDS = 0.25
+LOGIN_SECONDS = 4.0
+RETRY_SECONDS = 0.1
+
+
+def split_address(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not host or not (port.isascii() and port.isdigit()) or len(port) > 5 or int(port) > 0xFFFF:
+        raise ValueError(f"{address!r} is not an address of the form HOST:PORT")
+    return host.strip("[]"), int(port)
+
+
+async def _first_of(*futures: asyncio.Future[Any]) -> None:
+    await asyncio.wait(futures, return_when=asyncio.FIRST_COMPLETED)
+
+
+@dataclass(frozen=True, repr=False)
+class Login:
+    addresses: tuple[str, ...]
+    username: str
+    computer_id: str
+    protocol: str
+    tls: ssl.SSLContext | None
+
+    @staticmethod
+    def of(
+        address: str | Sequence[str], username: str, computer_id: str, protocol: str, tls: ssl.SSLContext | None
+    ) -> "Login":
+        addresses = (address,) if isinstance(address, str) else tuple(address)
+        if not addresses:
+            raise ValueError("give at least one address")
+        for each in addresses:
+            split_address(each)
+        if len(computer_id) > 8 or not computer_id.isascii():
+            raise ValueError("a computer ID is at most 8 ASCII characters")
+        return Login(addresses, username, computer_id, protocol, tls)
+
+
+class Socket(asyncio.Protocol):
+    """One logged-in connection. `closed` gives the reason for its end."""
+
+    def __init__(self, on_packet: Callable[[Packet], None]) -> None:
+        loop = asyncio.get_running_loop()
+        self.closed: asyncio.Future[PrimebookError] = loop.create_future()
+        self.heartbeats = True
+        self._on_packet = on_packet
+        self._answer: asyncio.Future[LoginResponse] = loop.create_future()
+        self._connection = Connection(End.CLIENT)
+        self._reason: PrimebookError = Disconnected("the connection was closed")
+        self._last_sent = time.monotonic()
+        self._silent_watches = 0
+
+    @staticmethod
+    async def open(
+        login: Login, address: str, session: int, sequence: int, on_packet: Callable[[Packet], None]
+    ) -> "Socket":
+        """`on_packet` gets every packet, from an accepted login's response on."""
+        request = LoginRequest(packets.VERSION, login.username, login.computer_id, login.protocol, session, sequence)
+        request.encode()  # so that a bad name is reported before any connection is made
+        socket = Socket(on_packet)
+        try:
+            async with asyncio.timeout(LOGIN_SECONDS):
+                await asyncio.get_running_loop().create_connection(
+                    lambda: socket, *split_address(address), ssl=login.tls
+                )
+                socket.send(request)
+                await _first_of(socket._answer, socket.closed)
+        except BaseException as error:
+            socket.abort(Disconnected("the login was given up"))
+            if isinstance(error, OSError):
+                raise Disconnected(f"cannot reach {address}: {str(error) or 'no answer in time'}") from error
+            raise
+        if not socket._answer.done():
+            raise Disconnected(f"no login at {address}: {socket.closed.result()}")
+        status = socket._answer.result().status
+        if status != packets.ACCEPTED:
+            socket.abort(Disconnected("the login was refused"))
+            raise LoginRefused(status, packets.LOGIN_REFUSALS.get(status, f"status {status!r}"))
+        return socket
+
+    @property
+    def is_open(self) -> bool:
+        return self._connection.state is State.OPEN and not self._transport.is_closing()
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._watch()
+
+    def data_received(self, data: bytes) -> None:
+        self._silent_watches = 0
+        self._connection.receive(data)
+        try:
+            while not self._transport.is_closing() and (packet := self._connection.next_packet()) is not None:
+                if isinstance(packet, LoginResponse):
+                    self._answer.set_result(packet)
+                    if packet.status != packets.ACCEPTED:
+                        return
+                elif isinstance(packet, Goodbye):
+                    self._reason = Disconnected(f"the venue said goodbye: {packet.text}")
+                self._on_packet(packet)
+        except PrimebookError as error:
+            self.abort(error)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._timer.cancel()
+        self._connection.state = State.CLOSED
+        if not self.closed.done():
+            self.closed.set_result(self._reason)
+
+    def send(self, packet: Packet) -> None:
+        self.write(self._connection.send(packet))
+
+    def write(self, data: bytes) -> None:
+        self._last_sent = time.monotonic()
+        if not self._transport.is_closing():
+            self._transport.write(data)
+
+    async def log_out(self) -> None:
+        if self.is_open:
+            self.send(packets.Logout())
+        # Waiting for the venue to hang up means that the login is free again when this returns.
+        await asyncio.wait([self.closed], timeout=1)
+        self.abort(self._reason)
+
+    def abort(self, reason: PrimebookError) -> None:
+        self._reason = reason
+        if hasattr(self, "_transport") and not self.closed.done():
+            self._transport.abort()
+
+    def _watch(self) -> None:
+        self._timer = asyncio.get_running_loop().call_later(WATCH_SECONDS, self._watch)
+        if self._connection.state is not State.OPEN:
+            return
+        self._silent_watches += 1
+        if self._silent_watches * WATCH_SECONDS > SILENCE_SECONDS:
+            self.abort(Disconnected(f"the venue was silent for {SILENCE_SECONDS:g} s"))
+        elif self.heartbeats and time.monotonic() - self._last_sent > HEARTBEAT_SECONDS:
+            self.send(packets.CLIENT_HEARTBEAT)
+
+
+class Listener:
+    """What a link tells its owner."""
+
+    def on_message(self, sequence: int, message: bytes) -> None:
+        """Each sequenced message comes once and in order. An unsequenced one has sequence 0."""
+
+    def on_new_session(self) -> None:
+        """A new trading day has begun, and numbering starts again."""
+
+    def on_synchronized(self) -> None:
+        """The link is up, and all that was missed has been delivered."""
+
+    def on_failed(self, error: PrimebookError) -> None:
+        """The link has given up."""
+
+
+class Link:
+    """Reconnects by itself, to any of its addresses, and resumes at the next sequence number."""
+
+    def __init__(self, login: Login, listener: Listener, sequence: int, reconnect_seconds: float) -> None:
+        self.session = 0
+        self.next_sequence = sequence  # 0 until a login tells where "new messages only" begins
+        self.up = asyncio.Event()
+        self._login = login
+        self._listener = listener
+        self._reconnect_seconds = reconnect_seconds
+        self._addresses = list(login.addresses)
+        self._socket: Socket | None = None
+        self._task: asyncio.Task[None] | None = None
+
+    async def open(self) -> None:
+        """Returns once synchronized."""
+        self._socket = socket = await self._connect_to_any()
+        synchronized = asyncio.create_task(self.up.wait())
+        try:
+            await _first_of(synchronized, socket.closed)
+        finally:
+            synchronized.cancel()
+            if not self.up.is_set():
+                socket.abort(Disconnected("the connection closed during replay"))
+        if not self.up.is_set():
+            raise socket.closed.result()
+        self._task = asyncio.create_task(self._keep_up(socket))
+
+    async def close(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+        if self._socket is not None:
+            await self._socket.log_out()
+
+    @property
+    def is_up(self) -> bool:
+        return self.up.is_set() and self._socket is not None and self._socket.is_open
+
+    def send(self, message: bytes) -> None:
+        if self._socket is not None:
+            self._socket.write(sesm.unsequenced(message))
+
+    async def _keep_up(self, socket: Socket) -> None:
+        try:
+            while True:
+                reason = await asyncio.shield(socket.closed)
+                self.up.clear()
+                if not isinstance(reason, Disconnected) or not self._reconnect_seconds:
+                    raise reason
+                self._socket = socket = await self._reconnect(reason)
+        except PrimebookError as error:
+            self._listener.on_failed(error)
+
+    async def _reconnect(self, reason: Disconnected) -> Socket:
+        give_up = time.monotonic() + self._reconnect_seconds
+        self._addresses.append(self._addresses.pop(0))  # the one that just failed is the least likely
+        while time.monotonic() < give_up:
+            await asyncio.sleep(RETRY_SECONDS)
+            try:
+                return await self._connect_to_any()
+            except LoginRefused as refusal:
+                if refusal.status == "S":
+                    self.session, self.next_sequence = 0, 1
+                    self._listener.on_new_session()
+                elif refusal.status != "L":  # the venue may not have noticed yet that the old socket is dead
+                    raise
+            except Disconnected:
+                continue
+        raise Disconnected(f"{reason}; no reconnection within {self._reconnect_seconds:g} s")
+
+    async def _connect_to_any(self) -> Socket:
+        failures = []
+        for _ in self._addresses:
+            try:
+                socket = await Socket.open(
+                    self._login, self._addresses[0], self.session, self.next_sequence, self._take
+                )
+            except Disconnected as failure:
+                failures.append(str(failure))
+                self._addresses.append(self._addresses.pop(0))
+                continue
+            if socket.is_open:
+                socket.send(packets.CLIENT_HEARTBEAT)  # tells a feed port that no gap-fill request is coming
+            return socket
+        raise Disconnected("; ".join(failures))
+
+    def _take(self, packet: Packet) -> None:
+        if type(packet) is Data:
+            if packet.sequence:
+                if packet.sequence != self.next_sequence:
+                    raise ProtocolError(f"expected message {self.next_sequence}, but got {packet.sequence}")
+                self.next_sequence += 1
+            self._listener.on_message(packet.sequence, packet.message)
+        elif isinstance(packet, LoginResponse):
+            self.session = packet.session
+            self.next_sequence = self.next_sequence or packet.highest_sequence + 1
+            if self.next_sequence > packet.highest_sequence:
+                self._synchronized()
+        elif packet == packets.SYNCHRONIZED:
+            self._synchronized()
+
+    def _synchronized(self) -> None:
+        self.up.set()
+        self._listener.on_synchronized()

@@ -1,0 +1,189 @@
+"""The member client."""
+
+import ssl
+import time
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple, Self, cast
+
+from primebook._inbox import Inbox
+from primebook._link import Login
+from primebook._session import GatewaySession
+from primebook.errors import RequestRejected
+from primebook.terms import Origin, Side, TimeInForce
+from primebook.wire import mei, orders
+from primebook.wire.feeds import LiquidityEvent
+from primebook.wire.layout import Message
+
+PriceAndSize = tuple[int, int]
+
+
+class Pair(NamedTuple):
+    """The ids of a paired order's two halves."""
+
+    agency: int
+    contra: int
+
+
+class MemberClient:
+    """A member's connection to the gateway. Use it with `async with`.
+
+    Each request returns once the venue has made it durable, or raises RequestRejected. Orders are known by the id
+    that their request returns, and what becomes of them arrives on `reports()`. Prices are whole cents.
+
+    `mpid` defaults to the login's first. With `replay`, `reports()` begins with everything since the day opened. A
+    broken connection is retried for `reconnect_seconds`, at each address in turn, and no report is missed or repeated.
+    """
+
+    def __init__(
+        self,
+        address: str | Sequence[str],
+        username: str,
+        computer_id: str,
+        *,
+        mpid: str = "",
+        replay: bool = False,
+        reconnect_seconds: float = 30,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        self._mpid = mpid
+        self._last_id = 0
+        self._inbox: Inbox[Message] = Inbox()
+        login = Login.of(address, username, computer_id, mei.PROTOCOL, tls)
+        self._session = GatewaySession(login, reconnect_seconds, replay, self._inbox.put, self._inbox.close)
+
+    async def __aenter__(self) -> Self:
+        await self._session.link.open()
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        self._inbox.close()
+        await self._session.close()
+
+    @property
+    def series(self) -> Mapping[int, mei.SeriesUpdate]:
+        """The listed options, by product ID."""
+        return self._session.series
+
+    def reports(self) -> AsyncIterator[Message]:
+        """Fills, cancels and notices, in the order in which they happened."""
+        return self._inbox
+
+    def reports_so_far(self) -> list[Message]:
+        """Take the reports that have already arrived, without waiting."""
+        return self._inbox.take_all()
+
+    def next_id(self) -> int:
+        """An id that this login has not used today."""
+        self._last_id = max(self._last_id, self._session.highest_id) + 1
+        return self._last_id
+
+    async def request(self, message: Message) -> Message:
+        """Send any request from `primebook.wire`, and return its answer, whether that accepts or rejects it."""
+        return await self._session.request(cast(orders.NewOrder, message).id, message)
+
+    async def order(
+        self,
+        product: int,
+        side: Side,
+        size: int,
+        limit: int | None,
+        *,
+        origin: Origin = Origin.CUSTOMER,
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        iso: bool = False,
+        do_not_route: bool = False,
+        account: str = "",
+    ) -> int:
+        """Enter an order. A `limit` of None is a market order."""
+        id = self.next_id()
+        terms = (origin, time_in_force, iso, do_not_route, False, account)
+        await self._ask(orders.NewOrder(id, self._mpid, product, side, size, limit, *terms))
+        return id
+
+    async def cancel(self, order: int) -> None:
+        await self._ask(orders.CancelOrder(self.next_id(), self._mpid, order))
+
+    async def replace(self, order: int, size: int, limit: int) -> None:
+        """`size` is the new total, filled contracts included."""
+        await self._ask(orders.ReplaceOrder(self.next_id(), self._mpid, order, size, limit))
+
+    async def prime(
+        self,
+        product: int,
+        side: Side,
+        size: int,
+        price: int,
+        *,
+        limit: int | None = None,
+        last_priority: bool = False,
+        auto_match: bool = False,
+        auto_match_limit: int | None = None,
+        solicited: bool = False,
+        origin: Origin = Origin.CUSTOMER,
+        contra_origin: Origin = Origin.FIRM,
+        account: str = "",
+    ) -> Pair:
+        """Start a PRIME: an agency order on `side`, guaranteed at `price` by a contra order."""
+        pair = Pair(self.next_id(), self.next_id())
+        agency = (product, "P", side, size, price, limit, origin)
+        contra = (contra_origin, solicited, last_priority, auto_match or auto_match_limit is not None, auto_match_limit)
+        await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *agency, *contra, account))
+        return pair
+
+    async def respond(
+        self, rfr: LiquidityEvent, size: int, price: int, *, origin: Origin = Origin.MM, account: str = ""
+    ) -> int:
+        """Respond to an auction seen on AIS."""
+        id = self.next_id()
+        terms = (rfr.event, rfr.side.opposite, size, price, origin, account)
+        await self._ask(orders.AuctionResponse(id, self._mpid, rfr.product, False, *terms))
+        return id
+
+    async def quote(self, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None) -> int:
+        """Replace both sides of a standing quote. None withdraws a side."""
+        sides = ((Side.BUY, bid or (0, 0)), (Side.SELL, offer or (0, 0)))
+        response = await self.bulk_quote(mei.QuoteEntry(product, price, size, side) for side, (price, size) in sides)
+        for result in response.results:
+            _raise_unless_ok(result.status, mei.QUOTE_STATUSES)
+        return response.id
+
+    async def bulk_quote(self, entries: Iterable[mei.QuoteEntry]) -> mei.BulkQuoteResponse:
+        """Send up to 50 quote sides. The response has a status for each."""
+        sides = list(entries)
+        if not 0 < len(sides) <= mei.QUOTES_PER_BULK_MAX:
+            raise ValueError(f"a bulk quote has 1 to {mei.QUOTES_PER_BULK_MAX} sides, not {len(sides)}")
+        request = mei.BulkQuote(self.next_id(), self._mpid, time.time_ns(), len(sides), sides)
+        return cast(mei.BulkQuoteResponse, await self._ask(request))
+
+    async def equote(
+        self, product: int, side: Side, size: int, price: int, *, type: Literal["A", "I", "S"] = "I", event: int = 0
+    ) -> int:
+        """Send an MEI eQuote: `A` responds to auction `event`, `I` is immediate or cancel, `S` sweeps."""
+        id = self.next_id()
+        request = mei.EQuote(id, self._mpid, time.time_ns(), product, "N", type, event, 0, price, size, side)
+        _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
+        return id
+
+    async def away_quote(
+        self, exchange: str, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None
+    ) -> None:
+        """Replace another exchange's quote."""
+        await self._ask(
+            orders.AwayQuote(self.next_id(), self._mpid, exchange, product, *bid or (0, 0), *offer or (0, 0))
+        )
+
+    async def advance_clock(self, milliseconds: int = 0) -> orders.ClockTime:
+        """Move a manual clock. When this returns, this member's reports up to then have all arrived."""
+        return cast(orders.ClockTime, await self._ask(orders.AdvanceClock(self.next_id(), self._mpid, milliseconds)))
+
+    async def _ask(self, request: Message) -> Message:
+        answer = await self.request(request)
+        if isinstance(answer, orders.Rejected):
+            raise RequestRejected(answer.reason, answer.detail)
+        return answer
+
+
+def _raise_unless_ok(status: str, statuses: Mapping[str, str]) -> None:
+    if status != mei.OK:
+        reasons = [reason for reason, code in statuses.items() if code == status] or ["other"]
+        raise RequestRejected(reasons[0], f"MEI status {status}, which stands for {' or '.join(reasons)}")

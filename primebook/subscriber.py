@@ -1,0 +1,75 @@
+"""The feed subscriber."""
+
+import ssl
+from collections.abc import AsyncIterator, Sequence
+from typing import Literal, NamedTuple, Self
+
+from primebook._inbox import Inbox
+from primebook._link import Link, Listener, Login
+from primebook.errors import PrimebookError
+from primebook.wire import feeds
+from primebook.wire.layout import Message
+
+Feed = Literal["ais", "tom", "ctom"]
+
+
+class Update(NamedTuple):
+    """One feed message. `time` is in nanoseconds since the Unix epoch, or 0 until the feed has told the second."""
+
+    sequence: int
+    time: int
+    message: Message
+
+
+class _Decoder(Listener):
+    def __init__(self) -> None:
+        self.inbox: Inbox[Update] = Inbox()
+        self._second = 0
+
+    def on_message(self, sequence: int, message: bytes) -> None:
+        decoded = feeds.decode(message)
+        if isinstance(decoded, feeds.SystemTime):
+            self._second = decoded.seconds * 1_000_000_000
+        if decoded is not None:
+            self.inbox.put(
+                Update(sequence, self._second and self._second + getattr(decoded, "nanoseconds", 0), decoded)
+            )
+
+    def on_failed(self, error: PrimebookError) -> None:
+        self.inbox.close(error)
+
+
+class FeedSubscriber:
+    """Reads a feed, each message once and in order. Use it with `async with`, then `async for`.
+
+    It begins with new messages, or at `from_sequence` (1 is the start of the day). A broken connection is retried for
+    `reconnect_seconds`, at each address in turn.
+    """
+
+    def __init__(
+        self,
+        feed: Feed,
+        address: str | Sequence[str],
+        username: str,
+        computer_id: str,
+        *,
+        from_sequence: int = 0,
+        reconnect_seconds: float = 30,
+        tls: ssl.SSLContext | None = None,
+    ) -> None:
+        if feed not in feeds.PROTOCOLS:
+            raise ValueError(f"unknown feed {feed!r}: choose from {', '.join(feeds.PROTOCOLS)}")
+        self._login = Login.of(address, username, computer_id, feeds.PROTOCOLS[feed], tls)
+        self._decoder = _Decoder()
+        self._source = Link(self._login, self._decoder, from_sequence, reconnect_seconds)
+
+    async def __aenter__(self) -> Self:
+        await self._source.open()
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        self._decoder.inbox.close()
+        await self._source.close()
+
+    def __aiter__(self) -> AsyncIterator[Update]:
+        return self._decoder.inbox

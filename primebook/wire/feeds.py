@@ -1,0 +1,235 @@
+"""The messages of AIS 2.6, ToM 2.5 and cToM 1.3a."""
+
+from typing import Annotated, ClassVar
+
+from primebook.terms import Side
+from primebook.wire.fields import (
+    U8,
+    U16,
+    U32,
+    Char,
+    Flag,
+    Mpid,
+    Nanoseconds,
+    OptionalOriginCode,
+    Price,
+    Reserved,
+    ShortPrice,
+    SideCode,
+    Text8,
+    Underlying,
+    alpha,
+)
+from primebook.wire.layout import Catalogue, Message
+
+PROTOCOLS = {"ais": "AIS2.6", "tom": "TOM2.5", "ctom": "CTOM1.3"}
+
+QuoteCondition = Annotated[Char, "`A` regular, `B` a public customer is there, `T` halted"]
+CustomerSize16 = Annotated[U16, "the Priority Customer part"]
+CustomerSize32 = Annotated[U32, "the Priority Customer part"]
+
+
+class SystemTime(Message, frozen=True):
+    """The second that later messages' nanoseconds belong to."""
+
+    code = b"1"
+    seconds: Annotated[U32, "since the Unix epoch"]
+
+
+class Series(Message, frozen=True):
+    """An option is listed."""
+
+    code = b"P"
+    nanoseconds: Nanoseconds
+    product: U32
+    underlying: Underlying
+    root: Annotated[str, alpha(6)]
+    expiry: Annotated[Text8, "`YYYYMMDD`"]
+    strike: Price
+    call_or_put: Annotated[Char, "`C`, `P`"]
+    opens: Annotated[Text8, "`HH:MM:SS`"]
+    closes: Text8
+    restricted: Flag
+    long_term: Flag
+    active: Annotated[Char, "`A`"]
+    posting_ticks: Annotated[Char, "`P` penny, `N` penny_nickel, `D` nickel_dime"]
+    accepting_ticks: Char
+    opening_market: Annotated[Char, "`E`"]
+    priority_width: Annotated[Price, Reserved(8)]
+
+
+class SystemState(Message, frozen=True):
+    """The trading day opened or closed."""
+
+    code = b"S"
+    nanoseconds: Nanoseconds
+    version: Text8
+    session: U32
+    status: Annotated[Char, "`S` open, `C` closed"]
+
+
+class UnderlyingStatus(Message, frozen=True):
+    """A class was halted or resumed."""
+
+    code = b"H"
+    nanoseconds: Nanoseconds
+    underlying: Underlying
+    status: Annotated[Char, "`H` halted, `R` reopens"]
+    reason: Annotated[Char, "`M` manual"]
+    expected_seconds: Annotated[U32, "when it reopens; 0 for `H`"]
+    expected_nanoseconds: U32
+
+
+class LiquidityEvent(Message, frozen=True):
+    """A request for responses, or a Route Notification."""
+
+    code = b"L"
+    nanoseconds: Nanoseconds
+    product: U32
+    type: Annotated[Char, "`P` PRIME, ISO PRIME or solicitation; `R` route"]
+    event: U32
+    price: Annotated[Price, "`P`: the initiating price. `R`: the expected price"]
+    side: Annotated[SideCode, "of the order that seeks liquidity"]
+    matched_size: Annotated[U32, "`P`: the auction size"]
+    route_size: Annotated[U32, "`R`: the order's remaining size"]
+    imbalance_size: Annotated[U32, "0"]
+    must_fill_size: Annotated[U32, "0"]
+    attributable_id: Annotated[Mpid, "blank"]
+    origin: Annotated[OptionalOriginCode, Reserved(7)]
+
+    @property
+    def size(self) -> int:
+        """The auction size, or the size to be routed."""
+        return self.route_size if self.type == "R" else self.matched_size
+
+
+class OneSide(Message, frozen=True):
+    """One side of an option's top of market. An empty side has price 0 and size 0."""
+
+    side: ClassVar[Side]
+    nanoseconds: Nanoseconds
+    product: U32
+    price: ShortPrice
+    size: U16
+    customer_size: CustomerSize16
+    condition: QuoteCondition
+
+
+class OneSideWide(OneSide, frozen=True):
+    """The same, for a price above 655.35 or a size above 65,535."""
+
+    price: Price
+    size: U32
+    customer_size: CustomerSize32
+
+
+class Bid(OneSide, frozen=True):
+    code, side = b"B", Side.BUY
+
+
+class Offer(OneSide, frozen=True):
+    code, side = b"O", Side.SELL
+
+
+class CustomerBid(OneSide, frozen=True):
+    code, side = b"h", Side.BUY
+
+
+class CustomerOffer(OneSide, frozen=True):
+    code, side = b"i", Side.SELL
+
+
+class WideBid(OneSideWide, frozen=True):
+    code, side = b"W", Side.BUY
+
+
+class WideOffer(OneSideWide, frozen=True):
+    code, side = b"A", Side.SELL
+
+
+class WideCustomerBid(OneSideWide, frozen=True):
+    code, side = b"j", Side.BUY
+
+
+class WideCustomerOffer(OneSideWide, frozen=True):
+    code, side = b"k", Side.SELL
+
+
+class BothSides(Message, frozen=True):
+    """One event changed both sides of an option's top of market."""
+
+    code = b"d"
+    nanoseconds: Nanoseconds
+    product: U32
+    bid: ShortPrice
+    bid_size: U16
+    bid_customer_size: CustomerSize16
+    bid_condition: QuoteCondition
+    offer: ShortPrice
+    offer_size: U16
+    offer_customer_size: CustomerSize16
+    offer_condition: QuoteCondition
+
+
+class BothSidesWide(BothSides, frozen=True):
+    """The same, for a price above 655.35 or a size above 65,535."""
+
+    code = b"D"
+    bid: Price
+    bid_size: U32
+    bid_customer_size: CustomerSize32
+    offer: Price
+    offer_size: U32
+    offer_customer_size: CustomerSize32
+
+
+class LastSale(Message, frozen=True):
+    """A trade."""
+
+    code = b"T"
+    nanoseconds: Nanoseconds
+    product: U32
+    trade: U32
+    correction: Annotated[U8, "0"]
+    reference_trade: Annotated[U32, "0"]
+    reference_correction: Annotated[U8, "0"]
+    price: Price
+    size: U32
+    condition: Annotated[
+        Char, "`I` book, `S` ISO, `a` PRIME or solicitation, `b` ISO PRIME, `f` complex, `j` complex legged in"
+    ]
+
+
+class TradeCancel(Message, frozen=True):
+    """A trade was busted. The library reads it; primebook never sends it."""
+
+    code = b"X"
+    nanoseconds: Nanoseconds
+    product: U32
+    trade: U32
+    correction: U8
+    price: Price
+    size: U32
+    condition: Char
+
+
+MESSAGES: list[type[Message]] = [
+    SystemTime,
+    Series,
+    SystemState,
+    UnderlyingStatus,
+    LiquidityEvent,
+    Bid,
+    Offer,
+    CustomerBid,
+    CustomerOffer,
+    WideBid,
+    WideOffer,
+    WideCustomerBid,
+    WideCustomerOffer,
+    BothSides,
+    BothSidesWide,
+    LastSale,
+    TradeCancel,
+]
+decode = Catalogue(MESSAGES).decode

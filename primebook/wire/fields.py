@@ -1,0 +1,115 @@
+"""The types of fields on the wire. All are little-endian and packed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from primebook import terms
+
+UNITS_PER_CENT = 100  # four-decimal prices
+NO_PRICE = 0xFFFF_FFFF
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+@dataclass(frozen=True)
+class Wire:
+    """How one field travels. The two functions raise ValueError for a value that cannot."""
+
+    name: str
+    format: str
+    write: Callable[[Any], Any] = _same
+    read: Callable[[Any], Any] = _same
+    values: str = ""
+
+
+@dataclass(frozen=True)
+class Reserved:
+    """Unused bytes that follow a field."""
+
+    size: int
+    fill: bytes = b"\0"
+
+
+def alpha(size: int) -> Wire:
+    def write(text: str) -> bytes:
+        if len(text) > size or not text.isascii():
+            raise ValueError(f"{text!r} is not ASCII text of at most {size} characters")
+        return text.encode().ljust(size)
+
+    return Wire("alpha", f"{size}s", write, lambda raw: raw.decode("ascii").rstrip(" "))
+
+
+def coded(codes: Mapping[bytes, Any]) -> Wire:
+    """One character that stands for one of a few values."""
+    by_value = {value: code for code, value in codes.items()}
+    listing = ", ".join(f"`{code.decode().replace(' ', 'SP')}` {str(value).lower()}" for code, value in codes.items())
+
+    def look_up(table: Mapping[Any, Any]) -> Callable[[Any], Any]:
+        def convert(key: Any) -> Any:
+            if key not in table:
+                raise ValueError(f"{key!r} is not one of {listing.replace('`', '')}")
+            return table[key]
+
+        return convert
+
+    return Wire("ch", "c", look_up(by_value), look_up(codes), listing)
+
+
+def _to_units(price: int) -> int:
+    return price * UNITS_PER_CENT
+
+
+def _to_cents(units: int) -> int:
+    if units % UNITS_PER_CENT:
+        raise ValueError(f"{units} ten-thousandths is not a whole number of cents")
+    return units // UNITS_PER_CENT
+
+
+SIDES = {b"B": terms.Side.BUY, b"A": terms.Side.SELL}
+FILL_SIDES = {b"B": terms.Side.BUY, b"S": terms.Side.SELL}
+FLAGS = {b"Y": True, b"N": False}
+TIMES_IN_FORCE = {b"D": terms.TimeInForce.DAY, b"G": terms.TimeInForce.GTC, b"I": terms.TimeInForce.IOC}
+ORIGINS = {
+    b"1": terms.Origin.MM,
+    b"2": terms.Origin.AWAY_MM,
+    b"3": terms.Origin.BROKER,
+    b"4": terms.Origin.FIRM,
+    b"5": terms.Origin.CUSTOMER,
+    b"6": terms.Origin.PRO_CUSTOMER,
+}
+TICK_CODES = {"penny": "P", "penny_nickel": "N", "nickel_dime": "D"}
+
+U8 = Annotated[int, Wire("u8", "B")]
+U16 = Annotated[int, Wire("u16", "H")]
+U32 = Annotated[int, Wire("u32", "I")]
+U64 = Annotated[int, Wire("u64", "Q")]
+I32 = Annotated[int, Wire("i32", "i")]
+Nanoseconds = Annotated[int, Wire("ns", "I")]
+TimeOfDay = Annotated[int, Wire("tod", "Q")]
+Char = Annotated[str, Wire("ch", "c", lambda text: text.encode("ascii"), lambda raw: raw.decode("ascii"))]
+Price = Annotated[int, Wire("P4", "I", _to_units, _to_cents)]
+NetPrice = Annotated[int, Wire("SP4", "q", _to_units, _to_cents)]
+ShortPrice = Annotated[int, Wire("P2", "H")]
+ShortNetPrice = Annotated[int, Wire("SP2", "h")]
+OptionalPrice = Annotated[
+    int | None,
+    Wire(
+        "P4",
+        "I",
+        lambda price: NO_PRICE if price is None else _to_units(price),
+        lambda units: None if units == NO_PRICE else _to_cents(units),
+        "0xFFFFFFFF for none",
+    ),
+]
+Mpid = Annotated[str, alpha(4)]
+Underlying = Annotated[str, alpha(11)]
+Text8 = Annotated[str, alpha(8)]
+Flag = Annotated[bool, coded(FLAGS)]
+SideCode = Annotated[terms.Side, coded(SIDES)]
+FillSideCode = Annotated[terms.Side, coded(FILL_SIDES)]
+OriginCode = Annotated[terms.Origin, coded(ORIGINS)]
+OptionalOriginCode = Annotated[terms.Origin | None, coded({**ORIGINS, b" ": None})]
+TimeInForceCode = Annotated[terms.TimeInForce, coded(TIMES_IN_FORCE)]

@@ -1,0 +1,232 @@
+"""primebook's own gateway messages, in MEI's style and on the same connection. MIAX has no binary ones for orders."""
+
+from typing import Annotated
+
+from primebook.wire.fields import (
+    U32,
+    U64,
+    Char,
+    FillSideCode,
+    Flag,
+    Mpid,
+    NetPrice,
+    OptionalPrice,
+    OriginCode,
+    Price,
+    SideCode,
+    Text8,
+    TimeInForceCode,
+    TimeOfDay,
+    alpha,
+)
+from primebook.wire.layout import Message
+
+WORD_SIZE = 20
+DETAIL_SIZE = 96
+
+Account = Annotated[str, alpha(10), "the customer's account, for surveillance; may be blank"]
+Word = Annotated[str, alpha(WORD_SIZE)]
+OrderId = Annotated[U32, "the id that the order was entered with"]
+
+
+class NewOrder(Message, frozen=True):
+    """Enters an order on an option."""
+
+    code = b"no"
+    id: U32
+    mpid: Mpid
+    product: U32
+    side: SideCode
+    size: U32
+    limit: Annotated[OptionalPrice, "none is a market order"]
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    iso: Annotated[Flag, "intermarket sweep"]
+    do_not_route: Flag
+    auction: Annotated[Flag, "must be `N`"]
+    account: Account
+
+
+class PairedOrder(Message, frozen=True):
+    """Enters an agency order and its contra. One `OA` or `OJ`, with the agency's id, answers for both."""
+
+    code = b"po"
+    id: U32
+    mpid: Mpid
+    contra_id: U32
+    product: U32
+    type: Annotated[Char, "`P` PRIME, `I` ISO PRIME, `S` solicitation"]
+    side: Annotated[SideCode, "the agency order's"]
+    size: U32
+    price: Annotated[Price, "the initiating price"]
+    limit: Annotated[OptionalPrice, "the agency order's"]
+    origin: OriginCode
+    contra_origin: OriginCode
+    solicited: Annotated[Flag, "the contra is not the member's own"]
+    last_priority: Flag
+    auto_match: Flag
+    auto_match_limit: OptionalPrice
+    account: Account
+
+
+class AuctionResponse(Message, frozen=True):
+    """Responds to an auction with an auction-or-cancel order."""
+
+    code = b"ar"
+    id: U32
+    mpid: Mpid
+    instrument: U32
+    complex: Annotated[Flag, "the instrument is a strategy"]
+    event: Annotated[U32, "from AIS"]
+    side: SideCode
+    size: U32
+    price: NetPrice
+    origin: OriginCode
+    account: Account
+
+
+class CancelOrder(Message, frozen=True):
+    """Cancels an order or a response."""
+
+    code = b"co"
+    id: U32
+    mpid: Mpid
+    target: OrderId
+
+
+class ReplaceOrder(Message, frozen=True):
+    """Changes an order's size and limit. The order keeps its id."""
+
+    code = b"ro"
+    id: U32
+    mpid: Mpid
+    target: OrderId
+    size: Annotated[U32, "the new total, filled contracts included"]
+    limit: NetPrice
+
+
+class CancelQuote(Message, frozen=True):
+    """Cancels both sides of a quote, with an `XN` for each."""
+
+    code = b"cq"
+    id: U32
+    mpid: Mpid
+    product: U32
+
+
+class AwayQuote(Message, frozen=True):
+    """Replaces another exchange's quote. Its answer is unsequenced."""
+
+    code = b"aq"
+    id: U32
+    mpid: Mpid
+    exchange: Text8
+    product: U32
+    bid: Price
+    bid_size: Annotated[U32, "0 for no bid"]
+    offer: Price
+    offer_size: Annotated[U32, "0 for no offer"]
+
+
+class AdvanceClock(Message, frozen=True):
+    """Moves a manual clock. With 0 it only asks the time, which any venue answers."""
+
+    code = b"tk"
+    id: U32
+    mpid: Mpid
+    milliseconds: Annotated[U32, "at most a day"]
+
+
+class Accepted(Message, frozen=True):
+    """A request was accepted. Comes before anything that the request caused."""
+
+    code = b"OA"
+    time: TimeOfDay
+    id: U32
+    mpid: Mpid
+    serial: Annotated[U64, "the engine's number for the order, if there is one"]
+
+
+class Rejected(Message, frozen=True):
+    """A request was refused, and changed nothing."""
+
+    code = b"OJ"
+    time: TimeOfDay
+    id: U32
+    mpid: Mpid
+    reason: Annotated[Word, "a code word"]
+    detail: Annotated[str, alpha(DETAIL_SIZE), "free text; may be blank"]
+
+
+class Filled(Message, frozen=True):
+    """An order or a response traded."""
+
+    code = b"OE"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    product: U32
+    event: Annotated[U32, "the auction, or 0"]
+    trade: Annotated[U32, "as on ToM"]
+    side: FillSideCode
+    price: Price
+    size: U32
+    left: Annotated[U32, "still open, here and away"]
+
+
+class Cancelled(Message, frozen=True):
+    """Contracts of an order or a response were cancelled."""
+
+    code = b"OC"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    size: U32
+    left: Annotated[U32, "still open: above 0 only while contracts are away"]
+    cause: Annotated[Word, "a code word"]
+
+
+class EventStarted(Message, frozen=True):
+    """To its owner: an order has started an auction or a route timer."""
+
+    code = b"OB"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    event: Annotated[U32, "as on AIS"]
+    type: Annotated[Char, "`P` paired-order auction, `C` Complex Auction, `R` route timer"]
+
+
+class EventEnded(Message, frozen=True):
+    """To the same owner: it has ended. What it leads to follows."""
+
+    code = b"OD"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    event: U32
+    ending: Annotated[Word, "a code word"]
+
+
+class ClockTime(Message, frozen=True):
+    """Answers `tk`, after everything that happened up to then. Unsequenced."""
+
+    code = b"TK"
+    id: U32
+    time: Annotated[U64, "ns since the Unix epoch"]
+    ais_sequence: Annotated[U64, "the last message published on each feed"]
+    tom_sequence: U64
+    ctom_sequence: U64
+
+
+REQUESTS: list[type[Message]] = [
+    NewOrder,
+    PairedOrder,
+    AuctionResponse,
+    CancelOrder,
+    ReplaceOrder,
+    CancelQuote,
+    AwayQuote,
+    AdvanceClock,
+]
+REPORTS: list[type[Message]] = [Accepted, Rejected, Filled, Cancelled, EventStarted, EventEnded, ClockTime]

@@ -1,0 +1,35 @@
+"""Facts that the gateway and the feeds both publish, worked out in one place so that they agree."""
+
+from datetime import date
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from primebook.wire.fields import TICK_CODES
+
+EASTERN = ZoneInfo("America/New_York")
+LONG_TERM_DAYS = 365
+
+
+class Hours(NamedTuple):
+    """US Eastern, as HH:MM:SS."""
+
+    opens: str
+    closes: str
+
+
+def session_of(day: int) -> int:
+    """The session number of a venue's nth trading day. It is one byte and never 0, so it wraps after 255."""
+    return (day - 1) % 255 + 1
+
+
+SeriesFields = tuple[str, str, str, int, str, str, str, bool, bool, str, str, str, str, int]
+
+
+def series_fields(
+    underlying: str, root: str, expiry: str, strike: int, call: bool, ticks: str, width: int, hours: Hours, today: str
+) -> SeriesFields:
+    """What follows the product ID in both MEI's `SU` and the feeds' `P`."""
+    long_term = (date.fromisoformat(expiry) - date.fromisoformat(today)).days > LONG_TERM_DAYS
+    tick_code = TICK_CODES[ticks]
+    identity = (underlying, root, expiry.replace("-", ""), strike, "C" if call else "P")
+    return (*identity, hours.opens, hours.closes, False, long_term, "A", tick_code, tick_code, "E", width)
