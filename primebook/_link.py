@@ -47,6 +47,8 @@ class Login:
             raise ValueError("give at least one address")
         for each in addresses:
             split_address(each)
+        if len(username) > 5 or not username.isascii():
+            raise ValueError(f"a username is at most 5 ASCII characters, not {username!r}")
         if len(computer_id) > 8 or not computer_id.isascii():
             raise ValueError("a computer ID is at most 8 ASCII characters")
         return Login(addresses, username, computer_id, protocol, tls)

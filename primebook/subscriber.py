@@ -4,6 +4,7 @@ import ssl
 from collections.abc import AsyncIterator, Sequence
 from typing import Literal, NamedTuple, Self
 
+from primebook import _recovery
 from primebook._inbox import Inbox
 from primebook._link import Link, Listener, Login
 from primebook.errors import PrimebookError
@@ -60,6 +61,7 @@ class FeedSubscriber:
         if feed not in feeds.PROTOCOLS:
             raise ValueError(f"unknown feed {feed!r}: choose from {', '.join(feeds.PROTOCOLS)}")
         self._login = Login.of(address, username, computer_id, feeds.PROTOCOLS[feed], tls)
+        self._feed = feed
         self._decoder = _Decoder()
         self._source = Link(self._login, self._decoder, from_sequence, reconnect_seconds)
 
@@ -73,3 +75,16 @@ class FeedSubscriber:
 
     def __aiter__(self) -> AsyncIterator[Update]:
         return self._decoder.inbox
+
+    async def refresh(self, type: Literal["P", "C", "Q", "T", "U", "S"]) -> list[Update]:
+        """Fetch last values: series (P), strategies (C), their tops (Q, T), halts (U) or the system's state (S).
+
+        It has a connection of its own, so it works outside `async with` too. Where a value and the live feed
+        disagree, the higher sequence number wins.
+        """
+        if type not in feeds.REFRESH_TYPES[self._feed]:
+            raise ValueError(f"{self._feed} can refresh only {', '.join(feeds.REFRESH_TYPES[self._feed])}")
+        decoder = _Decoder()
+        for sequence, message in await _recovery.refresh(self._login, type):
+            decoder.on_message(sequence, message)
+        return decoder.inbox.take_all()[1:]  # the first only tells the second

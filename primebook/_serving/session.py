@@ -3,7 +3,7 @@
 import asyncio
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from typing import Any, cast
 
 import structlog
@@ -124,6 +124,9 @@ class Session(asyncio.Protocol, ABC):
                     break
         except ProtocolError as fault:
             self.goodbye_after_answers("B", str(fault))
+        except Exception:
+            log.exception("a request failed", username=self.username)
+            self.goodbye("A", "the venue could not handle a request")
         return True
 
     def _resume_reading(self) -> None:
@@ -189,17 +192,21 @@ class Session(asyncio.Protocol, ABC):
 
     # Output.
 
-    def start(self, work: Coroutine[Any, Any, None]) -> None:
+    def start(self, work: Coroutine[Any, Any, None], then: Callable[[], None] | None = None) -> None:
         """Run the session's one background job, in place of any earlier one."""
         if self._task is not None:
             self._task.cancel()
         self._task = asyncio.create_task(work)
-        self._task.add_done_callback(self._on_job_done)
+        self._task.add_done_callback(lambda task: self._on_job_done(task, then))
 
-    def _on_job_done(self, task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and task.exception() is not None:
+    def _on_job_done(self, task: asyncio.Task[None], then: Callable[[], None] | None) -> None:
+        if task.cancelled():
+            return
+        if task.exception() is not None:
             log.error("session failed", username=self.username, cause=str(task.exception()))
             self.goodbye("A", "the venue could not read its journal")
+        elif then is not None:
+            then()
 
     async def catch_up(self, start: int, announce: bool) -> None:
         """Send the stream from `start` until there is no more, then go live."""
@@ -219,8 +226,10 @@ class Session(asyncio.Protocol, ABC):
             await self.drain()
 
     async def drain(self) -> None:
+        """A client that keeps taking what it asked for is alive, even if it sends nothing."""
         await asyncio.sleep(0)
         await self._writable.wait()
+        self._silent_watches = 0
 
     def _deliver(self, delivery: Delivery) -> None:
         if self.backlog() > self.port.limits.send_buffer_bytes:
@@ -255,19 +264,10 @@ class Session(asyncio.Protocol, ABC):
             elif now - self._last_sent > HEARTBEAT_SECONDS:
                 self.send(packets.SERVER_HEARTBEAT)
 
-    def sign_of_life(self) -> None:
-        self._silent_watches = 0
-
     def goodbye_after_answers(self, reason: str, text: str) -> None:
         """Read no more, but answer the good requests that came before the fault."""
         self.deaf = True
-
-        async def finish() -> None:
-            if self.username:
-                await self.port.committer.flush()
-            self.goodbye(reason, text)
-
-        self.start(finish())
+        self.start(self.port.committer.flush(), then=lambda: self.goodbye(reason, text))
 
     def goodbye(self, reason: str, text: str) -> None:
         if self.connection.state is not State.CLOSED:

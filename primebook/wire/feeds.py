@@ -23,6 +23,9 @@ from primebook.wire.fields import (
 from primebook.wire.layout import Catalogue, Message
 
 PROTOCOLS = {"ais": "AIS2.6", "tom": "TOM2.5", "ctom": "CTOM1.3"}
+REFRESH = b"R"
+END_OF_REFRESH = b"E"
+REFRESH_TYPES = {"ais": "PCUS", "tom": "PQUS", "ctom": "PCTUS"}
 
 QuoteCondition = Annotated[Char, "`A` regular, `B` a public customer is there, `T` halted"]
 CustomerSize16 = Annotated[U16, "the Priority Customer part"]

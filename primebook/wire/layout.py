@@ -46,7 +46,7 @@ class Layout:
 
     def __init__(self, message: type[Message]) -> None:
         self.message = message
-        self.code = message.code
+        self.code: bytes = message.code
         self.fields: list[Field] = []
         self.group: Layout | None = None
         hints = get_type_hints(message, include_extras=True)
@@ -59,8 +59,8 @@ class Layout:
             field = Field(name, struct.calcsize(formats), marks[Wire], marks.get(str, ""), marks.get(Reserved))
             self.fields.append(field)
             formats += field.wire.format + (f"{field.reserved.size}x" if field.reserved else "")
-        self.struct = struct.Struct(formats)
-        self.size = self.struct.size
+        self.struct: struct.Struct = struct.Struct(formats)
+        self.size: int = self.struct.size
         self._head = (self.code,) if self.code else ()
         self._writers = [field.wire.write for field in self.fields]
         self._readers = [field.wire.read for field in self.fields]

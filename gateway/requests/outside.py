@@ -1,0 +1,34 @@
+"""News from outside the market: other exchanges' quotes, and the manual clock."""
+
+from typing import Final
+
+from engine import commands
+from gateway.desk import Desk, Refusal
+from gateway.requests.values import cents, text_of
+from primebook.wire import orders
+from primebook.wire.layout import layout_of
+
+CLOCK_STEP_MS_MAX: Final = 86_400_000
+_AWAY_QUOTE: Final = layout_of(orders.AwayQuote).struct.unpack
+_ADVANCE_CLOCK: Final = layout_of(orders.AdvanceClock).struct.unpack
+
+
+def away_quote(desk: Desk, message: bytes) -> None:
+    _, id, mpid, exchange, product, bid, bid_size, offer, offer_size = _AWAY_QUOTE(message)
+    seat, name = desk.seat(mpid), text_of(exchange)
+    if not desk.login.away:
+        raise Refusal("not_permitted", "this login may not send away quotes")
+    if not name:
+        raise Refusal("bad_field", "exchange is blank")
+    command = commands.AwayQuote(seat.name, id, name, product, cents(bid), bid_size, cents(offer), offer_size)
+    desk.submit(seat, id, command, False)
+
+
+def advance_clock(desk: Desk, message: bytes) -> None:
+    _, id, _, milliseconds = _ADVANCE_CLOCK(message)
+    if milliseconds > CLOCK_STEP_MS_MAX:
+        raise Refusal("bad_field", "the clock moves at most a day at a time")
+    if milliseconds and not desk.venue.advance_clock(milliseconds):
+        raise Refusal("not_permitted", "the venue runs on the real clock: start it with --clock manual")
+    ais, tom, ctom = [desk.venue.outbox.stream(feed).last for feed in ("ais", "tom", "ctom")]
+    desk.stream.add_unsequenced(orders.ClockTime(id, desk.venue.now(), ais, tom, ctom).encode())
