@@ -1,0 +1,41 @@
+"""One feed's stream of messages."""
+
+from typing import Final, final
+
+from primebook._serving.streams import Outbox
+from primebook.wire import feeds
+
+SECOND: Final = 1_000_000_000
+
+
+@final
+class Channel:
+    def __init__(self, name: str, outbox: Outbox) -> None:
+        self.name = name
+        self.protocol = feeds.PROTOCOLS[name]
+        self.stream = outbox.stream(name)
+        self.latest: dict[str, dict[int | str, int]] = {type: {} for type in feeds.REFRESH_TYPES[name]}
+        self._second_began = 0
+
+    def begin_day(self) -> None:
+        self.latest = {type: {} for type in self.latest}
+        self._second_began = 0
+
+    def stamp(self, time: int) -> int:
+        """The nanoseconds for a message at `time`. If the second is a new one, it is announced first."""
+        if time - self._second_began >= SECOND:
+            self._second_began = time - time % SECOND
+            self.stream.add(feeds.SystemTime(time // SECOND).encode())
+        return time - self._second_began
+
+    def send(self, message: bytes) -> None:
+        self.stream.add(message)
+
+    def send_value(self, type: str, subject: int | str, message: bytes) -> None:
+        """Send a message that a refresh of `type` will stand for."""
+        self.stream.add(message)
+        self.latest[type][subject] = self.stream.last
+
+    def sequence_of(self, type: str, subject: int | str) -> int:
+        """A value that has not been sent since the venue started is true as of the newest message."""
+        return self.latest[type].get(subject, self.stream.last)

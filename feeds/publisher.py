@@ -1,0 +1,101 @@
+"""Events to feed messages."""
+
+from collections.abc import Callable
+from typing import Any, Final, final
+
+from engine import events
+from engine.events import Event
+from engine.exchange import Exchange
+from engine.terms import Context
+from feeds import messages
+from feeds.channel import Channel
+from primebook import terms
+from primebook._serving.streams import Outbox
+from primebook.wire import feeds
+from primebook.wire.layout import layout_of
+from primebook.wire.reference import Hours
+
+_LAST_SALE: Final = layout_of(feeds.LastSale).struct.pack
+_TRADE_CONDITIONS: Final = {Context.BOOK: b"I", Context.SWEEP: b"S", Context.PRIME: b"a"}
+
+
+@final
+class Publisher:
+    def __init__(self, exchange: Exchange, outbox: Outbox, hours: Hours) -> None:
+        self.exchange = exchange
+        self.hours = hours
+        self.ais = Channel("ais", outbox)
+        self.tom = Channel("tom", outbox)
+        self.ctom = Channel("ctom", outbox)
+        self.channels = [self.ais, self.tom, self.ctom]
+        self.time = 0
+
+    def publish(self, time: int, happened: list[Event]) -> None:
+        self.time = time
+        for event in happened:
+            publish = _PUBLISHERS.get(type(event))
+            if publish is not None:
+                publish(self, event)
+
+
+def _top(publisher: Publisher, top: events.Top) -> None:
+    tom, product, bid, offer = publisher.tom, top.instrument, top.bid, top.offer
+    nanoseconds, halted = tom.stamp(publisher.time), publisher.exchange.options[product].option_class.halted
+    if bid is not None and offer is not None and not bid.customer_led and not offer.customer_led:
+        tom.send_value("Q", product, messages.both_sides(nanoseconds, product, bid, offer, halted))
+        return
+    # The side that a customer's order has swept goes first, so that the feed never shows a crossed market.
+    if offer is not None and not offer.customer_led:
+        tom.send_value("Q", product, messages.one_side(nanoseconds, product, False, offer, halted))
+    if bid is not None:
+        tom.send_value("Q", product, messages.one_side(nanoseconds, product, True, bid, halted))
+    if offer is not None and offer.customer_led:
+        tom.send_value("Q", product, messages.one_side(nanoseconds, product, False, offer, halted))
+
+
+def _trade(publisher: Publisher, trade: events.Trade) -> None:
+    tom, condition = publisher.tom, _TRADE_CONDITIONS[trade.context]
+    nanoseconds = tom.stamp(publisher.time)
+    tom.send(_LAST_SALE(b"T", nanoseconds, trade.option, trade.id, 0, 0, 0, trade.price * 100, trade.size, condition))
+
+
+def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
+    ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.agency.origin.value)
+    what = (event.instrument, "P", event.id, event.price, side, event.size, 0, 0, 0)
+    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
+
+
+def _day_opened(publisher: Publisher, event: events.DayOpened) -> None:
+    for channel in publisher.channels:
+        channel.begin_day()
+        channel.send_value(
+            "S", 0, messages.system_state(channel.stamp(publisher.time), channel.protocol, event.day, True)
+        )
+
+
+def _listed(publisher: Publisher, event: events.Listed) -> None:
+    message = messages.series(publisher.time % messages.SECOND, event, publisher.hours, publisher.exchange.date)
+    _send_to_all(publisher, "P", event.series.id, message)
+
+
+def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
+    status = messages.underlying_status(publisher.time, event.underlying, event.halted)
+    _send_to_all(publisher, "U", event.underlying, status)
+    for option in publisher.exchange.classes[event.underlying].options:  # for the change of condition
+        publisher.tom.send_value("Q", option.id, messages.top_of(publisher.tom.stamp(publisher.time), option))
+
+
+def _send_to_all(publisher: Publisher, type: str, subject: int | str, message: bytes) -> None:
+    for channel in publisher.channels:
+        channel.stamp(publisher.time)
+        channel.send_value(type, subject, message)
+
+
+_PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
+    events.Top: _top,
+    events.Trade: _trade,
+    events.AuctionStarted: _auction_started,
+    events.DayOpened: _day_opened,
+    events.Listed: _listed,
+    events.TradingStatus: _trading_status,
+}

@@ -1,0 +1,33 @@
+"""Last-value refresh. The values come from the engine's own state, so there is no cache to go stale."""
+
+from collections.abc import Iterator
+
+from engine.operations import listing
+from feeds import messages
+from feeds.channel import SECOND, Channel
+from feeds.publisher import Publisher
+from primebook.wire import feeds
+
+
+def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[tuple[int, bytes]]:
+    """Each message with the sequence number it had on the feed. Trading may go on between two of them."""
+    exchange, time = publisher.exchange, publisher.exchange.now
+    nanoseconds = time % SECOND
+    yield channel.stream.last, feeds.SystemTime(time // SECOND).encode()
+    if type == "S":
+        state = messages.system_state(nanoseconds, channel.protocol, exchange.day, exchange.open)
+        yield channel.sequence_of("S", 0), state
+    elif type == "U":
+        for underlying, option_class in list(exchange.classes.items()):
+            if option_class.halted or underlying in channel.latest["U"]:
+                yield (
+                    channel.sequence_of("U", underlying),
+                    messages.underlying_status(time, underlying, option_class.halted),
+                )
+    elif type == "P":
+        for option in list(exchange.options.values()):
+            series = messages.series(nanoseconds, listing(option), publisher.hours, exchange.date)
+            yield channel.sequence_of("P", option.id), series
+    elif type == "Q":
+        for option in list(exchange.options.values()):
+            yield channel.sequence_of("Q", option.id), messages.top_of(nanoseconds, option)

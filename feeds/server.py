@@ -1,0 +1,78 @@
+"""A feed over SesM TCP: live, gap fill and refresh."""
+
+import asyncio
+from collections.abc import Coroutine
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from feeds.channel import Channel
+from feeds.publisher import Publisher
+from feeds.refresh import last_values
+from primebook._serving.access import Doorkeeper, Limits
+from primebook._serving.port import Committer, Port
+from primebook._serving.session import Session
+from primebook._serving.streams import Stream
+from primebook.errors import ProtocolError
+from primebook.wire import feeds, sesm
+from primebook.wire.packets import RetransmissionRequest
+
+REQUEST_GRACE_SECONDS = 0.1
+REFRESH_SLICE = 200
+
+
+class FeedServer:
+    def __init__(
+        self, publisher: Publisher, channel: Channel, committer: Committer, doorkeeper: Doorkeeper, limits: Limits
+    ) -> None:
+        self.publisher = publisher
+        self.channel = channel
+        self.port = Port(channel.protocol, committer, doorkeeper, limits, lambda: SubscriberSession(self))
+
+
+class SubscriberSession(Session):
+    """One login may hold many of these at once, so that it can fill a gap while it reads live."""
+
+    def __init__(self, server: FeedServer) -> None:
+        super().__init__(server.port)
+        self._publisher = server.publisher
+        self._channel = server.channel
+        self._wants_live = asyncio.Event()
+
+    def stream_for(self, username: str) -> Stream:
+        return self._channel.stream
+
+    async def on_login(self, sequence: int, highest: int) -> None:
+        """A recovery client logs in just as a live one does, so live traffic waits a moment for its request."""
+        if not sequence:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._wants_live.wait(), REQUEST_GRACE_SECONDS)
+        await super().on_login(sequence, highest)
+
+    def on_heartbeat(self) -> None:
+        self._wants_live.set()
+
+    def on_retransmission_request(self, request: RetransmissionRequest) -> None:
+        if not 0 < request.start <= request.end:
+            raise ProtocolError(f"cannot fill from {request.start} to {request.end}: numbers start at 1 and run upward")
+        stream = self._channel.stream
+        self._answer(self.send_range(stream, request.start, min(request.end, stream.history.last(self.day))))
+
+    def on_message(self, message: bytes) -> None:
+        types = feeds.REFRESH_TYPES[self._channel.name]
+        if len(message) != 2 or message[:1] != feeds.REFRESH or chr(message[1]) not in types:
+            raise ProtocolError(f"this feed takes only a refresh request, R and then one of {', '.join(types)}")
+        self._answer(self._refresh(chr(message[1])))
+
+    def _answer(self, work: Coroutine[Any, Any, None]) -> None:
+        self.live, self.deaf = False, True
+        self.start(work, then=lambda: self.goodbye("A", "the request is answered"))
+
+    async def _refresh(self, type: str) -> None:
+        values = last_values(self._publisher, self._channel, type)
+        while some := list(islice(values, REFRESH_SLICE)):
+            await self.port.committer.flush()  # the engine is ahead of the journal
+            responses = [feeds.REFRESH + sequence.to_bytes(8, "little") + message for sequence, message in some]
+            self.write(b"".join(map(sesm.unsequenced, responses)))
+            await self.drain()
+        self.write(sesm.unsequenced(feeds.END_OF_REFRESH + type.encode()))
