@@ -1,0 +1,1 @@
+"""The venue file: its schema, its loader, and the demo venue."""

@@ -1,0 +1,124 @@
+"""Reads a venue file, and checks that its parts agree."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from config.reading import read_section, unknown
+from config.schema import Login, Role, VenueFile
+from config.series import Listing, check_underlying, from_symbol
+from config.settings import changed
+from config.text import InputError, read_text
+from engine.settings import Settings
+
+VENUE_FILE_BYTES_MAX = 16 * 2**20
+_USERNAME = re.compile(r"[A-Z0-9]{1,5}")
+
+
+@dataclass(frozen=True, repr=False)
+class Config:
+    """A checked venue file. Usernames, MPIDs and underlyings are in capitals."""
+
+    source: str
+    file: VenueFile
+    logins: dict[str, Login]
+    defaults: Settings
+    classes: dict[str, Settings]
+    listings: Callable[[date], list[Listing]]  # what should be listed on a day
+    demo: bool = False
+
+
+def load(path: Path) -> Config:
+    """Raises InputError, naming the file and the key."""
+    return build(parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path)), str(path))
+
+
+def parse(text: str, source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError) as error:
+        hint = "; it has curly quotes, so retype them as straight ones" if re.search("[\u2018-\u201d]", text) else ""
+        raise InputError(f"{source}: is not valid TOML: {error}{hint}") from None
+
+
+def build(table: dict[str, Any], source: str) -> Config:
+    try:
+        file = read_section(VenueFile, table)
+        listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
+        defaults = _within("settings", lambda: changed(Settings(), file.settings))
+        classes = _classes(file, defaults, listings)
+        logins = _logins(file, classes)
+        _check_leads(classes, logins)
+    except ValueError as error:
+        raise InputError(f"{source}: {error}") from None
+    return Config(source, file, logins, defaults, classes, lambda _: listings)
+
+
+def _within(path: str, read: Callable[[], Any]) -> Any:
+    try:
+        return read()
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _classes(file: VenueFile, defaults: Settings, listings: list[Listing]) -> dict[str, Settings]:
+    classes = {}
+    for name, changes in file.classes.items():
+        try:
+            check_underlying(name.upper())
+            if name.upper() in classes:
+                raise ValueError("is given twice")
+            classes[name.upper()] = changed(defaults, changes)
+        except ValueError as error:
+            raise ValueError(f"classes.{name}: {error}") from None
+    for listing in listings:
+        classes.setdefault(listing.underlying, defaults)
+    return {name: with_lead_in_capitals(settings) for name, settings in classes.items()}
+
+
+def with_lead_in_capitals(settings: Settings) -> Settings:
+    return settings if settings.lead is None else msgspec.structs.replace(settings, lead=settings.lead.upper())
+
+
+def _logins(file: VenueFile, classes: dict[str, Settings]) -> dict[str, Login]:
+    logins: dict[str, Login] = {}
+    owners: dict[str, str] = {}
+    for name, login in file.logins.items():
+        if _USERNAME.fullmatch(name.upper()) is None or name.upper() in logins:
+            raise ValueError(f"logins.{name}: a username is 1 to 5 letters or digits, and is given once")
+        mpids, assigned = [mpid.upper() for mpid in login.mpids], [each.upper() for each in login.classes]
+        for mpid in mpids:
+            if owners.setdefault(mpid, name) != name:
+                raise ValueError(f"logins.{name}.mpids: {mpid} already belongs to {owners[mpid]}")
+        for underlying in assigned:
+            if underlying not in classes:
+                raise ValueError(f"logins.{name}.classes: {unknown('class', underlying, classes)}")
+        logins[name.upper()] = msgspec.structs.replace(login, mpids=mpids, classes=assigned)
+    return logins
+
+
+def _check_leads(classes: dict[str, Settings], logins: dict[str, Login]) -> None:
+    for underlying, settings in classes.items():
+        try:
+            check_lead(underlying, settings, logins)
+        except ValueError as error:
+            raise ValueError(f"classes.{underlying}: {error}") from None
+
+
+def check_lead(underlying: str, settings: Settings, logins: dict[str, Login]) -> None:
+    makers = [
+        mpid
+        for login in logins.values()
+        if Role.MARKET_MAKER in login.roles and (not login.classes or underlying in login.classes)
+        for mpid in login.mpids
+    ]
+    if settings.lead is not None and settings.lead not in makers:
+        allowed = ", ".join([*makers, "none"])
+        raise ValueError(f"lead must be a market maker assigned to the class ({allowed}), not {settings.lead!r}")

@@ -1,0 +1,107 @@
+"""The shape of a venue file."""
+
+from enum import StrEnum
+from ipaddress import IPv4Address
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct, field
+
+from engine.terms import Origin
+
+Port = Annotated[int, Meta(ge=0, le=65535)]
+Mpid = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{1,4}\Z", description="1 to 4 letters or digits")]
+Secret = Annotated[str, Meta(pattern=r"^[!-~]{1,8}\Z", description="1 to 8 ASCII characters without spaces, in quotes")]
+
+
+class Role(StrEnum):
+    MARKET_MAKER = "market_maker"
+    ORDERS = "orders"
+    AWAY = "away"
+    FEEDS = "feeds"
+
+
+class Venue(Struct, frozen=True):
+    host: str = "127.0.0.1"
+    options: list[str] = []
+
+
+class Gateway(Struct, frozen=True):
+    port: Port = 9001
+
+
+class Feed(Struct, frozen=True):
+    port: Port | None = None
+    udp: list[str] = []
+
+    def __post_init__(self) -> None:
+        self.targets()
+
+    def targets(self) -> list[tuple[str, int]]:
+        found = []
+        for target in self.udp:
+            host, _, port = target.partition(":")
+            if not (_is_ipv4(host) and port.isdecimal() and 0 < int(port) <= 65535):
+                raise ValueError(f"udp must list IPv4 addresses with ports, such as 239.1.1.1:30001, not {target!r}")
+            found.append((host, int(port)))
+        return found
+
+
+class Feeds(Struct, frozen=True):
+    ais: Feed = field(default_factory=Feed)
+    tom: Feed = field(default_factory=Feed)
+    ctom: Feed = field(default_factory=Feed)
+    interface: str = "127.0.0.1"
+    hops: Annotated[int, Meta(ge=0, le=255)] = 1
+
+    def __post_init__(self) -> None:
+        if not _is_ipv4(self.interface):
+            raise ValueError(f"interface must be an IPv4 address of this machine, not {self.interface!r}")
+
+    def port(self, name: str) -> int:
+        feed: Feed = getattr(self, name)
+        return {"ais": 9002, "tom": 9003, "ctom": 9004}[name] if feed.port is None else feed.port
+
+
+class Limits(Struct, frozen=True):
+    messages_per_second: Annotated[int, Meta(ge=10, le=100_000_000)] = 50_000
+    connections: Annotated[int, Meta(ge=1, le=100_000)] = 200
+    connections_per_address: Annotated[int, Meta(ge=1, le=100_000)] = 100
+    login_seconds: Annotated[float, Meta(ge=0.1, le=60)] = 5.0
+    send_buffer_bytes: Annotated[int, Meta(ge=2**16, le=2**30)] = 2**24
+
+
+class Login(Struct, frozen=True):
+    secret: Secret
+    roles: list[Role]
+    mpids: list[Mpid] = []
+    classes: list[str] = []
+    origins: list[Origin] = field(default_factory=lambda: [origin for origin in Origin if origin is not Origin.MM])
+
+    def __post_init__(self) -> None:
+        if self.trades and not self.mpids:
+            raise ValueError("mpids must name at least one MPID, for every role but feeds")
+
+    def __repr__(self) -> str:
+        return f"Login(roles={self.roles}, mpids={self.mpids})"
+
+    @property
+    def trades(self) -> bool:
+        return any(role is not Role.FEEDS for role in self.roles)
+
+
+class VenueFile(Struct, frozen=True):
+    venue: Venue = field(default_factory=Venue)
+    gateway: Gateway = field(default_factory=Gateway)
+    feeds: Feeds = field(default_factory=Feeds)
+    limits: Limits = field(default_factory=Limits)
+    settings: dict[str, Any] = {}
+    classes: dict[str, dict[str, Any]] = {}
+    logins: dict[str, Login] = {}
+
+
+def _is_ipv4(text: str) -> bool:
+    try:
+        IPv4Address(text)
+    except ValueError:
+        return False
+    return True
