@@ -1,0 +1,82 @@
+"""The commands that run a venue or an engine of their own."""
+
+import sys
+from pathlib import Path
+
+import click
+import uvloop
+
+from config.demo import demo_config
+from config.loader import load
+from config.text import InputError
+from service import demo as demonstration
+from service import logs, pcap, serving
+from service.clock import Clock
+from service.scenario import script
+from service.scenario.live import play_live
+from service.scenario.player import play
+from service.scenario.transcript import differences, transcript
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+DIRECTORY = click.Path(file_okay=False, path_type=Path)
+
+
+@click.command()
+@click.option("--config", type=FILE, help="The venue file. Without one, the demo venue.")
+@click.option("--data", type=DIRECTORY, default="primebook-data", show_default=True, help="Where the journal is kept.")
+@click.option("--simulate", is_flag=True, help="Add simulated market makers, brokers and away exchanges.")
+@click.option("--seed", default=1, show_default=True, help="The seed of the simulated market.")
+@click.option(
+    "--clock",
+    type=click.Choice(["real", "manual"]),
+    default="real",
+    show_default=True,
+    help="A manual clock moves only when a client says so, so tests never race an auction's timer.",
+)
+def serve(config: Path | None, data: Path, simulate: bool, seed: int, clock: str) -> None:
+    """Run the venue until SIGTERM or Ctrl-C.
+
+    It logs `ready` with its addresses. The demo venue listens on 127.0.0.1: gateway 9001, AIS 9002, ToM 9003, cToM
+    9004. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
+    """
+    logs.configure()
+    venue = demo_config() if config is None else load(config)
+    uvloop.run(serving.serve(venue, data, Clock(manual=clock == "manual"), seed if simulate else None))
+
+
+@click.command()
+@click.option("--pcap", "capture", type=FILE, help="Save the feeds' datagrams to this capture file.")
+def demo(capture: Path | None) -> None:
+    """Play one PRIME auction on a private venue, and explain its fills."""
+    logs.configure(quiet=True)
+    datagrams = uvloop.run(demonstration.play(click.echo))
+    if capture is not None:
+        try:
+            capture.write_bytes(pcap.capture(datagrams))
+        except OSError as error:
+            raise InputError(f"{capture}: cannot be written: {error.strerror}") from None
+        click.echo(f"Saved {len(datagrams)} datagrams to {capture}.")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option("--live", is_flag=True, help="Play it through the sockets of a private venue.")
+def run(file: Path, live: bool) -> None:
+    """Play a scenario, and explain every fill.
+
+    Prints each command of FILE with its outcomes. Exit status: 0 if all is well, 1 if the outcomes differ from those
+    written in the file, 2 if the file is malformed. A scenario looks like this:
+
+    \b
+        quote MM9 1.00x100 1.06x100
+        prime A buy 20 1.05
+        respond MM1 mm sell 20 1.05
+        wait 100
+    """
+    logs.configure(quiet=True)
+    scenario = script.read(file)
+    played = uvloop.run(play_live(scenario)) if live else play(scenario)
+    click.echo(transcript(scenario, played), nl=False)
+    if diff := differences(scenario, played):
+        click.echo(diff, nl=False, err=True)
+        sys.exit(1)

@@ -1,0 +1,71 @@
+"""Wire messages in words, and as JSON."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+import msgspec
+
+from primebook.terms import dollars
+from primebook.wire import feeds, mei
+from primebook.wire.layout import Message, layout_of
+from primebook.wire.reference import EASTERN
+
+_SALE_CONDITIONS = {"S": "ISO", "a": "PRIME", "b": "ISO PRIME", "f": "complex", "j": "legged"}
+
+
+def clock_time(time: int) -> str:
+    """US Eastern, to the microsecond."""
+    return f"{datetime.fromtimestamp(time // 10**9, EASTERN):%H:%M:%S}.{time % 10**9 // 1000:06}"
+
+
+def option_name(root: str, expiry: str, strike: int, call: bool) -> str:
+    return f"{root} {expiry} {dollars(strike).removesuffix('.00')} {'call' if call else 'put'}"
+
+
+def series_name(series: feeds.Series | mei.SeriesUpdate) -> str:
+    expiry = f"{series.expiry[:4]}-{series.expiry[4:6]}-{series.expiry[6:]}"
+    return option_name(series.root, expiry, series.strike, series.call_or_put == "C")
+
+
+def as_record(message: Message) -> dict[str, Any]:
+    """Prices stay in cents."""
+    return {"code": message.code.decode(), "message": type(message).__name__, **msgspec.to_builtins(message)}
+
+
+def field_by_field(message: Message) -> str:
+    values = [(field, getattr(message, field.name)) for field in layout_of(type(message)).fields]
+    words = [
+        f"{field.name}={dollars(value) if 'P' in field.wire.name and value is not None else value}"
+        for field, value in values
+        if field.name not in ("nanoseconds", "time") and value != ""
+    ]
+    return " ".join([type(message).__name__, *words])
+
+
+def feed_line(message: Message, names: Mapping[int, str]) -> str:
+    product = getattr(message, "product", 0)
+    name = names.get(product, f"product {product}")
+    match message:
+        case feeds.Series():
+            return f"listed  {series_name(message)} as product {product}"
+        case feeds.LiquidityEvent():
+            kind = "route" if message.type == "R" else "RFR"
+            return f"{kind:7} {name}: {message.side} {message.size} at {dollars(message.price)}, event {message.event}"
+        case feeds.LastSale():
+            condition = _SALE_CONDITIONS.get(message.condition)
+            return f"trade   {name}: {message.size} at {dollars(message.price)}{f', {condition}' if condition else ''}"
+        case feeds.OneSide():
+            return f"{'bid' if message.side == 'buy' else 'offer':7} {name}: {_side(message.price, message.size)}"
+        case feeds.BothSides():
+            sides = f"{_side(message.bid, message.bid_size)} / {_side(message.offer, message.offer_size)}"
+            return f"top     {name}: {sides}{', halted' if message.bid_condition == 'T' else ''}"
+        case feeds.UnderlyingStatus():
+            return f"{'halted' if message.status == 'H' else 'resumed':7} {message.underlying}"
+        case feeds.SystemState():
+            return f"{'closed' if message.status == 'C' else 'opened':7} session {message.session}"
+    return field_by_field(message)
+
+
+def _side(price: int, size: int) -> str:
+    return f"{dollars(price)}x{size}" if size else "none"

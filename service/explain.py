@@ -1,0 +1,87 @@
+"""Why a fill happened: the rule, and the arithmetic."""
+
+from engine.auctions.allocation import entitled_size
+from engine.events import Trade, Why
+from engine.terms import Context, Rule
+
+PRIME = "515A(a)(2)(iii)"
+AUCTIONS = (Context.PRIME, Context.ISO_PRIME, Context.SOLICITATION)
+
+# For each step: whom it serves, its rule outside an auction, and its rule inside one.
+STEPS = {
+    Rule.CUSTOMER: ("Priority Customer", "514(d)(1)", f"{PRIME}(B)"),
+    Rule.LEAD: ("lead market maker", "514(g)", ""),
+    Rule.LEAD_REST: ("rest of the lead's quote", "514(g)", ""),
+    Rule.PRIORITY: ("priority interest", "514(e)(1)", f"{PRIME}(C)"),
+    Rule.PROFESSIONAL: ("professional interest", "514(e)(2)", f"{PRIME}(D)"),
+    Rule.ENDING_ORDER: ("the order that ended the auction", "", f"{PRIME}(F), (G)"),
+    Rule.ENTITLEMENT: ("contra", "", f"{PRIME}(H)"),
+    Rule.FINAL_ENTITLEMENT: ("contra", "", f"{PRIME}(I)"),
+    Rule.AUTO_MATCH: ("contra", "", f"{PRIME}(I)"),
+    Rule.BALANCE: ("contra", "", f"{PRIME}(H), (I), (L)"),
+    Rule.BALANCE_AT_LIMIT: ("contra", "", f"{PRIME}(I)"),
+    Rule.STANDING_PRIORITY: ("priority quote displayed at the start", "", f"{PRIME}(J)"),
+    Rule.STANDING_PROFESSIONAL: ("professional interest displayed at the start", "", f"{PRIME}(J)"),
+    Rule.LOCKED_CUSTOMER: ("leftover response, to a resting customer", f"{PRIME}(K)", ""),
+    Rule.LEFTOVER_RESPONSE: ("leftover response, to the order that ended the auction", f"{PRIME}(M)", ""),
+}
+
+
+def explain(trade: Trade) -> str:
+    """The share of the party that did not take liquidity."""
+    text = f"{who(trade)}, {arithmetic(trade.why, trade.size)}, {citation(trade)}"
+    return f"{text}; moved a cent for a resting customer, {PRIME}(K)" if trade.why.stepped else text
+
+
+def who(trade: Trade) -> str:
+    return STEPS[trade.why.rule][0]
+
+
+def citation(trade: Trade) -> str:
+    _, outside, inside = STEPS[trade.why.rule]
+    return inside if trade.context in AUCTIONS else outside
+
+
+def arithmetic(why: Why, size: int) -> str:
+    match why.rule:
+        case Rule.CUSTOMER:
+            return f"in time order, {size} of the {why.pool} left"
+        case Rule.LEAD:
+            share = f"{why.percent}% of {why.pool} and its pro rata share, {why.pool} x {why.size}/{why.total}"
+            return f"the greater of {share}, up to its size"
+        case Rule.LEAD_REST:
+            return f"{size} of the {why.pool} left"
+        case Rule.ENDING_ORDER:
+            return f"at its midpoint price, {size} of the {why.pool} left"
+        case Rule.ENTITLEMENT | Rule.FINAL_ENTITLEMENT:
+            return _entitlement(why, size)
+        case Rule.AUTO_MATCH:
+            return f"auto-matches the {why.size} that responded at this price"
+        case Rule.BALANCE:
+            return f"the balance of {size}"
+        case Rule.BALANCE_AT_LIMIT:
+            return f"the balance of {size}, at its auto-match limit"
+    return _pro_rata(why, size)
+
+
+def _pro_rata(why: Why, size: int) -> str:
+    if why.pool >= why.total:
+        return f"filled in full, as the {why.pool} left cover the group's {why.total}"
+    if why.size == why.total:
+        return f"alone in its group, all {why.pool} left"
+    share, remainder = divmod(why.pool * why.size, why.total)
+    rounding = " rounded down" if remainder else ""
+    odd = ", plus an odd contract" if size > share else ""
+    return f"pro rata, {why.pool} x {why.size}/{why.total} = {share}{rounding}{odd}"
+
+
+def _entitlement(why: Why, size: int) -> str:
+    entitled = entitled_size(why.percent, why.pool)
+    text = f"{why.percent}% of {why.pool}"
+    if why.rule is Rule.FINAL_ENTITLEMENT:
+        text += " left at the final auto-match price"
+    if entitled * 100 != why.percent * why.pool:
+        text += f" rounded to {entitled}"
+    if size < entitled:
+        text += f" but only {size} left"
+    return f"{text}, {'one other participant' if why.others == 1 else f'{why.others} other participants'}"

@@ -1,0 +1,1 @@
+"""The journal: every command, every event and every numbered message, in batches."""

@@ -1,0 +1,23 @@
+"""What a journal must do. Its batches are numbered from 1, without gaps, and are opaque to it."""
+
+from collections.abc import AsyncIterator
+from typing import Protocol
+
+
+class Journal(Protocol):
+    """Every method raises VenueError, with advice, when it cannot do its work."""
+
+    name: str
+
+    async def append(self, number: int, data: bytes) -> None:
+        """Returns once the batch is durable. It must be the next one."""
+
+    async def read(self, number: int) -> bytes: ...
+
+    def scan(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
+        """The batches that follow `after`, in order."""
+
+    async def last(self) -> int:
+        """The newest batch's number, or 0."""
+
+    async def close(self) -> None: ...

@@ -1,0 +1,118 @@
+"""The local journal: one SQLite row for each batch, in a data directory that one venue holds at a time."""
+
+import fcntl
+import sqlite3
+from collections.abc import AsyncIterator, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from service.errors import Damaged, VenueError
+from service.journal.batches import FORMAT
+
+FILE_NAME = "journal.sqlite3"
+APPLICATION_ID = 0x5052494D  # PRIM
+CHECKPOINT_PAGES = 100  # small and often, since a checkpoint runs inside a commit and holds up trading
+SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
+
+
+class SqliteJournal:
+    """Commits run on the loop itself: at a fraction of a millisecond each, a thread would cost more than it saved."""
+
+    def __init__(self, directory: Path, writable: bool) -> None:
+        self.name = str(directory)
+        self.directory = directory
+        path = directory / FILE_NAME
+        if not writable and not path.is_file():
+            raise VenueError(f"{directory} holds no journal: give the directory that `serve --data` was given")
+        with ExitStack() as resources, self._explained():
+            if writable:
+                directory.mkdir(parents=True, exist_ok=True)
+                self._lock(resources)
+            uri = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
+            self._database = sqlite3.connect(uri, uri=True, isolation_level=None)
+            resources.callback(self._database.close)
+            self._prepare(writable)
+            self._resources = resources.pop_all()
+
+    async def append(self, number: int, data: bytes) -> None:
+        try:
+            self._database.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
+        except sqlite3.Error as error:
+            raise self._explain(error) from None
+
+    async def read(self, number: int) -> bytes:
+        with self._explained():
+            row = self._database.execute(
+                "SELECT CAST(data AS BLOB) FROM batches WHERE number = ?", (number,)
+            ).fetchone()
+        if row is None:
+            raise Damaged(f"batch {number} is missing")
+        return bytes(row[0])
+
+    async def scan(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
+        query = "SELECT number, CAST(data AS BLOB) FROM batches WHERE number > ? ORDER BY number LIMIT ?"
+        while True:
+            with self._explained():
+                rows = self._database.execute(query, (after, SCAN_ROWS)).fetchall()
+            if not rows:
+                return
+            for number, data in rows:
+                after += 1
+                if number != after:
+                    raise Damaged(f"batch {after} is missing")
+                yield number, data
+
+    async def last(self) -> int:
+        with self._explained():
+            return int(self._database.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
+
+    async def close(self) -> None:
+        self._resources.close()
+
+    def _lock(self, resources: ExitStack) -> None:
+        lock = resources.enter_context((self.directory / "lock").open("a"))
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise VenueError(
+                f"another venue is running on {self.directory}: stop it, or give this one its own --data"
+            ) from None
+
+    def _prepare(self, writable: bool) -> None:
+        run = self._database.execute
+        if writable and not run("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
+            self._database.executescript(f"""
+                PRAGMA journal_mode = WAL;
+                BEGIN;
+                PRAGMA application_id = {APPLICATION_ID};
+                PRAGMA user_version = {FORMAT};
+                CREATE TABLE batches (number INTEGER PRIMARY KEY, data BLOB NOT NULL);
+                COMMIT;
+            """)
+        if run("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+            raise VenueError(f"{self.directory / FILE_NAME} is not a primebook journal: give another directory")
+        check_format(self.name, run("PRAGMA user_version").fetchone()[0])
+        run("PRAGMA synchronous = FULL")
+        run(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            raise self._explain(error) from None
+
+    def _explain(self, error: sqlite3.Error | OSError) -> VenueError:
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            return Damaged(f"{self.directory / FILE_NAME} is damaged ({error})")
+        return VenueError(
+            f"cannot use the journal in {self.directory} ({error}). Nothing acknowledged is lost: see that the disk "
+            "has free space and the directory can be written, then start again"
+        )
+
+
+def check_format(name: str, stored: int) -> None:
+    if stored > FORMAT:
+        raise VenueError(
+            f"{name} is in stored format {stored}, and this release reads up to {FORMAT}: upgrade primebook"
+        )

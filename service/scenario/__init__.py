@@ -1,0 +1,1 @@
+"""Scenarios: a market, some commands, and what each must cause."""

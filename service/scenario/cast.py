@@ -1,0 +1,73 @@
+"""A scenario's names, and the numbers and MPIDs by which the venue knows them."""
+
+from collections.abc import Callable
+
+from engine.events import Party
+from engine.terms import Kind
+
+QUOTE = ".quote"
+CONTRA = ".contra"
+_DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+
+class Aliases:
+    """Stand-ins that fit the wire, for names that may be any text."""
+
+    def __init__(self, spell: Callable[[int], str]) -> None:
+        self.names: dict[str, str] = {}  # by alias
+        self._aliases: dict[str, str] = {}
+        self._spell = spell
+
+    def of(self, name: str) -> str:
+        if name not in self._aliases:
+            self._aliases[name] = alias = self._spell(len(self._aliases))
+            self.names[alias] = name
+        return self._aliases[name]
+
+
+def _mpid(number: int) -> str:
+    return "".join(_DIGITS[number // 36**place % 36] for place in (3, 2, 1, 0))
+
+
+class Cast:
+    def __init__(self) -> None:
+        self.members = Aliases(_mpid)
+        self.classes = Aliases("U{}".format)
+        self.exchanges = Aliases("X{}".format)
+        self.products: dict[str, int] = {}
+        self.auctions: dict[int, int] = {}  # the latest in each product
+        self.names: dict[int, str] = {}  # of orders, by id
+        self._orders: dict[str, tuple[str, int]] = {}
+        self._just_named: list[str] = []
+        self._last_id = 0
+
+    def next_id(self) -> int:
+        self._last_id += 1
+        return self._last_id
+
+    def enter(self, member: str, *names: str) -> tuple[str, list[int]]:
+        """The MPID and ids for new orders. A name that is taken goes out as it did before, to be refused."""
+        taken = [self._orders[name][0] for name in names if name in self._orders]
+        mpid = taken[0] if taken else self.members.of(member)
+        self._just_named = [name for name in names if name not in self._orders]
+        for name in self._just_named:
+            self._orders[name] = (mpid, self.next_id())
+            self.names[self._last_id] = name
+        return mpid, [self._orders[name][1] for name in names]
+
+    def settle(self, accepted: bool) -> None:
+        """A rejected command uses up no name."""
+        if not accepted:
+            for name in self._just_named:
+                del self._orders[name]
+        self._just_named = []
+
+    def find(self, name: str) -> tuple[str, int]:
+        """An order's MPID and id. For an unknown name, ones that no order has."""
+        return self._orders.get(name) or (self.members.of(""), 0)
+
+    def quote_name(self, mpid: str) -> str:
+        return self.members.names[mpid] + QUOTE
+
+    def name_of(self, party: Party) -> str:
+        return self.quote_name(party.member) if party.kind is Kind.QUOTE else self.names[party.id]

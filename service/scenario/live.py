@@ -1,0 +1,100 @@
+"""Plays a scenario through the sockets of a private venue, on a manual clock."""
+
+import secrets
+from contextlib import AsyncExitStack
+from typing import get_args
+
+from config.loader import Config, build
+from config.schema import Role
+from engine.events import Event
+from gateway.requests.outside import CLOCK_STEP_MS_MAX
+from primebook import FeedSubscriber, MemberClient
+from primebook.subscriber import Feed
+from service.clock import Clock
+from service.journal.batches import Batch
+from service.scenario import translation
+from service.scenario.cast import QUOTE, Cast
+from service.scenario.outcomes import Outcome, Outcomes, outcomes_of
+from service.scenario.requests import request_for
+from service.scenario.script import Script
+from service.scenario.syntax import Step
+from service.scenario.witness import Witness
+from service.venue import PRIVATE_PORTS, RunningVenue, private_venue
+
+USERNAME = "SCEN"
+
+
+async def play_live(script: Script) -> list[list[Outcome]]:
+    """Outcomes come from the wire. Only their explanations, which no message carries, come from the journal."""
+    cast, secret = Cast(), secrets.token_hex(4)
+    config = _config(script, cast, secret)
+    async with private_venue(config, Clock(manual=True, start=translation.START)) as venue, AsyncExitStack() as stack:
+        await venue.submit_all(translation.setup(cast, script.settings, script.options))
+        client = await stack.enter_async_context(MemberClient(venue.address("gateway"), USERNAME, secret))
+        subscribers = [
+            await stack.enter_async_context(
+                FeedSubscriber(feed, venue.address(feed), USERNAME, secret, from_sequence=1)
+            )
+            for feed in get_args(Feed)
+        ]
+        player = _LivePlayer(venue, cast, client, subscribers)
+        return [await player.take(step) for step in script.steps]
+
+
+def _config(script: Script, cast: Cast, secret: str) -> Config:
+    """One login, with every role, owns the MPIDs of all the scenario's members."""
+    members = ["", *((step.member or step.name) for step in script.steps)]
+    mpids = {cast.members.of(name): None for member in members for name in (member, member.removesuffix(QUOTE))}
+    login = {"secret": secret, "roles": list(Role), "mpids": list(mpids)}
+    return build(PRIVATE_PORTS | {"logins": {USERNAME: login}}, script.source)
+
+
+class _LivePlayer:
+    def __init__(
+        self, venue: RunningVenue, cast: Cast, client: MemberClient, subscribers: list[FeedSubscriber]
+    ) -> None:
+        self._venue = venue
+        self._cast = cast
+        self._client = client
+        self._subscribers = subscribers
+        self._read_to = [0 for _ in subscribers]
+        self._witness = Witness(cast)
+        self._journalled: list[Event] = []
+        venue.committer.observers.append(self._note_batch)
+
+    async def take(self, step: Step) -> list[Outcome]:
+        outcomes = Outcomes()
+        await self._act(step, outcomes)
+        await self._read_everything(outcomes)
+        self._cast.settle(not outcomes.rejected)
+        if step.verb == "show":
+            return [self._witness.top(translation.product_of(self._cast, step))]
+        notes = {outcome.text: outcome.notes for outcome in outcomes_of(self._cast, "", self._journalled).all}
+        self._journalled = []
+        for outcome in outcomes.all:
+            outcome.notes = notes.get(outcome.text, [])
+        return outcomes.all
+
+    async def _act(self, step: Step, outcomes: Outcomes) -> None:
+        command = translation.command_of(self._cast, step)
+        if step.verb == "wait":
+            for waited in range(0, step.size, CLOCK_STEP_MS_MAX):
+                await self._client.advance_clock(min(CLOCK_STEP_MS_MAX, step.size - waited))
+        elif command is not None and (request := request_for(command)) is not None:
+            answer = await self._client.request(request)
+            self._witness.read_answer(outcomes, translation.subject_of(step), request, answer)
+        elif command is not None:
+            await self._venue.submit_all([command])
+
+    async def _read_everything(self, outcomes: Outcomes) -> None:
+        clock = await self._client.advance_clock(0)
+        for number, last in enumerate((clock.ais_sequence, clock.tom_sequence, clock.ctom_sequence)):
+            while self._read_to[number] < last:
+                update = await anext(aiter(self._subscribers[number]))
+                self._read_to[number] = update.sequence
+                self._witness.read_feed(update.message)
+        for report in self._client.reports_so_far():
+            self._witness.read_report(outcomes, report)
+
+    def _note_batch(self, batch: Batch, seconds: float, size: int) -> None:
+        self._journalled += [event for events in batch.events for event in events]

@@ -1,0 +1,72 @@
+"""What one command of a scenario caused."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from engine import events
+from engine.events import Event
+from primebook.terms import dollars
+from service.explain import explain
+from service.scenario.cast import Cast
+
+
+@dataclass
+class Outcome:
+    """Its line is its words, then its size and price if it has them."""
+
+    words: tuple[str, ...]
+    size: int | None = None
+    price: int | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        size, price = (
+            "" if self.size is None else f" {self.size}",
+            "" if self.price is None else f" {dollars(self.price)}",
+        )
+        return " ".join(self.words) + size + price
+
+
+class Outcomes:
+    def __init__(self) -> None:
+        self.all: list[Outcome] = []
+        self.rejected = False
+        self._trades: dict[tuple[str, str, int], Outcome] = {}
+
+    def add(self, *words: str, size: int | None = None, price: int | None = None) -> None:
+        self.all.append(Outcome(words, size, price))
+
+    def reject(self, name: str, reason: str) -> None:
+        """The two sides of a quote make one line."""
+        if not self.rejected:
+            self.rejected = True
+            self.add("reject", name, reason)
+
+    def trade(self, buyer: str, seller: str, size: int, price: int, note: str = "") -> None:
+        """Trades of one buyer, seller and price make one line."""
+        outcome = self._trades.get((buyer, seller, price))
+        if outcome is None:
+            outcome = self._trades[buyer, seller, price] = Outcome(("trade", buyer, seller), 0, price)
+            self.all.append(outcome)
+        outcome.size = size + (outcome.size or 0)
+        outcome.notes += [note] if note else []
+
+
+def outcomes_of(cast: Cast, subject: str, happened: Iterable[Event]) -> Outcomes:
+    outcomes = Outcomes()
+    for event in happened:
+        match event:
+            case events.Rejected():
+                outcomes.reject(subject, event.reason)
+            case events.Trade():
+                names = cast.name_of(event.buyer), cast.name_of(event.seller)
+                outcomes.trade(*names, event.size, event.price, explain(event))
+            case events.Cancelled():
+                outcomes.add("cancelled", cast.name_of(event.party), size=event.size)
+            case events.AuctionStarted():
+                cast.auctions[event.instrument] = event.id
+                outcomes.add("rfr", cast.name_of(event.agency), event.side, size=event.size, price=event.price)
+            case events.AuctionEnded():
+                outcomes.add("end", cast.name_of(event.agency), event.ending)
+    return outcomes

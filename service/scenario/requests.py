@@ -1,0 +1,57 @@
+"""The wire message that makes the gateway issue a given command."""
+
+from engine import commands
+from engine.commands import Command
+from primebook.terms import Origin, Side, TimeInForce
+from primebook.wire import mei, orders
+from primebook.wire.layout import Message
+
+
+def request_for(command: Command) -> Message | None:
+    """None for a command that only an operator can give."""
+    match command:
+        case commands.NewOrder():
+            terms = (Origin(command.origin), TimeInForce(command.time_in_force), command.iso, command.do_not_route)
+            order = (command.option, Side(command.side), command.size, command.limit)
+            return orders.NewOrder(command.id, command.member, *order, *terms, command.auction, command.account)
+        case commands.PairedOrder():
+            return _paired_order(command)
+        case commands.Respond():
+            return _response(command)
+        case commands.Quotes():
+            entries = [
+                mei.QuoteEntry(option, price or 0, size, Side(side)) for option, side, price, size in command.entries
+            ]
+            return mei.BulkQuote(command.id, command.member, 0, len(entries), entries)
+        case commands.AwayQuote():
+            sides = (command.bid, command.bid_size, command.offer, command.offer_size)
+            return orders.AwayQuote(command.id, command.member, command.exchange, command.option, *sides)
+        case commands.Cancel():
+            return orders.CancelOrder(command.id, command.member, command.target)
+        case commands.CancelQuote():
+            return orders.CancelQuote(command.id, command.member, command.option)
+        case commands.Replace():
+            return orders.ReplaceOrder(command.id, command.member, command.target, command.size, command.limit)
+    return None
+
+
+def _paired_order(command: commands.PairedOrder) -> Message:
+    type = "S" if command.solicitation else "I" if command.iso else "P"
+    agency = (
+        command.option,
+        type,
+        Side(command.side),
+        command.size,
+        command.price,
+        command.limit,
+        Origin(command.origin),
+    )
+    contra = (Origin(command.contra_origin), command.solicited, command.last_priority, command.auto_match)
+    return orders.PairedOrder(
+        command.id, command.member, command.contra_id, *agency, *contra, command.auto_match_limit, command.account
+    )
+
+
+def _response(command: commands.Respond) -> Message:
+    terms = (command.auction, Side(command.side), command.size, command.price, Origin(command.origin), command.account)
+    return orders.AuctionResponse(command.id, command.member, command.instrument, command.complex, *terms)

@@ -1,0 +1,112 @@
+"""A scenario's steps as engine commands."""
+
+import msgspec
+
+from engine import commands
+from engine.commands import Command, QuoteEntry
+from engine.record import Series
+from engine.settings import Settings
+from engine.terms import MAX_PRICE, MAX_SIZE, Side, TimeInForce
+from service.scenario.cast import CONTRA, QUOTE, Cast
+from service.scenario.syntax import PriceAndSize, Step
+
+START = 1_797_863_400 * 10**9  # 2026-12-21 09:30 US Eastern
+START_DATE = "2026-12-21"
+
+
+def setup(cast: Cast, settings: Settings, options: dict[str, Step]) -> list[Command]:
+    """The commands that list a scenario's options."""
+    if settings.lead is not None:
+        settings = msgspec.structs.replace(settings, lead=cast.members.of(settings.lead))
+    classes = dict.fromkeys(cast.classes.of(option.underlying) for option in options.values())
+    listed: list[Command] = [commands.Configure(underlying, settings) for underlying in classes]
+    for product, (name, option) in enumerate(options.items(), 1):
+        cast.products[name] = product
+        terms = (option.expiry.isoformat(), option.price, option.call)
+        listed.append(commands.ListSeries(Series(product, cast.classes.of(option.underlying), "SCEN", *terms)))
+    return listed
+
+
+def product_of(cast: Cast, step: Step) -> int:
+    return cast.products[step.on] if step.on else next(iter(cast.products.values()), 0)
+
+
+def subject_of(step: Step) -> str:
+    """The name that a reject of this step carries."""
+    return step.name + QUOTE if step.verb == "quote" else step.name
+
+
+def command_of(cast: Cast, step: Step) -> Command | None:
+    """None for a step that asks nothing of the engine."""
+    product = product_of(cast, step)
+    match step.verb:
+        case "order":
+            return _order(cast, step, product)
+        case "prime":
+            return _paired_order(cast, step, product)
+        case "respond":
+            mpid, (id,) = cast.enter(step.member or step.name, step.name)
+            terms = (step.side, _size(step.size), _price(step.price), step.origin)
+            return commands.Respond(mpid, id, product, cast.auctions.get(product, 0), *terms)
+        case "quote":
+            entries = [_entry(product, Side.BUY, step.bid), _entry(product, Side.SELL, step.offer)]
+            return commands.Quotes(cast.members.of(step.name), cast.next_id(), entries)
+        case "away":
+            sides = (*(step.bid or (0, 0)), *(step.offer or (0, 0)))
+            return commands.AwayQuote(
+                cast.members.of(""), cast.next_id(), cast.exchanges.of(step.exchange), product, *sides
+            )
+        case "cancel" if step.name.endswith(QUOTE):
+            return commands.CancelQuote(cast.members.of(step.name.removesuffix(QUOTE)), cast.next_id(), product)
+        case "cancel":
+            mpid, target = cast.find(step.name)
+            return commands.Cancel(mpid, cast.next_id(), target)
+        case "replace":
+            mpid, target = cast.find(step.name)
+            return commands.Replace(mpid, cast.next_id(), target, _size(step.size), _price(step.price))
+        case "halt":
+            return commands.Halt(cast.classes.of(step.underlying))
+        case "resume":
+            return commands.Resume(cast.classes.of(step.underlying))
+    return None
+
+
+def _order(cast: Cast, step: Step, product: int) -> Command:
+    mpid, (id,) = cast.enter(step.member or step.name, step.name)
+    flags, limit = step.flags, None if step.market else _price(step.price)
+    lasts = TimeInForce.GTC if "gtc" in flags else TimeInForce.IOC if "ioc" in flags else TimeInForce.DAY
+    terms = (step.origin, lasts, "iso" in flags, "dnr" in flags, "auction" in flags)
+    return commands.NewOrder(mpid, id, product, step.side, _size(step.size), limit, *terms)
+
+
+def _paired_order(cast: Cast, step: Step, product: int) -> Command:
+    mpid, (id, contra_id) = cast.enter(step.member or step.name, step.name, step.name + CONTRA)
+    return commands.PairedOrder(
+        mpid,
+        id,
+        contra_id,
+        product,
+        step.side,
+        _size(step.size),
+        _price(step.price),
+        limit=None if step.limit is None else _price(step.limit),
+        last_priority="last" in step.flags,
+        auto_match="auto" in step.flags,
+        auto_match_limit=None if step.auto_limit is None else _price(step.auto_limit),
+        iso="iso" in step.flags,
+    )
+
+
+def _entry(product: int, side: Side, quoted: PriceAndSize | None) -> QuoteEntry:
+    return (product, side, None, 0) if quoted is None else (product, side, _price(quoted[0]), _size(quoted[1]))
+
+
+# A value out of range becomes one that is just as bad, but that the wire can carry.
+
+
+def _size(size: int) -> int:
+    return size if 0 < size <= MAX_SIZE else MAX_SIZE + 1
+
+
+def _price(price: int) -> int:
+    return price if 0 < price <= MAX_PRICE else MAX_PRICE + 1

@@ -1,0 +1,97 @@
+"""The one ordered stream of commands. Each is stamped, carried out, published, and kept for the open batch."""
+
+from collections.abc import Callable, Sequence
+from typing import Final, final
+
+from engine.commands import Command, Tick
+from engine.core import Engine
+from engine.events import DayOpened, Event
+from engine.terms import MILLISECOND
+from feeds.publisher import Publisher
+from gateway.logins import Login
+from gateway.reports import Reporter
+from gateway.venue import Venue
+from primebook._serving.streams import Outbox
+from primebook.wire.reference import Hours
+from service.clock import Clock
+
+TICK: Final = Tick()
+
+
+@final
+class Sequencer(Venue):
+    def __init__(
+        self,
+        engine: Engine,
+        outbox: Outbox,
+        clock: Clock,
+        logins: Sequence[Login],
+        hours: Hours,
+        wake: Callable[[], None],
+    ) -> None:
+        self.engine = engine
+        self.exchange = engine.exchange
+        self.outbox = outbox
+        self.clock = clock
+        self.time = engine.exchange.now
+        self.reporter = Reporter(self, logins, hours)
+        self.publisher = Publisher(engine.exchange, outbox, hours)
+        self.times: list[int] = []
+        self.commands: list[Command] = []
+        self.events: list[list[Event]] = []
+        self._wake = wake
+        self._in_hand = False
+
+    def now(self) -> int:
+        return self.clock.now()
+
+    def apply(self, command: Command) -> list[Event]:
+        time = self.clock.now()
+        self.fire_timers(time)
+        return self.apply_at(time, command)
+
+    def fire_timers(self, time: int) -> None:
+        """Timers get a command of their own, so that what they cause is never mixed with the answer to a request."""
+        if self.exchange.timers.deadline <= time:
+            self.publish(self.apply_at(time, TICK))
+
+    def apply_at(self, time: int, command: Command) -> list[Event]:
+        self.check_whole()
+        if not self.commands:
+            self._wake()
+        self._in_hand = True
+        self.time = time
+        events = self.engine.apply(time, command)
+        self.times.append(time)
+        self.commands.append(command)
+        self.events.append(events)
+        return events
+
+    def publish(self, events: list[Event]) -> None:
+        if events and type(events[0]) is DayOpened:
+            self.outbox.begin_day(self.exchange.day)
+        self.reporter.publish(events)
+        self.publisher.publish(self.time, events)
+        self._in_hand = False
+
+    def advance_clock(self, milliseconds: int) -> bool:
+        if not self.clock.manual:
+            return False
+        until = self.clock.now() + milliseconds * MILLISECOND
+        while self.engine.deadline <= until:
+            self.clock.advance_to(self.engine.deadline)
+            self.fire_timers(self.clock.now())
+        self.clock.advance_to(until)
+        self.submit(TICK)  # so that a restart finds the clock where it was
+        return True
+
+    def check_whole(self) -> None:
+        """After a fault in the middle of a command the book is in doubt, so nothing more may be done or committed."""
+        if self._in_hand:
+            raise RuntimeError("a command was left half done")
+
+    def take_batch(self) -> tuple[list[int], list[Command], list[list[Event]]]:
+        self.check_whole()
+        batch = (self.times, self.commands, self.events)
+        self.times, self.commands, self.events = [], [], []
+        return batch

@@ -1,0 +1,1 @@
+"""A simulated market. Its members use the public library and the real gateway, like any others."""
