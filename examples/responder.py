@@ -1,0 +1,39 @@
+"""A market maker that answers every PRIME, a cent better than its initiating price.
+
+python examples/responder.py [GATEWAY AIS]
+"""
+
+import asyncio
+import sys
+
+from primebook import FeedSubscriber, MemberClient, RequestRejected, Side, dollars
+from primebook.wire import feeds, mei
+
+
+async def print_fills(client: MemberClient) -> None:
+    async for report in client.reports():
+        if isinstance(report, mei.Execution):
+            print(f"filled: {report.side} {report.size} at {dollars(report.price)}", flush=True)
+
+
+async def main(gateway: str = "127.0.0.1:9001", ais: str = "127.0.0.1:9002") -> None:
+    async with (
+        MemberClient(gateway, "MM001", "DEMO") as client,
+        FeedSubscriber("ais", ais, "MM001", "DEMO") as feed,
+        asyncio.TaskGroup() as tasks,
+    ):
+        tasks.create_task(print_fills(client))
+        print("waiting for auctions", flush=True)
+        async for update in feed:
+            rfr = update.message
+            if isinstance(rfr, feeds.LiquidityEvent) and rfr.type == "P":
+                price = rfr.price - 1 if rfr.side is Side.BUY else rfr.price + 1
+                size = max(1, rfr.size // 2)
+                try:
+                    await client.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
+                except RequestRejected as rejection:
+                    print(f"rejected: {rejection.reason}", flush=True)
+
+
+if __name__ == "__main__":
+    asyncio.run(main(*sys.argv[1:]))

@@ -1,0 +1,38 @@
+from contextlib import AsyncExitStack
+
+import pytest
+import uvloop
+from hypothesis import settings
+
+from engine.core import is_compiled
+from service import logs
+from support.harness import Harness
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
+settings.load_profile("seeded")
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.write_line(f"engine: {'compiled' if is_compiled() else 'interpreted'}")
+
+
+def pytest_asyncio_loop_factories(config, item):
+    return {"uvloop": uvloop.new_event_loop}
+
+
+@pytest.fixture(autouse=True)
+def _logging():
+    logs.configure()
+
+
+@pytest.fixture
+async def harness(tmp_path):
+    async with AsyncExitStack() as stack:
+        yield Harness(stack, tmp_path)
+
+
+@pytest.fixture
+async def venue(harness):
+    """The demo venue on private ports and a manual clock. Product 1 is an XYZ call."""
+    await harness.start()
+    return harness

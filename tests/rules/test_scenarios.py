@@ -1,0 +1,50 @@
+import pytest
+
+from service.scenario import script
+from service.scenario.player import play
+from service.scenario.transcript import transcript
+from support.scenarios import FILES, SIMPLE_FILES, check, mirror, name
+
+
+@pytest.mark.parametrize("path", FILES, ids=name)
+def test_scenario(path):
+    check(path.read_text())
+
+
+@pytest.mark.parametrize("path", SIMPLE_FILES, ids=name)
+def test_mirror_image(path):
+    check(mirror(path.read_text()))
+
+
+@pytest.mark.parametrize("path", FILES, ids=name)
+def test_a_transcript_is_a_scenario_with_every_fill_explained(path):
+    scenario = script.read(path)
+    text = transcript(scenario, play(scenario))
+    check(text)
+    assert all(
+        " # " in line and "51" in line.partition("#")[2] for line in text.splitlines() if line.startswith("= trade")
+    )
+
+
+@pytest.mark.parametrize(
+    ("commands", "notes"),
+    [
+        (
+            "prime A buy 20 1.05\nrespond R mm sell 20 1.05\nwait 100",
+            [
+                "contra, 50% of 20, one other participant, 515A(a)(2)(iii)(H)",
+                "professional interest, alone in its group, all 10 left, 515A(a)(2)(iii)(D)",
+            ],
+        ),
+        (
+            "quote A 1.00x9 1.10x20\nquote B 1.00x9 1.10x10\norder C customer sell 1 1.10\norder X firm buy 11 1.10",
+            [
+                "Priority Customer, in time order, 1 of the 11 left, 514(d)(1)",
+                "priority interest, pro rata, 10 x 20/30 = 6 rounded down, plus an odd contract, 514(e)(1)",
+                "priority interest, pro rata, 10 x 10/30 = 3 rounded down, 514(e)(1)",
+            ],
+        ),
+    ],
+)
+def test_explanations_give_the_rule_and_the_arithmetic(commands, notes):
+    assert [note for outcome in play(script.parse(commands, ""))[-1] for note in outcome.notes] == notes

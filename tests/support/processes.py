@@ -1,0 +1,74 @@
+"""The installed program, run as a user runs it."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+REPOSITORY = Path(__file__).parent.parent.parent
+PROGRAM = [sys.executable, "-P", "-m", "service"]
+
+VENUE_FILE = """
+[venue]
+options = ["XYZ   690716C00020000", "XYZ   690716C00025000", "ABC   690716P00050000"]
+[gateway]
+port = 0
+[feeds]
+ais.port = 0
+tom.port = 0
+ctom.port = 0
+[logins]
+MM001 = { secret = "DEMO", roles = ["market_maker", "feeds"], mpids = ["MM01"] }
+BRK01 = { secret = "DEMO", roles = ["orders", "feeds"], mpids = ["BR01"] }
+BRK02 = { secret = "DEMO", roles = ["orders"], mpids = ["BR02"] }
+FEED1 = { secret = "DEMO", roles = ["feeds"] }
+"""
+
+
+def primebook(*arguments, **options):
+    return subprocess.run([*PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=90, **options)
+
+
+class Server:
+    """`primebook serve` in a process of its own. `ready` is what it logged on starting."""
+
+    def __init__(self, directory, *flags, venue_file=VENUE_FILE, wait=True, **options):
+        directory.mkdir(exist_ok=True)
+        self.config, self.data, self.log = directory / "venue.toml", directory / "data", directory / "log"
+        self.config.write_text(venue_file)
+        with self.log.open("w") as log:
+            command = [*PROGRAM, "serve", "--config", self.config, "--data", self.data, *flags]
+            self.process = subprocess.Popen(command, stderr=log, **options)
+        if wait:
+            self.wait_until_ready()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(30)
+
+    def logged(self, event):
+        lines = self.log.read_text().split("\n")[:-1]
+        return [entry for line in lines if line.startswith("{") and (entry := json.loads(line))["event"] == event]
+
+    def wait_for(self, event, seconds=60):
+        give_up = time.monotonic() + seconds
+        while not self.logged(event):
+            if self.process.poll() is not None or time.monotonic() > give_up:
+                self.kill()
+                raise AssertionError(f"no {event!r} in:\n{self.log.read_text()}")
+            time.sleep(0.01)
+        return self.logged(event)[-1]
+
+    def wait_until_ready(self):
+        self.ready = self.wait_for("ready")
