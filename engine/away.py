@@ -1,17 +1,24 @@
-"""Other exchanges' quotes."""
+"""Other exchanges' quotes, and their reports on what was routed to them."""
 
-from engine.commands import AwayQuote
-from engine.events import Accepted
+from typing import Final
+
+from engine.book import unbook
+from engine.commands import AwayQuote, AwayReport, SetRouter
+from engine.events import Accepted, RouteReported
 from engine.exchange import Exchange
-from engine.handling import handle_again
-from engine.market import AwaySide
-from engine.terms import MAX_SIZE, Reason
+from engine.handling import follow_away_move, handle_again
+from engine.market import AwaySide, Option
+from engine.routes import Route
+from engine.routing import close_route
+from engine.terms import MAX_SIZE, Cause, Reason
 from engine.ticks import in_range
+
+EXCHANGES_MAX: Final = 64  # quoting one side of one option
 
 
 def away_quote(exchange: Exchange, command: AwayQuote) -> None:
     option = exchange.options.get(command.option)
-    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(command)
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(option, command)
     if reason is not None:
         exchange.reject(command.member, command.id, reason)
     if option is None or reason is not None:
@@ -25,16 +32,19 @@ def away_quote(exchange: Exchange, command: AwayQuote) -> None:
         return
     bid_moved = option.bids.away != bid_before
     if option.offers.away != offer_before:
-        handle_again(exchange, option.bids)
+        follow_away_move(exchange, option.bids)
     if bid_moved:
-        handle_again(exchange, option.offers)
+        follow_away_move(exchange, option.offers)
 
 
-def _check(command: AwayQuote) -> Reason | None:
+def _check(option: Option, command: AwayQuote) -> Reason | None:
     if not (0 <= command.bid_size <= MAX_SIZE and 0 <= command.offer_size <= MAX_SIZE):
         return Reason.BAD_SIZE
     if (command.bid_size and not in_range(command.bid)) or (command.offer_size and not in_range(command.offer)):
         return Reason.BAD_PRICE
+    for sides in (option.away_bids, option.away_offers):
+        if len(sides) >= EXCHANGES_MAX and command.exchange not in sides:
+            return Reason.BAD_TERMS
     return None
 
 
@@ -42,3 +52,37 @@ def _put(sides: dict[str, AwaySide], name: str, price: int, size: int) -> None:
     sides.pop(name, None)  # so that it goes to the back
     if size:
         sides[name] = AwaySide(price, size)
+
+
+def set_router(exchange: Exchange, command: SetRouter) -> None:
+    exchange.has_router = command.connected
+
+
+def away_report(exchange: Exchange, command: AwayReport) -> None:
+    route = exchange.routes.get(command.route)
+    if route is None:
+        exchange.reject(command.member, command.id, Reason.UNKNOWN_ORDER)
+    elif not 0 <= command.filled <= route.size:
+        exchange.reject(command.member, command.id, Reason.BAD_SIZE)
+    else:
+        exchange.events.append(Accepted(command.member, command.id, 0))
+        _take_report(exchange, route, command.filled)
+
+
+def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
+    order, side, returned = route.order, route.order.side, route.size - filled
+    close_route(exchange, route)
+    order.away -= filled
+    exchange.events.append(
+        RouteReported(route.id, order.party(), side.book.id, side.name, route.exchange, route.price, filled, returned)
+    )
+    order.away -= returned
+    if returned and not order.cancelled and not side.book.option_class.halted:
+        unbook(order)
+        order.left += returned
+        handle_again(exchange, [order])
+        return
+    if returned:
+        order.size -= returned
+        exchange.report_cancelled(order, returned, Cause.RETURNED)
+    exchange.release_if_done(order)

@@ -12,6 +12,7 @@ from engine.terms import Side
 if TYPE_CHECKING:
     from engine.auctions.auction import Auction
     from engine.market import OptionClass
+    from engine.routes import RouteTimer
 
 
 @final
@@ -24,6 +25,7 @@ class BookSide(Ladder):
         self.name = Side.BUY if buys else Side.SELL
         self.away = self.missing
         self.managed: dict[int, Order] = {}  # by serial
+        self.route_timer: RouteTimer | None = None
         self.told_price = self.missing
         self.told_size = 0
         self.told_customer_size = 0

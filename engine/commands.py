@@ -130,6 +130,19 @@ class Respond(Record, tag=14):
     complex: bool = False  # whether `instrument` is a strategy
 
 
+class AwayReport(Record, tag=15):
+    """How much of a routed ISO filled. The rest comes back."""
+
+    member: str
+    id: int
+    route: int
+    filled: int
+
+
+class SetRouter(Record, tag=16):
+    connected: bool
+
+
 Command = (
     Tick
     | OpenDay
@@ -145,4 +158,6 @@ Command = (
     | AwayQuote
     | PairedOrder
     | Respond
+    | AwayReport
+    | SetRouter
 )

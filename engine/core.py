@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any, Final, final
 
-from engine import away, commands, operations, orders, quotes
+from engine import away, commands, handling, operations, orders, quotes, routing
 from engine.auctions import ending, responses, starting
 from engine.auctions.auction import Auction
 from engine.commands import Command
 from engine.events import Event
 from engine.exchange import Exchange
+from engine.routes import Route, RouteTimer
 from engine.terms import Ending
 
 
@@ -23,6 +24,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Quotes: quotes.bulk_quote,
     commands.CancelQuote: quotes.cancel_quote,
     commands.AwayQuote: away.away_quote,
+    commands.AwayReport: away.away_report,
+    commands.SetRouter: away.set_router,
     commands.PairedOrder: starting.paired_order,
     commands.Respond: responses.respond,
     commands.Tick: _let_time_pass,
@@ -62,6 +65,10 @@ class Engine:
         exchange.now = timer.due
         if isinstance(timer, Auction):
             ending.conclude(exchange, timer, Ending.TIMER, None)
+        elif isinstance(timer, RouteTimer):
+            handling.route_when_due(exchange, timer)
+        elif isinstance(timer, Route):
+            routing.note_overdue(exchange, timer)
         self._settle()
 
     def _settle(self) -> None:

@@ -130,6 +130,58 @@ class AuctionEnded(Record, tag=11):
     ended_by: Party | None
 
 
+class RouteTimerStarted(Record, tag=12):
+    id: int
+    option: int
+    side: Side
+    size: int
+    price: int  # expected
+    party: Party
+    due: int
+
+
+class RouteTimerEnded(Record, tag=13):
+    id: int
+    ending: Ending
+    time: int
+    party: Party  # that started it
+
+
+class Routed(Record, tag=14):
+    route: int
+    party: Party
+    option: int
+    side: Side
+    exchange: str
+    size: int
+    price: int
+
+
+class RouteReported(Record, tag=15):
+    route: int
+    party: Party
+    option: int
+    side: Side
+    exchange: str
+    price: int
+    filled: int
+    returned: int
+
+
+class RouteOverdue(Record, tag=16):
+    route: int
+    party: Party
+    exchange: str
+    size: int
+    price: int
+
+
+class NotRouted(Record, tag=17):
+    """No router is connected, so the order has become a do-not-route order."""
+
+    party: Party
+
+
 Event = (
     DayOpened
     | Listed
@@ -142,4 +194,10 @@ Event = (
     | Top
     | AuctionStarted
     | AuctionEnded
+    | RouteTimerStarted
+    | RouteTimerEnded
+    | Routed
+    | RouteReported
+    | RouteOverdue
+    | NotRouted
 )

@@ -3,11 +3,12 @@
 from typing import final
 
 from engine.book import Book, BookSide, shrink, unbook
-from engine.events import Accepted, Cancelled, Event, Rejected, Top, Trade, Why
+from engine.events import Accepted, Cancelled, Event, Rejected, RouteTimerEnded, Top, Trade, Why
 from engine.market import Option, OptionClass
 from engine.member import Member
 from engine.order import Order
-from engine.terms import Cause, Context, Kind, Origin, Reason
+from engine.routes import Route, RouteTimer
+from engine.terms import Cause, Context, Ending, Kind, Origin, Reason
 from engine.timers import Timers
 
 
@@ -23,6 +24,8 @@ class Exchange:
         self.options: dict[int, Option] = {}
         self.members: dict[str, Member] = {}
         self.timers = Timers()
+        self.routes: dict[int, Route] = {}  # those that await a report
+        self.has_router = True
         self.last_product = 0
         self.last_serial = 0
         self.last_trade_id = 0
@@ -31,6 +34,7 @@ class Exchange:
         self.events: list[Event] = []
         self.touched: list[Book] = []
         self.arrival: Order | None = None
+        self.to_handle: list[Order] = []
 
     def member(self, name: str) -> Member:
         member = self.members.get(name)
@@ -78,8 +82,9 @@ class Exchange:
         self.release_if_done(taker)
 
     def cancel(self, order: Order, cause: Cause) -> None:
-        """Cancel what is left of an order here. Does nothing if that is nothing."""
+        """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
         size = order.left
+        order.cancelled = True
         if size:
             shrink(order, size)
             self.report_cancelled(order, size, cause)
@@ -94,6 +99,20 @@ class Exchange:
         """Take an order out of the market, though not out of its member's hands."""
         unbook(order)
         self.touch(order.side.book)
+        if order.timed and (timer := order.side.route_timer) is not None:
+            order.timed = False
+            del timer.orders[order.serial]
+            if not timer.orders:
+                self.end_route_timer(timer, Ending.DONE)
+
+    def end_route_timer(self, timer: RouteTimer, ending: Ending) -> None:
+        """Its orders stay booked as they are, as managed interest."""
+        self.timers.stop(timer)
+        timer.side.route_timer = None
+        for order in timer.orders.values():
+            order.timed = False
+        self.touch(timer.side.book)
+        self.events.append(RouteTimerEnded(timer.id, ending, self.now, timer.first.party()))
 
     def release_if_done(self, order: Order) -> None:
         if order.left:

@@ -1,37 +1,86 @@
-"""Rule 515: what becomes of an order, on arrival and whenever the away market moves."""
+"""Rules 515 and 529: what becomes of an order, on arrival and whenever the away market moves."""
 
+from engine import routing
 from engine.book import BookSide, unbook
 from engine.exchange import Exchange
-from engine.matching import match
+from engine.matching import match, next_level
 from engine.order import Order, place_of
-from engine.terms import Cause, TimeInForce
+from engine.routes import RouteTimer
+from engine.terms import Cause, Ending, TimeInForce
 from engine.ticks import next_above, next_below
 
 
 def handle(exchange: Exchange, order: Order) -> None:
-    """Trade an order that is not on the book, then cancel, manage or rest what is left."""
+    """Trade an order that is not on the book, then cancel, route, manage or rest what is left."""
     side = order.side
     exchange.touch(side.book)
     match(exchange, order)
     if not order.left:
         return
-    if order.time_in_force is TimeInForce.IOC or order.is_market():
+    reaches_away = not order.iso and side.reaches(order.limit, side.opposite().away)
+    if order.time_in_force is TimeInForce.IOC:
         exchange.cancel(order, Cause.UNFILLED)
-    elif not order.iso and side.reaches(order.limit, side.opposite().away):
+    elif reaches_away and routing.may_route(exchange, order):
+        _route_or_wait(exchange, order)
+    elif order.is_market():
+        exchange.cancel(order, Cause.UNFILLED)
+    elif reaches_away:
         _manage(order)
+    elif order.timed:
+        side.manage(order, order.limit, order.limit)
     else:
         side.rest(order)
 
 
-def handle_again(exchange: Exchange, side: BookSide) -> None:
-    """Handle a side's managed interest afresh. It keeps its place in time, and ends no auction."""
-    for order in sorted(side.managed.values(), key=place_of):
-        unbook(order)
-        handle(exchange, order)
+def handle_again(exchange: Exchange, orders: list[Order]) -> None:
+    """Handle orders of one side afresh, in time order. They keep their place in time, and end no auction.
+
+    Routing on the way can use up the away offer and call this again. There is one queue, so time order holds.
+    """
+    exchange.to_handle = sorted(set(exchange.to_handle + orders), key=place_of, reverse=True)
+    while exchange.to_handle:
+        order = exchange.to_handle.pop()
+        if order.left:
+            unbook(order)
+            handle(exchange, order)
+
+
+def follow_away_move(exchange: Exchange, side: BookSide) -> None:
+    """529(b)(2)(iii): a move that lets timed interest trade here ends its timer. Any other only rebooks it."""
+    timer = side.route_timer
+    if timer is not None and any(next_level(order) is not None for order in timer.orders.values()):
+        exchange.end_route_timer(timer, Ending.AWAY_MOVED)
+    if side.managed:
+        handle_again(exchange, list(side.managed.values()))
+
+
+def route_when_due(exchange: Exchange, timer: RouteTimer) -> None:
+    orders = list(timer.orders.values())
+    exchange.end_route_timer(timer, Ending.TIMER)
+    _route(exchange, timer.side, orders)
+
+
+def _route_or_wait(exchange: Exchange, order: Order) -> None:
+    if routing.routes_at_once(exchange, order):
+        _route(exchange, order.side, [order])
+        return
+    if order.side.route_timer is None:
+        routing.start_timer(exchange, order)
+    _manage(order)
+
+
+def _route(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:
+    away = side.opposite().away
+    routing.send_isos(exchange, side, orders)
+    used_up = side.opposite().away != away
+    handle_again(exchange, orders + list(side.managed.values()) if used_up else orders)
 
 
 def _manage(order: Order) -> None:
-    """Managed interest: book at the away price, and display one tick short of it so as not to lock that market."""
+    """Book at the away price, display one tick short of it so as not to lock that market, and join any timer."""
     side = order.side
     away, ticks = side.opposite().away, side.book.option_class.ticks
     side.manage(order, away, next_below(ticks, away) if side.buys else next_above(ticks, away))
+    if side.route_timer is not None:
+        side.route_timer.orders[order.serial] = order
+        order.timed = True

@@ -5,9 +5,10 @@ from engine.auctions.ending import conclude
 from engine.commands import Configure, Halt, ListSeries, OpenDay, Resume
 from engine.events import DayOpened, Listed, TradingStatus
 from engine.exchange import Exchange
-from engine.handling import handle_again
+from engine.handling import follow_away_move
 from engine.market import Option, OptionClass
 from engine.quotes import pull_class
+from engine.routes import RouteTimer
 from engine.terms import Cause, Ending, Reason
 
 
@@ -47,16 +48,23 @@ def list_series(exchange: Exchange, command: ListSeries) -> None:
 
 
 def halt(exchange: Exchange, command: Halt) -> None:
-    """Running auctions are allocated first, since their agency orders are guaranteed. Then quotes go."""
     option_class = exchange.classes.get(command.underlying)
     if option_class is None or option_class.halted:
         return
-    for timer in list(exchange.timers.running.values()):
-        if isinstance(timer, Auction) and timer.book.option_class is option_class:
-            conclude(exchange, timer, Ending.HALT, None)
+    end_timers(exchange, option_class, Ending.HALT)
     option_class.halted = True
     exchange.events.append(TradingStatus(option_class.underlying, True))
     pull_class(exchange, option_class, Cause.HALT)
+
+
+def end_timers(exchange: Exchange, only: OptionClass | None, ending: Ending) -> None:
+    """Auctions are allocated, since their agency orders are guaranteed. Then route timers end, without routing."""
+    for timer in list(exchange.timers.running.values()):
+        if isinstance(timer, Auction) and (only is None or timer.book.option_class is only):
+            conclude(exchange, timer, ending, None)
+    for timer in list(exchange.timers.running.values()):
+        if isinstance(timer, RouteTimer) and (only is None or timer.side.book.option_class is only):
+            exchange.end_route_timer(timer, ending)
 
 
 def resume(exchange: Exchange, command: Resume) -> None:
@@ -66,5 +74,5 @@ def resume(exchange: Exchange, command: Resume) -> None:
     option_class.halted = False
     exchange.events.append(TradingStatus(option_class.underlying, False))
     for option in option_class.options:
-        handle_again(exchange, option.bids)
-        handle_again(exchange, option.offers)
+        follow_away_move(exchange, option.bids)
+        follow_away_move(exchange, option.offers)

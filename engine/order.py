@@ -44,6 +44,7 @@ class Order:
         self.iso = False
         self.routable = False
         self.managed = False  # follows the away market, by itself or on a route timer
+        self.timed = False  # on its side's route timer
         self.in_auction = False
         self.cancelled = False
         self.quote: Quote | None = None

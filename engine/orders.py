@@ -45,7 +45,6 @@ def cancel(exchange: Exchange, command: Cancel) -> None:
         exchange.reject(member.name, command.id, Reason.IN_AUCTION)
     else:
         exchange.events.append(Accepted(member.name, command.id, order.serial))
-        order.cancelled = True
         exchange.cancel(order, Cause.REQUESTED)
 
 

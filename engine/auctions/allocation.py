@@ -3,7 +3,7 @@
 The whole walk is planned before anything trades, so priority status is that of the moment the auction ended.
 """
 
-from typing import final
+from typing import Final, final
 
 from engine.auctions.auction import Auction
 from engine.auctions.interest import Interest
@@ -13,7 +13,13 @@ from engine.matching import execute
 from engine.order import Order
 from engine.settings import Leftover
 from engine.sharing import Pool
-from engine.terms import Context, Rule
+from engine.terms import AuctionKind, Context, Rule
+
+CONTEXTS: Final = {
+    AuctionKind.PRIME: Context.PRIME,
+    AuctionKind.ISO_PRIME: Context.ISO_PRIME,
+    AuctionKind.SOLICITATION: Context.SOLICITATION,
+}
 
 
 @final
@@ -62,16 +68,17 @@ class Walk:
         return {order.member.name for order in orders if order is not self.auction.contra and order is not self.ending}
 
 
-def allocate(exchange: Exchange, walk: Walk) -> None:
+def allocate(exchange: Exchange, walk: Walk, contra: Order | None) -> None:
+    """Fill the agency order in full. Without a contra, the caller has seen that the interest covers it."""
     auction = walk.auction
     for price in walk.prices():
         interest, wanted = walk.interest_at(price), walk.left
-        _share_price(walk, interest, auction.contra)
+        _share_price(walk, interest, contra)
         if not walk.left:
             _step_around_customer(walk, interest, wanted)
             break
     for step in walk.steps:
-        execute(exchange, auction.agency, step.pool, step.price, Context.PRIME, auction.id)
+        execute(exchange, auction.agency, step.pool, step.price, CONTEXTS[auction.kind], auction.id)
 
 
 def _share_price(walk: Walk, interest: Interest, contra: Order | None) -> None:

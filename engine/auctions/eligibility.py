@@ -33,40 +33,49 @@ def check(exchange: Exchange, member: Member, option: Option, command: PairedOrd
         return Reason.AUCTION_IN_PROGRESS
     if own.managed:  # 515A.07
         return Reason.MANAGED_INTEREST
-    return _check_market(option, own, settings, command)
+    if command.solicitation:
+        return None if _within_limit(own, command) else Reason.BAD_STOP
+    reason = _check_iso_stop(option, own, command) if command.iso else _check_stop(option, own, settings, command)
+    return Reason.BEHIND_BOOK if reason is None and _is_behind_book(own, command.price) else reason
 
 
 def _terms_agree(own: BookSide, command: PairedOrder) -> bool:
     limit = command.auto_match_limit
     if not command.auto_match:
-        return limit is None
+        return limit is None and not (command.solicitation and command.last_priority)
     return not command.last_priority and not command.solicited and (limit is None or own.better(command.price, limit))
 
 
 def _is_eligible(settings: Settings, command: PairedOrder) -> bool:
     if command.solicited and command.contra_origin is Origin.MM:  # 515A.04
         return False
+    if command.solicitation:  # 515A(b)(1)
+        return settings.solicitation and command.size >= settings.smallest_solicitation
     return settings.prime and settings.prime_min_size <= command.size <= settings.prime_max_size
 
 
-def _check_market(option: Option, own: BookSide, settings: Settings, command: PairedOrder) -> Reason | None:
-    width = option.offers.national() - option.bids.national()
+def _check_stop(option: Option, own: BookSide, settings: Settings, command: PairedOrder) -> Reason | None:
+    far, stop = own.opposite(), command.price
     must_improve = settings.small_orders is SmallOrders.IMPROVE
-    if width < 0:
+    if option.offers.national() < option.bids.national():
         return Reason.CROSSED_MARKET
-    if width == 1 and command.size < PENNY_WIDE_SIZE and not must_improve:
+    if not must_improve and _is_penny_wide(option, command):
         return Reason.PENNY_WIDE
-    far = own.opposite()
-    ceiling = far.national()
-    if must_improve and command.size < settings.small_size:
-        ceiling = far.cent_better(ceiling)
-    if (
-        not _within_limit(own, command)
-        or own.better(command.price, ceiling)
-        or own.better(own.national(), command.price)
-    ):
+    ceiling = far.cent_better(far.national()) if must_improve and command.size < settings.small_size else far.national()
+    if not _within_limit(own, command) or own.better(stop, ceiling) or own.better(own.national(), stop):
         return Reason.BAD_STOP
-    return Reason.BEHIND_BOOK if _is_behind_book(own, command.price) else None
+    return None
+
+
+def _check_iso_stop(option: Option, own: BookSide, command: PairedOrder) -> Reason | None:
+    """The member has cleared the away markets itself, so only our own bid binds its stop."""
+    if _is_penny_wide(option, command):
+        return Reason.PENNY_WIDE
+    return None if _within_limit(own, command) and not own.better(own.displayed(), command.price) else Reason.BAD_STOP
+
+
+def _is_penny_wide(option: Option, command: PairedOrder) -> bool:
+    return command.size < PENNY_WIDE_SIZE and option.offers.national() - option.bids.national() == 1
 
 
 def _within_limit(own: BookSide, command: PairedOrder) -> bool:

@@ -1,6 +1,6 @@
 """515A(a)(2)(ii): what ends an auction, and what follows its allocation."""
 
-from engine.auctions import registry
+from engine.auctions import registry, solicitation
 from engine.auctions.allocation import Walk, allocate
 from engine.auctions.auction import Auction
 from engine.events import AuctionEnded
@@ -9,7 +9,7 @@ from engine.handling import handle
 from engine.matching import execute, furthest_price, next_level, take_level
 from engine.order import Order, place_of
 from engine.sharing import Pool, real_claims
-from engine.terms import Cause, Context, Ending, Kind, Rule
+from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Rule
 
 
 def receive(exchange: Exchange, order: Order) -> None:
@@ -48,8 +48,11 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     walk = Walk(auction)
     if unrelated is not None and unrelated.side is not auction.agency.side:
         walk.include(unrelated, midpoint(auction, unrelated))
-    allocate(exchange, walk)
-    _fill_locked_customers(exchange, auction)
+    if auction.kind is not AuctionKind.SOLICITATION:
+        allocate(exchange, walk, auction.contra)
+        _fill_locked_customers(exchange, auction)
+    elif solicitation.settle(exchange, walk):
+        _fill_locked_customers(exchange, auction)
     if unrelated is not None and unrelated.side is auction.agency.side:
         _take_leftover_responses(exchange, auction, unrelated)
     cancel_leftovers(exchange, auction)

@@ -11,6 +11,8 @@ from engine.terms import Origin, Rule
 GROUPS: Final = (
     Rule.STANDING_PRIORITY,
     Rule.STANDING_PROFESSIONAL,
+    Rule.SWEPT_MAKER,
+    Rule.MAKER_AT_STOP,
     Rule.PRIORITY,
     Rule.PROFESSIONAL,
 )
@@ -78,4 +80,9 @@ def _group_of(auction: Auction, order: Order, price: int) -> Rule:
     priority = auction.held[0].has_priority_quote(order.member) if maker_response else order.is_priority_quote()
     if price == auction.stop and order.place in auction.standing:  # (J)
         return Rule.STANDING_PRIORITY if priority else Rule.STANDING_PROFESSIONAL
+    # An ISO PRIME splits priority interest in three. In any other auction these two sets are empty.
+    if (priority or maker_response) and order.member.name in auction.swept_makers:
+        return Rule.SWEPT_MAKER
+    if priority and order.member.name in auction.makers_at_stop:
+        return Rule.MAKER_AT_STOP
     return Rule.PRIORITY if priority else Rule.PROFESSIONAL

@@ -24,31 +24,56 @@ def paired_order(exchange: Exchange, command: PairedOrder) -> None:
     agency = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, size, stop)
     contra = exchange.admit(member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), size, stop)
     agency.in_auction = contra.in_auction = True
-    _sweep(exchange, agency)
+    swept_makers = set() if command.solicitation else _sweep(exchange, agency, command.iso)
     if agency.left:
-        _begin(exchange, option, agency, contra, command)
+        _begin(exchange, option, agency, contra, command, swept_makers)
     else:
         exchange.cancel(contra, Cause.AUCTION_OVER)
 
 
-def _sweep(exchange: Exchange, agency: Order) -> None:
-    """515A.06: the agency order first takes managed offers within its stop, if we show the national offer."""
+def _sweep(exchange: Exchange, agency: Order, iso: bool) -> set[str]:
+    """515A.06: the agency order first takes managed offers within its stop, if we show the national offer.
+
+    An ISO PRIME also takes every offer below its stop. Returns the market makers whose priority quote traded.
+    """
     far = agency.side.opposite()
-    if not far.managed or not far.sets_national():
-        return
-    for level in far.levels_to(agency.limit):
-        pool = share_orders([order for order in level.orders() if order.managed], agency.left)
-        execute(exchange, agency, pool, level.price, Context.BOOK, 0)
+    makers: set[str] = set()
+    takes_managed = bool(far.managed) and far.sets_national()
+    for level in far.levels_to(agency.limit) if iso or takes_managed else []:
+        takes_all = iso and level.price != agency.limit
+        orders = [order for order in level.orders() if takes_all or (takes_managed and order.managed)]
+        pool = share_orders(orders, agency.left)
+        makers |= _priority_makers([fill.order for fill in pool.fills])
+        execute(exchange, agency, pool, level.price, Context.SWEEP if iso else Context.BOOK, 0)
+    return makers
 
 
-def _begin(exchange: Exchange, option: Option, agency: Order, contra: Order, command: PairedOrder) -> None:
+def _priority_makers(orders: list[Order]) -> set[str]:
+    return {order.member.name for order in orders if order.is_priority_quote()}
+
+
+def _begin(
+    exchange: Exchange, option: Option, agency: Order, contra: Order, command: PairedOrder, swept_makers: set[str]
+) -> None:
+    kind = (
+        AuctionKind.SOLICITATION
+        if command.solicitation
+        else AuctionKind.ISO_PRIME
+        if command.iso
+        else AuctionKind.PRIME
+    )
     due = exchange.now + option.option_class.settings.response_ms * MILLISECOND
-    auction = Auction(exchange.next_event_id(), due, AuctionKind.PRIME, agency, command.price, [option])
+    auction = Auction(exchange.next_event_id(), due, kind, agency, command.price, [option])
     auction.contra = contra
     auction.last_priority = command.last_priority
     auction.auto_match = command.auto_match
     auction.auto_match_limit = command.auto_match_limit
-    auction.standing = _standing_at(contra.side, auction.stop)
+    if kind is AuctionKind.PRIME:
+        auction.standing = _standing_at(contra.side, auction.stop)
+    elif kind is AuctionKind.ISO_PRIME:
+        at_stop = contra.side.find(auction.stop)
+        auction.swept_makers = swept_makers
+        auction.makers_at_stop = _priority_makers([] if at_stop is None else at_stop.orders())
     announce(exchange, auction, auction.stop)
 
 

@@ -1,0 +1,31 @@
+"""The state of routing: a running Route Timer, and an ISO that is away."""
+
+from typing import TYPE_CHECKING, final
+
+from engine.order import Order
+from engine.timers import Timer
+
+if TYPE_CHECKING:
+    from engine.book import BookSide
+
+
+@final
+class RouteTimer(Timer):
+    def __init__(self, id: int, due: int, first: Order) -> None:
+        super().__init__(id, due)
+        self.first = first
+        self.side: BookSide = first.side
+        self.orders: dict[int, Order] = {}  # by serial: the first and those that joined, while they keep their place
+
+
+@final
+class Route(Timer):
+    """As a timer, it is due when the order's owner must be told that no report has come."""
+
+    def __init__(self, id: int, due: int, order: Order, exchange: str, size: int, price: int) -> None:
+        super().__init__(id, due)
+        self.order = order
+        self.exchange = exchange
+        self.size = size
+        self.price = price
+        self.overdue = False
