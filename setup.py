@@ -13,12 +13,11 @@ from setuptools import setup
 RECORDS = {"__init__", "commands", "events", "record", "settings"}
 COMPILED = [
     *sorted(str(path) for path in Path("engine").rglob("*.py") if path.stem not in RECORDS),
-    *sorted(str(path) for path in Path("gateway/requests").glob("[!_]*.py")),
+    *sorted(str(path) for path in Path("gateway").glob("*/[!_]*.py")),
     "feeds/channel.py",
     "feeds/messages.py",
     "feeds/publisher.py",
     "gateway/desk.py",
-    "gateway/reports.py",
     "gateway/venue.py",
     "primebook/_serving/streams.py",
     "primebook/wire/mach.py",

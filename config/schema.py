@@ -17,6 +17,7 @@ class Role(StrEnum):
     MARKET_MAKER = "market_maker"
     ORDERS = "orders"
     AWAY = "away"
+    ROUTER = "router"
     FEEDS = "feeds"
 
 

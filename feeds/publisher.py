@@ -16,7 +16,13 @@ from primebook.wire.layout import layout_of
 from primebook.wire.reference import Hours
 
 _LAST_SALE: Final = layout_of(feeds.LastSale).struct.pack
-_TRADE_CONDITIONS: Final = {Context.BOOK: b"I", Context.SWEEP: b"S", Context.PRIME: b"a"}
+_TRADE_CONDITIONS: Final = {
+    Context.BOOK: b"I",
+    Context.SWEEP: b"S",
+    Context.PRIME: b"a",
+    Context.SOLICITATION: b"a",
+    Context.ISO_PRIME: b"b",
+}
 
 
 @final
@@ -65,6 +71,12 @@ def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
 
 
+def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) -> None:
+    ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.party.origin.value)
+    what = (event.option, "R", event.id, event.price, side, 0, event.size, 0, 0)
+    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
+
+
 def _day_opened(publisher: Publisher, event: events.DayOpened) -> None:
     for channel in publisher.channels:
         channel.begin_day()
@@ -95,6 +107,7 @@ _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
     events.Top: _top,
     events.Trade: _trade,
     events.AuctionStarted: _auction_started,
+    events.RouteTimerStarted: _route_timer_started,
     events.DayOpened: _day_opened,
     events.Listed: _listed,
     events.TradingStatus: _trading_status,

@@ -7,7 +7,7 @@ from engine.commands import Command
 from engine.events import Accepted, Event, Rejected
 from engine.terms import Origin
 from gateway.logins import Login
-from gateway.reports import Reporter, Seat
+from gateway.reports.reporter import Reporter, Seat
 from primebook.wire import orders
 from primebook.wire.layout import layout_of
 

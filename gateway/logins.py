@@ -13,3 +13,4 @@ class Login:
     classes: frozenset[str] | None  # those it makes markets in; None is all
     origins: frozenset[Origin]  # of the orders it may enter, apart from a market maker's own
     away: bool
+    router: bool

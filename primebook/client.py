@@ -119,15 +119,37 @@ class MemberClient:
         auto_match: bool = False,
         auto_match_limit: int | None = None,
         solicited: bool = False,
+        iso: bool = False,
         origin: Origin = Origin.CUSTOMER,
         contra_origin: Origin = Origin.FIRM,
         account: str = "",
     ) -> Pair:
-        """Start a PRIME: an agency order on `side`, guaranteed at `price` by a contra order."""
+        """Start a PRIME: an agency order on `side`, guaranteed at `price` by a contra order.
+
+        With `iso` it is an ISO PRIME: you have cleared the away markets, and it sweeps our book first.
+        """
         pair = Pair(self.next_id(), self.next_id())
-        agency = (product, "P", side, size, price, limit, origin)
+        agency = (product, "I" if iso else "P", side, size, price, limit, origin)
         contra = (contra_origin, solicited, last_priority, auto_match or auto_match_limit is not None, auto_match_limit)
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *agency, *contra, account))
+        return pair
+
+    async def solicit(
+        self,
+        product: int,
+        side: Side,
+        size: int,
+        price: int,
+        *,
+        limit: int | None = None,
+        origin: Origin = Origin.CUSTOMER,
+        contra_origin: Origin = Origin.BROKER,
+        account: str = "",
+    ) -> Pair:
+        """Start a solicitation: an all-or-none agency order on `side`, against a solicited order at `price`."""
+        pair = Pair(self.next_id(), self.next_id())
+        terms = (product, "S", side, size, price, limit, origin, contra_origin, True, False, False, None, account)
+        await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
         return pair
 
     async def respond(
@@ -171,6 +193,10 @@ class MemberClient:
         await self._ask(
             orders.AwayQuote(self.next_id(), self._mpid, exchange, product, *bid or (0, 0), *offer or (0, 0))
         )
+
+    async def report_route(self, route: int, filled: int) -> None:
+        """As a router, answer a RouteOrder."""
+        await self._ask(orders.RouteReport(self.next_id(), self._mpid, route, filled))
 
     async def advance_clock(self, milliseconds: int = 0) -> orders.ClockTime:
         """Move a manual clock. When this returns, this member's reports up to then have all arrived."""

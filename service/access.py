@@ -20,6 +20,7 @@ def gateway_logins(config: Config) -> list[Login]:
             classes=frozenset(login.classes) or None,
             origins=frozenset(login.origins if Role.ORDERS in login.roles else ()),
             away=Role.AWAY in login.roles,
+            router=Role.ROUTER in login.roles,
         )
         for username, login in config.logins.items()
         if login.trades

@@ -2,7 +2,7 @@
 
 from engine.auctions.allocation import entitled_size
 from engine.events import Trade, Why
-from engine.terms import Context, Rule
+from engine.terms import Context, Kind, Rule
 
 PRIME = "515A(a)(2)(iii)"
 AUCTIONS = (Context.PRIME, Context.ISO_PRIME, Context.SOLICITATION)
@@ -22,6 +22,9 @@ STEPS = {
     Rule.BALANCE_AT_LIMIT: ("contra", "", f"{PRIME}(I)"),
     Rule.STANDING_PRIORITY: ("priority quote displayed at the start", "", f"{PRIME}(J)"),
     Rule.STANDING_PROFESSIONAL: ("professional interest displayed at the start", "", f"{PRIME}(J)"),
+    Rule.SWEPT_MAKER: ("market maker whose priority quote was swept", "", f"{PRIME}(C), first ISO PRIME group"),
+    Rule.MAKER_AT_STOP: ("market maker quoting the initiating price", "", f"{PRIME}(C), second ISO PRIME group"),
+    Rule.SOLICITED: ("solicited order", "", "515A(b)(2)(iii)(A)"),
     Rule.LOCKED_CUSTOMER: ("leftover response, to a resting customer", f"{PRIME}(K)", ""),
     Rule.LEFTOVER_RESPONSE: ("leftover response, to the order that ended the auction", f"{PRIME}(M)", ""),
 }
@@ -30,6 +33,10 @@ STEPS = {
 def explain(trade: Trade) -> str:
     """The share of the party that did not take liquidity."""
     text = f"{who(trade)}, {arithmetic(trade.why, trade.size)}, {citation(trade)}"
+    if not trade.auction and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind):
+        return f"{text}; before the auction, {'in the ISO sweep' if trade.context is Context.SWEEP else '515A.06'}"
+    if trade.context is Context.SOLICITATION and trade.why.rule is not Rule.SOLICITED:
+        text += "; in place of the solicited order, 515A(b)(2)(iii)"
     return f"{text}; moved a cent for a resting customer, {PRIME}(K)" if trade.why.stepped else text
 
 
@@ -57,6 +64,8 @@ def arithmetic(why: Why, size: int) -> str:
             return _entitlement(why, size)
         case Rule.AUTO_MATCH:
             return f"auto-matches the {why.size} that responded at this price"
+        case Rule.SOLICITED:
+            return f"all {size}, as better prices do not cover the order and no customer rests within its price"
         case Rule.BALANCE:
             return f"the balance of {size}"
         case Rule.BALANCE_AT_LIMIT:

@@ -9,7 +9,8 @@ from engine.events import DayOpened, Event
 from engine.terms import MILLISECOND
 from feeds.publisher import Publisher
 from gateway.logins import Login
-from gateway.reports import Reporter
+from gateway.reports.dispatch import report
+from gateway.reports.reporter import Reporter
 from gateway.venue import Venue
 from primebook._serving.streams import Outbox
 from primebook.wire.reference import Hours
@@ -50,6 +51,10 @@ class Sequencer(Venue):
         self.fire_timers(time)
         return self.apply_at(time, command)
 
+    def submit_before_timers(self, command: Command) -> None:
+        """At the time of the latest command, so that it comes before the timers that have fallen due since."""
+        self.publish(self.apply_at(self.time, command))
+
     def fire_timers(self, time: int) -> None:
         """Timers get a command of their own, so that what they cause is never mixed with the answer to a request."""
         if self.exchange.timers.deadline <= time:
@@ -70,7 +75,7 @@ class Sequencer(Venue):
     def publish(self, events: list[Event]) -> None:
         if events and type(events[0]) is DayOpened:
             self.outbox.begin_day(self.exchange.day)
-        self.reporter.publish(events)
+        report(self.reporter, events)
         self.publisher.publish(self.time, events)
         self._in_hand = False
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from config.loader import Config
-from engine.commands import Command, OpenDay
+from engine.commands import Command, OpenDay, SetRouter
 from feeds.datagrams import DatagramSender
 from feeds.server import FeedServer
+from gateway.reports.reference import greet_newcomers
 from gateway.server import Gateway
 from primebook.wire.reference import EASTERN, Hours
 from service import access, listing
@@ -92,7 +93,8 @@ class RunningVenue:
         if not self.exchange.day:
             today = datetime.fromtimestamp(self.clock.now() // 10**9, EASTERN).date()
             self.sequencer.submit(OpenDay(today.isoformat()))
-        self.sequencer.reporter.greet_newcomers()
+        greet_newcomers(self.sequencer.reporter)
+        self.sequencer.submit_before_timers(SetRouter(False))
         await self.submit_all(listing.settings_commands(self.config, before))
         if profile != before:
             self.committer.note_profile(profile)

@@ -49,6 +49,7 @@ REQUESTS: Final = {
         Request(own.CancelOrder, orders.cancel, _reject),
         Request(own.ReplaceOrder, orders.replace, _reject),
         Request(own.CancelQuote, quotes.cancel_quote, _reject),
+        Request(own.RouteReport, outside.route_report, _reject),
         Request(own.AwayQuote, outside.away_quote, _reject_unsequenced),
         Request(own.AdvanceClock, outside.advance_clock, _reject_unsequenced),
         Request(mei.BulkQuote, quotes.bulk_quote, quotes.refuse_bulk),

@@ -1,4 +1,4 @@
-"""News from outside the market: other exchanges' quotes, and the manual clock."""
+"""News from outside the market: other exchanges' quotes and reports, and the manual clock."""
 
 from typing import Final
 
@@ -10,6 +10,7 @@ from primebook.wire.layout import layout_of
 
 CLOCK_STEP_MS_MAX: Final = 86_400_000
 _AWAY_QUOTE: Final = layout_of(orders.AwayQuote).struct.unpack
+_ROUTE_REPORT: Final = layout_of(orders.RouteReport).struct.unpack
 _ADVANCE_CLOCK: Final = layout_of(orders.AdvanceClock).struct.unpack
 
 
@@ -22,6 +23,14 @@ def away_quote(desk: Desk, message: bytes) -> None:
         raise Refusal("bad_field", "exchange is blank")
     command = commands.AwayQuote(seat.name, id, name, product, cents(bid), bid_size, cents(offer), offer_size)
     desk.submit(seat, id, command, False)
+
+
+def route_report(desk: Desk, message: bytes) -> None:
+    _, id, mpid, route, filled = _ROUTE_REPORT(message)
+    seat = desk.seat(mpid)
+    if not desk.login.router:
+        raise Refusal("not_permitted", "this login is not a router")
+    desk.submit(seat, id, commands.AwayReport(seat.name, id, route, filled))
 
 
 def advance_clock(desk: Desk, message: bytes) -> None:

@@ -128,6 +128,16 @@ class AwayQuote(Message, frozen=True):
     offer_size: Annotated[U32, "0 for no offer"]
 
 
+class RouteReport(Message, frozen=True):
+    """From a router: what the away exchange filled of an `RO`. The rest goes back to the order."""
+
+    code = b"rr"
+    id: U32
+    mpid: Mpid
+    route: U32
+    filled: U32
+
+
 class AdvanceClock(Message, frozen=True):
     """Moves a manual clock. With 0 it only asks the time, which any venue answers."""
 
@@ -208,6 +218,49 @@ class EventEnded(Message, frozen=True):
     ending: Annotated[Word, "a code word"]
 
 
+class RouteStatus(Message, frozen=True):
+    """To its owner: what is happening to contracts that another exchange offers a better price for."""
+
+    code = b"OR"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    status: Annotated[Char, "`S` sent, `R` returned, `O` overdue and still away, `N` not routed: there is no router"]
+    route: Annotated[U32, "0 for `N`"]
+    exchange: Text8
+    size: U32
+    price: Price
+
+
+class FilledAway(Message, frozen=True):
+    """Routed contracts traded at another exchange."""
+
+    code = b"OF"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    route: U32
+    exchange: Text8
+    product: U32
+    side: FillSideCode
+    price: Price
+    size: U32
+    left: Annotated[U32, "still open, here and away"]
+
+
+class RouteOrder(Message, frozen=True):
+    """To a router: send this ISO, once, and answer with `rr`."""
+
+    code = b"RO"
+    time: TimeOfDay
+    route: Annotated[U32, "unique for the day"]
+    exchange: Text8
+    product: U32
+    side: SideCode
+    size: U32
+    price: Price
+
+
 class ClockTime(Message, frozen=True):
     """Answers `tk`, after everything that happened up to then. Unsequenced."""
 
@@ -227,6 +280,18 @@ REQUESTS: list[type[Message]] = [
     ReplaceOrder,
     CancelQuote,
     AwayQuote,
+    RouteReport,
     AdvanceClock,
 ]
-REPORTS: list[type[Message]] = [Accepted, Rejected, Filled, Cancelled, EventStarted, EventEnded, ClockTime]
+REPORTS: list[type[Message]] = [
+    Accepted,
+    Rejected,
+    Filled,
+    Cancelled,
+    EventStarted,
+    EventEnded,
+    RouteStatus,
+    FilledAway,
+    RouteOrder,
+    ClockTime,
+]

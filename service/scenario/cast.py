@@ -36,6 +36,7 @@ class Cast:
         self.exchanges = Aliases("X{}".format)
         self.products: dict[str, int] = {}
         self.auctions: dict[int, int] = {}  # the latest in each product
+        self.routes: dict[int, tuple[str, str]] = {}  # the order and the exchange of each open one, oldest first
         self.names: dict[int, str] = {}  # of orders, by id
         self._orders: dict[str, tuple[str, int]] = {}
         self._just_named: list[str] = []
@@ -65,6 +66,9 @@ class Cast:
     def find(self, name: str) -> tuple[str, int]:
         """An order's MPID and id. For an unknown name, ones that no order has."""
         return self._orders.get(name) or (self.members.of(""), 0)
+
+    def oldest_route(self, name: str, exchange: str) -> int:
+        return next((route for route, whose in self.routes.items() if whose == (name, exchange)), 0)
 
     def quote_name(self, mpid: str) -> str:
         return self.members.names[mpid] + QUOTE

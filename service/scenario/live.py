@@ -25,7 +25,7 @@ USERNAME = "SCEN"
 
 
 async def play_live(script: Script) -> list[list[Outcome]]:
-    """Outcomes come from the wire. Only their explanations, which no message carries, come from the journal."""
+    """Outcomes come from the wire. The journal adds only what it takes to explain them and to name what follows."""
     cast, secret = Cast(), secrets.token_hex(4)
     config = _config(script, cast, secret)
     async with private_venue(config, Clock(manual=True, start=translation.START)) as venue, AsyncExitStack() as stack:

@@ -69,4 +69,15 @@ def outcomes_of(cast: Cast, subject: str, happened: Iterable[Event]) -> Outcomes
                 outcomes.add("rfr", cast.name_of(event.agency), event.side, size=event.size, price=event.price)
             case events.AuctionEnded():
                 outcomes.add("end", cast.name_of(event.agency), event.ending)
+            case events.RouteTimerStarted():
+                outcomes.add("notify", cast.name_of(event.party), event.side, size=event.size, price=event.price)
+            case events.RouteTimerEnded():
+                outcomes.add("end", cast.name_of(event.party), event.ending)
+            case events.Routed():
+                whose = cast.routes[event.route] = cast.name_of(event.party), cast.exchanges.names[event.exchange]
+                outcomes.add("route", *whose, size=event.size, price=event.price)
+            case events.RouteReported():
+                whose = cast.routes.pop(event.route)
+                if event.filled:
+                    outcomes.add("filled_away", *whose, size=event.filled, price=event.price)
     return outcomes

@@ -26,6 +26,8 @@ def request_for(command: Command) -> Message | None:
         case commands.AwayQuote():
             sides = (command.bid, command.bid_size, command.offer, command.offer_size)
             return orders.AwayQuote(command.id, command.member, command.exchange, command.option, *sides)
+        case commands.AwayReport():
+            return orders.RouteReport(command.id, command.member, command.route, command.filled)
         case commands.Cancel():
             return orders.CancelOrder(command.id, command.member, command.target)
         case commands.CancelQuote():

@@ -18,9 +18,11 @@ COMMANDS = [
     "quote MEMBER BID ASK [on=NAME]",
     "order ID ORIGIN buy|sell SIZE PRICE|market [gtc|ioc] [iso] [dnr] [auction] [member=NAME] [on=NAME]",
     "prime ID buy|sell SIZE PRICE [limit=P] [iso] [last] [auto|auto=P] [member=NAME] [on=NAME]",
+    "solicit ID buy|sell SIZE PRICE [limit=P] [contra=ORIGIN] [member=NAME] [on=NAME]",
     "respond ID ORIGIN buy|sell SIZE PRICE [member=NAME] [on=NAME]",
     "cancel ID [on=NAME]",
     "replace ID SIZE PRICE [on=NAME]",
+    "report ID EXCHANGE FILLED [on=NAME]",
     "halt UNDERLYING",
     "resume UNDERLYING",
     "wait MILLISECONDS",
@@ -63,6 +65,7 @@ class Step:
     offer: PriceAndSize | None = None
     limit: int | None = None
     auto_limit: int | None = None
+    contra: Origin = Origin.BROKER
     member: str = ""
     on: str = ""
     flags: set[str] = field(default_factory=set)
@@ -111,6 +114,7 @@ _SLOTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "ASK": ("offer", _quote_side),
     "limit=P": ("limit", cents),
     "auto=P": ("auto_limit", cents),
+    "contra=ORIGIN": ("contra", _origin),
     "member=NAME": ("member", str),
     "on=NAME": ("on", str),
 }

@@ -6,7 +6,7 @@ from engine import commands
 from engine.commands import Command, QuoteEntry
 from engine.record import Series
 from engine.settings import Settings
-from engine.terms import MAX_PRICE, MAX_SIZE, Side, TimeInForce
+from engine.terms import MAX_PRICE, MAX_SIZE, Origin, Side, TimeInForce
 from service.scenario.cast import CONTRA, QUOTE, Cast
 from service.scenario.syntax import PriceAndSize, Step
 
@@ -42,7 +42,7 @@ def command_of(cast: Cast, step: Step) -> Command | None:
     match step.verb:
         case "order":
             return _order(cast, step, product)
-        case "prime":
+        case "prime" | "solicit":
             return _paired_order(cast, step, product)
         case "respond":
             mpid, (id,) = cast.enter(step.member or step.name, step.name)
@@ -64,6 +64,9 @@ def command_of(cast: Cast, step: Step) -> Command | None:
         case "replace":
             mpid, target = cast.find(step.name)
             return commands.Replace(mpid, cast.next_id(), target, _size(step.size), _price(step.price))
+        case "report":
+            route, filled = cast.oldest_route(step.name, step.exchange), step.size and _size(step.size)
+            return commands.AwayReport(cast.members.of(""), cast.next_id(), route, filled)
         case "halt":
             return commands.Halt(cast.classes.of(step.underlying))
         case "resume":
@@ -81,6 +84,7 @@ def _order(cast: Cast, step: Step, product: int) -> Command:
 
 def _paired_order(cast: Cast, step: Step, product: int) -> Command:
     mpid, (id, contra_id) = cast.enter(step.member or step.name, step.name, step.name + CONTRA)
+    solicitation = step.verb == "solicit"
     return commands.PairedOrder(
         mpid,
         id,
@@ -90,10 +94,13 @@ def _paired_order(cast: Cast, step: Step, product: int) -> Command:
         _size(step.size),
         _price(step.price),
         limit=None if step.limit is None else _price(step.limit),
+        contra_origin=step.contra if solicitation else Origin.FIRM,
+        solicited=solicitation,
         last_priority="last" in step.flags,
         auto_match="auto" in step.flags,
         auto_match_limit=None if step.auto_limit is None else _price(step.auto_limit),
         iso="iso" in step.flags,
+        solicitation=solicitation,
     )
 
 

@@ -75,10 +75,19 @@ class Witness:
                 self._pull_quotes(outcomes, report)
             case orders.EventStarted():
                 event = self._events.pop(report.event)
-                self._cast.auctions[event.product] = event.event
-                outcomes.add("rfr", names[report.id], event.side, size=event.size, price=event.price)
+                outcomes.add(
+                    "notify" if event.type == "R" else "rfr",
+                    names[report.id],
+                    event.side,
+                    size=event.size,
+                    price=event.price,
+                )
             case orders.EventEnded():
                 outcomes.add("end", names[report.id], report.ending)
+            case orders.RouteStatus(status="S") | orders.FilledAway():
+                kind = "filled_away" if isinstance(report, orders.FilledAway) else "route"
+                exchange = self._cast.exchanges.names[report.exchange]
+                outcomes.add(kind, names[report.id], exchange, size=report.size, price=report.price)
 
     def _fill(self, outcomes: Outcomes, name: str, fill: orders.Filled | mei.Execution) -> None:
         """A trade counts once its buyer, its seller and ToM have all told of it alike."""

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from primebook import Disconnected, FeedSubscriber, MemberClient, Origin, RequestRejected, Side, TimeInForce
-from primebook.wire import feeds, mei
+from primebook.wire import feeds, mei, orders
 from primebook.wire.layout import Message
 from service.simulation.prices import Prices
 
@@ -82,10 +82,19 @@ class Broker(Agent):
         series, side = self.pick(), self.random.choice(list(Side))
         edge = self.random.randint(2, 4)
         stop = self.prices.value(series) + (edge if side is Side.BUY else -edge)
-        style = self.random.random()
-        size = self.random.choice((5, 10, 20, 25, 50, 75, 100, 200))
+        style, size = self.random.random(), self.random.choice((5, 10, 20, 25, 50, 75, 100, 200))
+        if style < 0.08:
+            await self.client.solicit(series.product, side, 500 + 2 * size, stop, account=self._account())
+            return
         await self.client.prime(
-            series.product, side, size, stop, auto_match=style < 0.3, last_priority=style > 0.9, account=self._account()
+            series.product,
+            side,
+            size,
+            stop,
+            auto_match=style < 0.35,
+            iso=0.7 < style < 0.85,
+            last_priority=style > 0.92,
+            account=self._account(),
         )
 
     async def send_order(self) -> None:
@@ -114,3 +123,9 @@ class AwayMarkets(Agent):
                 (self.price(series, side, self.random.randint(4, 8)), self.random.randint(5, 40)) for side in Side
             )
             await self.client.away_quote(self.random.choice(EXCHANGES), series.product, bid, offer)
+
+    async def on_report(self, report: Message) -> None:
+        if isinstance(report, orders.RouteOrder):
+            await self.client.report_route(
+                report.route, self.random.choice((report.size, report.size, report.size // 2, 0))
+            )

@@ -25,7 +25,11 @@ def with_simulated_logins(config: Config) -> Config:
             raise InputError(f"{config.source}: logins.{username} has a username or MPID that --simulate needs")
     logins = {
         username: Login(secrets.token_hex(4), roles, [mpid])
-        for members, roles in ((MAKERS, [Role.MARKET_MAKER, Role.FEEDS]), (BROKERS, [Role.ORDERS]), (AWAY, [Role.AWAY]))
+        for members, roles in (
+            (MAKERS, [Role.MARKET_MAKER, Role.FEEDS]),
+            (BROKERS, [Role.ORDERS]),
+            (AWAY, [Role.AWAY, Role.ROUTER]),
+        )
         for username, mpid in members.items()
     }
     return dataclasses.replace(config, logins=config.logins | logins)

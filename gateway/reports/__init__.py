@@ -1,0 +1,1 @@
+"""Events to members' messages. Each party hears of its own side alone."""

@@ -1,0 +1,33 @@
+"""Which function reports each event."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from engine import events
+from engine.events import Event
+from gateway.reports import reference, routing, trading
+from gateway.reports.reporter import Reporter
+
+REPORTS: Final[dict[type, Callable[[Reporter, Any], None]]] = {
+    events.Trade: trading.trade,
+    events.Cancelled: trading.cancelled,
+    events.QuotesPulled: trading.quotes_pulled,
+    events.AuctionStarted: trading.auction_started,
+    events.AuctionEnded: trading.auction_ended,
+    events.RouteTimerStarted: routing.timer_started,
+    events.RouteTimerEnded: routing.timer_ended,
+    events.Routed: routing.routed,
+    events.RouteReported: routing.reported,
+    events.RouteOverdue: routing.overdue,
+    events.NotRouted: routing.not_routed,
+    events.DayOpened: reference.day_opened,
+    events.Listed: reference.listed,
+    events.TradingStatus: reference.trading_status,
+}
+
+
+def report(reporter: Reporter, happened: list[Event]) -> None:
+    for event in happened:
+        tell = REPORTS.get(type(event))
+        if tell is not None:
+            tell(reporter, event)
