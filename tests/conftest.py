@@ -12,6 +12,10 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--random-scenarios", type=int, default=600, help="how many to compare with the reference model")
+
+
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.write_line(f"engine: {'compiled' if is_compiled() else 'interpreted'}")
 

@@ -9,10 +9,7 @@ from service.scenario.player import play
 from service.scenario.transcript import differences
 
 ROOT = Path(__file__).parent.parent / "scenarios"
-LATER = ("routing", "solicitation", "complex")
-FILES = sorted(
-    p for p in ROOT.rglob("*.scn") if p.parent.name not in LATER and not re.search(r"^prime.* iso", p.read_text(), re.M)
-)
+FILES = sorted(path for path in ROOT.rglob("*.scn") if path.parent.name != "complex")
 SIMPLE_FILES = [path for path in FILES if path.parent.name != "complex"]
 PRICE = re.compile(r"\d+\.\d\d")
 

@@ -1,5 +1,6 @@
 import pytest
 
+import reference
 from service.scenario import script
 from service.scenario.live import play_live
 from service.scenario.transcript import differences
@@ -36,3 +37,10 @@ async def test_names_and_values_that_the_wire_cannot_carry():
         = reject größer bad_size
         wait 200000000
     """)
+
+
+async def test_random_scenarios_through_sockets_agree_with_the_reference_model():
+    for seed in range(40):
+        text = reference.random_scenario(seed)
+        played = await play_live(script.parse(text, f"seed {seed}"))
+        assert [sorted(outcome.text for outcome in outcomes) for outcomes in played] == reference.play(text), text
