@@ -28,6 +28,7 @@ def away_quote(exchange: Exchange, command: AwayQuote) -> None:
     _put(option.away_offers, command.exchange, command.offer, command.offer_size)
     bid_before, offer_before = option.bids.away, option.offers.away
     option.refresh_away()
+    exchange.touch(option)
     if option.option_class.halted or not exchange.open:
         return
     bid_moved = option.bids.away != bid_before

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, final
 
+from sortedcontainers import SortedList
+
 from engine.events import Best
 from engine.ladder import Ladder, Level
-from engine.order import Order
+from engine.order import MISSING, Order
 from engine.terms import Side
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ class BookSide(Ladder):
         self.away = self.missing
         self.managed: dict[int, Order] = {}  # by serial
         self.route_timer: RouteTimer | None = None
+        self.alarms: SortedList[tuple[int, int]] | None = None  # see `engine.strategies.watching`
+        self.nearest_alarm = MISSING
         self.told_price = self.missing
         self.told_size = 0
         self.told_customer_size = 0

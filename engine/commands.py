@@ -1,6 +1,6 @@
 """What the engine can be told. `member` is an MPID, and `id` is the member's own number for the request."""
 
-from engine.record import Record, Series
+from engine.record import Legs, Record, Series
 from engine.settings import Settings
 from engine.terms import Kind, Origin, Side, TimeInForce
 
@@ -113,6 +113,7 @@ class PairedOrder(Record, tag=13):
     iso: bool = False
     solicitation: bool = False
     account: str = ""
+    complex: bool = False  # whether `option` is a strategy, which is never eligible
 
 
 class Respond(Record, tag=14):
@@ -143,6 +144,30 @@ class SetRouter(Record, tag=16):
     connected: bool
 
 
+class DefineStrategy(Record, tag=17):
+    member: str
+    id: int
+    legs: Legs
+
+
+class ComplexOrder(Record, tag=18):
+    """On a strategy that exists, or, with `strategy` 0, on the one that `legs` make."""
+
+    member: str
+    id: int
+    strategy: int
+    legs: Legs
+    side: Side
+    size: int
+    limit: int | None
+    origin: Origin
+    time_in_force: TimeInForce = TimeInForce.DAY
+    iso: bool = False
+    auction: bool = False
+    kind: Kind = Kind.ORDER
+    account: str = ""
+
+
 Command = (
     Tick
     | OpenDay
@@ -160,4 +185,6 @@ Command = (
     | Respond
     | AwayReport
     | SetRouter
+    | DefineStrategy
+    | ComplexOrder
 )

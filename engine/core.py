@@ -10,6 +10,7 @@ from engine.commands import Command
 from engine.events import Event
 from engine.exchange import Exchange
 from engine.routes import Route, RouteTimer
+from engine.strategies import entry, watching
 from engine.terms import Ending
 
 
@@ -28,6 +29,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.SetRouter: away.set_router,
     commands.PairedOrder: starting.paired_order,
     commands.Respond: responses.respond,
+    commands.DefineStrategy: entry.define_strategy,
+    commands.ComplexOrder: entry.complex_order,
     commands.Tick: _let_time_pass,
     commands.OpenDay: operations.open_day,
     commands.Configure: operations.configure,
@@ -72,6 +75,8 @@ class Engine:
         self._settle()
 
     def _settle(self) -> None:
+        if watching.needs_a_look(self.exchange):
+            watching.try_resting_orders(self.exchange)
         self.exchange.publish_tops()
 
 

@@ -1,6 +1,6 @@
 """What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book."""
 
-from engine.record import Record, Series
+from engine.record import Legs, Record, Series
 from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Origin, Reason, Rule, Side, Ticks
 
 
@@ -118,6 +118,7 @@ class AuctionStarted(Record, tag=10):
     national_bid: int | None
     national_offer: int | None
     due: int
+    matched: int  # of a Complex Auction: what the strategy book could fill at `price`
 
 
 class AuctionEnded(Record, tag=11):
@@ -182,6 +183,35 @@ class NotRouted(Record, tag=17):
     party: Party
 
 
+class StrategyListed(Record, tag=18):
+    id: int
+    underlying: str
+    legs: Legs
+
+
+class StrategyTop(Record, tag=19):
+    strategy: int
+    bid: Best | None
+    offer: Best | None
+
+
+class ComplexTrade(Record, tag=20):
+    """In the strategy's canonical terms. The Trade events of its legs follow."""
+
+    id: int
+    strategy: int
+    price: int
+    size: int
+    side: Side  # the taker's
+    auction: int
+    taker: Party
+    taker_flipped: bool  # its order named the legs the reverse way round
+    maker: Party | None = None  # None when the taker legged in
+    maker_flipped: bool = False
+    why: Why | None = None
+    leg_prices: list[int] | None = None
+
+
 Event = (
     DayOpened
     | Listed
@@ -200,4 +230,7 @@ Event = (
     | RouteReported
     | RouteOverdue
     | NotRouted
+    | StrategyListed
+    | StrategyTop
+    | ComplexTrade
 )

@@ -3,12 +3,13 @@
 from typing import final
 
 from engine.book import Book, BookSide, shrink, unbook
-from engine.events import Accepted, Cancelled, Event, Rejected, RouteTimerEnded, Top, Trade, Why
+from engine.events import Accepted, Cancelled, Event, Party, Rejected, RouteTimerEnded, StrategyTop, Top, Trade, Why
 from engine.market import Option, OptionClass
 from engine.member import Member
 from engine.order import Order
 from engine.routes import Route, RouteTimer
-from engine.terms import Cause, Context, Ending, Kind, Origin, Reason
+from engine.strategies.strategy import Strategy
+from engine.terms import Cause, Context, Ending, Kind, Origin, Reason, Side
 from engine.timers import Timers
 
 
@@ -22,13 +23,16 @@ class Exchange:
         self.opened_at = 0
         self.classes: dict[str, OptionClass] = {}
         self.options: dict[int, Option] = {}
+        self.strategies: dict[int, Strategy] = {}
         self.members: dict[str, Member] = {}
         self.timers = Timers()
         self.routes: dict[int, Route] = {}  # those that await a report
         self.has_router = True
         self.last_product = 0
+        self.last_strategy = 0
         self.last_serial = 0
         self.last_trade_id = 0
+        self.last_complex_trade_id = 0
         self.last_event_id = 0
         # Working state of the command in hand.
         self.events: list[Event] = []
@@ -42,6 +46,9 @@ class Exchange:
             member = self.members[name] = Member(name)
         return member
 
+    def book(self, id: int, is_complex: bool) -> Book | None:
+        return self.strategies.get(id) if is_complex else self.options.get(id)
+
     def next_serial(self) -> int:
         self.last_serial += 1
         return self.last_serial
@@ -49,10 +56,6 @@ class Exchange:
     def next_event_id(self) -> int:
         self.last_event_id += 1
         return self.last_event_id
-
-    def next_trade_id(self) -> int:
-        self.last_trade_id += 1
-        return self.last_trade_id
 
     def reject(self, member: str, id: int, reason: Reason) -> None:
         self.events.append(Rejected(member, id, reason))
@@ -72,14 +75,26 @@ class Exchange:
         shrink(taker, size)
         shrink(maker, size)
         book = maker.side.book
-        buyer, seller = (taker, maker) if taker.side.buys else (maker, taker)
-        id = self.next_trade_id()
-        self.events.append(
-            Trade(id, book.id, price, size, buyer.party(), seller.party(), taker.side.name, context, auction, why)
-        )
+        self.print_trade(book, taker.party(), maker.party(), taker.side.buys, size, price, context, auction, why)
         self.touch(book)
         self.release_if_done(maker)
         self.release_if_done(taker)
+
+    def print_trade(
+        self,
+        book: Book,
+        taker: Party,
+        maker: Party,
+        taker_buys: bool,
+        size: int,
+        price: int,
+        context: Context,
+        auction: int,
+        why: Why,
+    ) -> None:
+        self.last_trade_id += 1
+        buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
+        self.events.append(Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
 
     def cancel(self, order: Order, cause: Cause) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
@@ -134,6 +149,6 @@ class Exchange:
             book.touched = False
             bid, offer = book.bids.news(self.arrival), book.offers.news(self.arrival)
             if bid is not None or offer is not None:
-                self.events.append(Top(book.id, bid, offer))
+                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else Top(book.id, bid, offer))
         self.touched = []
         self.arrival = None

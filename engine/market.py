@@ -12,6 +12,7 @@ from engine.settings import Settings
 if TYPE_CHECKING:
     from engine.auctions.auction import Auction
     from engine.member import Member
+    from engine.strategies.strategy import Strategy
 
 
 @final
@@ -21,6 +22,7 @@ class OptionClass:
     def __init__(self, underlying: str, settings: Settings) -> None:
         self.underlying = underlying
         self.options: list[Option] = []
+        self.strategies: dict[tuple[tuple[int, int], ...], Strategy] = {}  # by canonical legs
         self.halted = False
         self.configure(settings)
 

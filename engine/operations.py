@@ -74,5 +74,6 @@ def resume(exchange: Exchange, command: Resume) -> None:
     option_class.halted = False
     exchange.events.append(TradingStatus(option_class.underlying, False))
     for option in option_class.options:
+        exchange.touch(option)
         follow_away_move(exchange, option.bids)
         follow_away_move(exchange, option.offers)

@@ -47,6 +47,7 @@ class Order:
         self.timed = False  # on its side's route timer
         self.in_auction = False
         self.cancelled = False
+        self.flipped = False  # a complex order that named its legs the reverse way round
         self.quote: Quote | None = None
         self.level: Level | None = None  # where it is booked
         self.shown: Level | None = None  # where it is displayed
@@ -55,6 +56,11 @@ class Order:
 
     def is_market(self) -> bool:
         return self.limit == self.side.market
+
+    def is_auctioned(self) -> bool:
+        """Whether a running auction is for this order or guaranteed by it, so that it cannot be withdrawn."""
+        auction = self.side.book.auction
+        return auction is not None and (self is auction.agency or self is auction.contra)
 
     def is_priority_quote(self) -> bool:
         return self.quote is not None and self.quote.has_priority()

@@ -7,8 +7,9 @@ from engine.commands import Cancel, NewOrder, Replace
 from engine.events import Accepted
 from engine.exchange import Exchange
 from engine.order import Order
-from engine.terms import Cause, Kind, Reason, TimeInForce
-from engine.ticks import on_tick
+from engine.strategies import matching as complex_matching
+from engine.terms import Cause, Reason, TimeInForce
+from engine.ticks import net_in_range, on_tick
 
 
 def new_order(exchange: Exchange, command: NewOrder) -> None:
@@ -41,7 +42,7 @@ def cancel(exchange: Exchange, command: Cancel) -> None:
     order = member.orders.get(command.target)
     if order is None or order.cancelled:
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
-    elif order.kind is Kind.AGENCY or order.kind is Kind.CONTRA:
+    elif order.in_auction and order.is_auctioned():
         exchange.reject(member.name, command.id, Reason.IN_AUCTION)
     else:
         exchange.events.append(Accepted(member.name, command.id, order.serial))
@@ -59,24 +60,28 @@ def replace(exchange: Exchange, command: Replace) -> None:
         exchange.reject(member.name, command.id, reason)
         return
     exchange.events.append(Accepted(member.name, command.id, order.serial))
-    left = command.size - (order.size - order.left)
+    left, limit = command.size - (order.size - order.left), -command.limit if order.flipped else command.limit
     if left <= 0:
         exchange.cancel(order, Cause.REQUESTED)
-    elif command.limit == order.limit and left <= order.left:
+    elif limit == order.limit and left <= order.left:
         order.size = command.size
         shrink(order, order.left - left)
         exchange.touch(order.side.book)
     else:
         exchange.lift(order)
-        order.size, order.left, order.limit = command.size, left, command.limit
+        order.size, order.left, order.limit = command.size, left, limit
         order.place = exchange.next_serial()
         exchange.arrival = order
-        receive(exchange, order)
+        if order.side.book.is_complex:
+            complex_matching.handle(exchange, order, None)
+        else:
+            receive(exchange, order)
 
 
 def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason | None:
     if order.in_auction:
         return Reason.IN_AUCTION
-    option_class = order.side.book.option_class
-    reason = terms_check(exchange, option_class, command.size, on_tick(option_class.ticks, command.limit))
+    book, limit = order.side.book, command.limit
+    price_is_good = net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit)
+    reason = terms_check(exchange, book.option_class, command.size, price_is_good)
     return Reason.ROUTING if reason is None and order.away else reason

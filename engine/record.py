@@ -20,3 +20,6 @@ class Series(Record):
     expiry: str  # YYYY-MM-DD
     strike: int
     call: bool
+
+
+Legs = list[tuple[int, int]]  # each a product ID and a ratio, negative for a leg that is sold

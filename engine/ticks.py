@@ -19,6 +19,10 @@ def in_range(price: int) -> bool:
     return 0 < price <= MAX_PRICE
 
 
+def net_in_range(price: int) -> bool:
+    return -MAX_PRICE <= price <= MAX_PRICE
+
+
 def on_tick(ticks: Ticks, price: int) -> bool:
     return in_range(price) and price % tick_at(ticks, price) == 0
 

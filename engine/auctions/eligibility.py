@@ -3,7 +3,7 @@
 from typing import Final
 
 from engine.auctions import registry
-from engine.book import BookSide
+from engine.book import Book, BookSide
 from engine.checks import usual_checks
 from engine.commands import PairedOrder
 from engine.exchange import Exchange
@@ -16,7 +16,7 @@ from engine.ticks import in_range
 PENNY_WIDE_SIZE: Final = 50
 
 
-def check(exchange: Exchange, member: Member, option: Option, command: PairedOrder) -> Reason | None:
+def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder) -> Reason | None:
     if command.contra_id == command.id or member.has_used(command.contra_id):
         return Reason.DUPLICATE_ID
     prices = (command.price, command.limit, command.auto_match_limit)
@@ -27,7 +27,7 @@ def check(exchange: Exchange, member: Member, option: Option, command: PairedOrd
     own, settings = option.side(command.side), option.option_class.settings
     if not _terms_agree(own, command):
         return Reason.BAD_TERMS
-    if not _is_eligible(settings, command):
+    if not isinstance(option, Option) or not _is_eligible(settings, command):
         return Reason.NOT_ELIGIBLE
     if not registry.is_free([option]):
         return Reason.AUCTION_IN_PROGRESS

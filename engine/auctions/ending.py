@@ -9,6 +9,7 @@ from engine.handling import handle
 from engine.matching import execute, furthest_price, next_level, take_level
 from engine.order import Order, place_of
 from engine.sharing import Pool, real_claims
+from engine.strategies import matching as complex_matching
 from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Rule
 
 
@@ -44,7 +45,18 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     registry.release(exchange, auction)
     party = None if ended_by is None else ended_by.party()
     exchange.events.append(AuctionEnded(auction.id, ending, exchange.now, auction.agency.party(), party))
-    unrelated = None if ended_by is None or ended_by.in_auction else ended_by
+    if auction.kind is AuctionKind.COMPLEX:
+        auction.agency.in_auction = False
+        complex_matching.handle(exchange, auction.agency, auction)
+    else:
+        _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
+    for response in auction.responses.orders():
+        exchange.cancel(response, Cause.AUCTION_OVER)
+    if auction.contra is not None:
+        exchange.cancel(auction.contra, Cause.AUCTION_OVER)
+
+
+def _settle_paired(exchange: Exchange, auction: Auction, unrelated: Order | None) -> None:
     walk = Walk(auction)
     if unrelated is not None and unrelated.side is not auction.agency.side:
         walk.include(unrelated, midpoint(auction, unrelated))
@@ -55,14 +67,6 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
         _fill_locked_customers(exchange, auction)
     if unrelated is not None and unrelated.side is auction.agency.side:
         _take_leftover_responses(exchange, auction, unrelated)
-    cancel_leftovers(exchange, auction)
-
-
-def cancel_leftovers(exchange: Exchange, auction: Auction) -> None:
-    for response in auction.responses.orders():
-        exchange.cancel(response, Cause.AUCTION_OVER)
-    if auction.contra is not None:
-        exchange.cancel(auction.contra, Cause.AUCTION_OVER)
 
 
 def midpoint(auction: Auction, sell: Order) -> int:

@@ -9,13 +9,13 @@ from engine.events import Accepted
 from engine.exchange import Exchange
 from engine.member import Member
 from engine.order import Order
-from engine.terms import Cause, Ending, Kind, Reason
-from engine.ticks import in_range
+from engine.terms import Cause, Ending, Reason
+from engine.ticks import in_range, net_in_range
 
 
 def respond(exchange: Exchange, command: Respond) -> None:
     member = exchange.member(command.member)
-    book = exchange.options.get(command.instrument)
+    book = exchange.book(command.instrument, command.complex)
     reason = Reason.UNKNOWN_INSTRUMENT if book is None else _check(exchange, member, book, command)
     if reason is not None:
         exchange.reject(member.name, command.id, reason)
@@ -25,7 +25,8 @@ def respond(exchange: Exchange, command: Respond) -> None:
 
 def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
     price, auction = command.price, book.auction
-    reason = usual_checks(exchange, member, command.id, book.option_class, command.size, in_range(price))
+    price_is_good = net_in_range(price) if book.is_complex else in_range(price)
+    reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good)
     if reason is not None:
         return reason
     if command.replaces is not None and not _is_response(member.orders.get(command.replaces)):
@@ -41,7 +42,7 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
 
 
 def _is_response(order: Order | None) -> bool:
-    return order is not None and order.in_auction and order.kind is not Kind.AGENCY and order.kind is not Kind.CONTRA
+    return order is not None and order.in_auction and not order.is_auctioned()
 
 
 def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respond) -> None:
@@ -58,5 +59,5 @@ def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respon
     member.add(response)
     exchange.events.append(Accepted(member.name, response.id, response.serial))
     auction.responses.level_at(price).join(response)
-    if price == own.displayed():
+    if price == own.displayed() and not auction.book.is_complex:
         conclude(exchange, auction, Ending.RESPONSE_AT_BOOK, response)

@@ -14,12 +14,12 @@ from engine.terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
 
 
 def paired_order(exchange: Exchange, command: PairedOrder) -> None:
-    member, option = exchange.member(command.member), exchange.options.get(command.option)
-    reason = Reason.UNKNOWN_INSTRUMENT if option is None else eligibility.check(exchange, member, option, command)
+    member, book = exchange.member(command.member), exchange.book(command.option, command.complex)
+    reason = Reason.UNKNOWN_INSTRUMENT if book is None else eligibility.check(exchange, member, book, command)
     if reason is not None:
         exchange.reject(member.name, command.id, reason)
-    if option is None or reason is not None:
         return
+    option = exchange.options[command.option]
     own, size, stop = option.side(command.side), command.size, command.price
     agency = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, size, stop)
     contra = exchange.admit(member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), size, stop)
@@ -74,7 +74,7 @@ def _begin(
         at_stop = contra.side.find(auction.stop)
         auction.swept_makers = swept_makers
         auction.makers_at_stop = _priority_makers([] if at_stop is None else at_stop.orders())
-    announce(exchange, auction, auction.stop)
+    announce(exchange, auction, auction.stop, 0)
 
 
 def _standing_at(far: BookSide, stop: int) -> set[int]:
@@ -85,7 +85,7 @@ def _standing_at(far: BookSide, stop: int) -> set[int]:
     return {order.place for order in level.orders() + list(far.managed.values()) if order.shown is level}
 
 
-def announce(exchange: Exchange, auction: Auction, price: int) -> None:
+def announce(exchange: Exchange, auction: Auction, price: int, matched: int) -> None:
     """Hold the auction's options, and send the request for responses."""
     registry.hold(exchange, auction)
     book, agency = auction.book, auction.agency
@@ -102,6 +102,7 @@ def announce(exchange: Exchange, auction: Auction, price: int) -> None:
             bid,
             offer,
             auction.due,
+            matched,
         )
     )
 

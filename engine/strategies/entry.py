@@ -1,0 +1,105 @@
+"""New strategies, new complex orders, and the start of a Complex Auction."""
+
+from engine.auctions import registry
+from engine.auctions.auction import Auction
+from engine.auctions.starting import announce
+from engine.checks import trading_check, usual_checks
+from engine.commands import ComplexOrder, DefineStrategy
+from engine.events import Accepted, StrategyListed
+from engine.exchange import Exchange
+from engine.market import Option
+from engine.member import Member
+from engine.order import Order
+from engine.record import Legs
+from engine.strategies.matching import handle
+from engine.strategies.strategy import Leg, Strategy, canonical, is_reversed, is_valid
+from engine.terms import MILLISECOND, AuctionKind, Reason, Side
+from engine.ticks import net_in_range
+
+
+def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
+    """The acceptance's serial is the strategy's ID. Naming one that exists is no fault."""
+    legs = command.legs
+    reason: Reason | None = Reason.BAD_STRATEGY
+    if is_valid(legs, exchange.options):
+        reason = trading_check(exchange, exchange.options[legs[0][0]].option_class) or _room_check(exchange, legs)
+    if reason is not None:
+        exchange.reject(command.member, command.id, reason)
+    else:
+        exchange.events.append(Accepted(command.member, command.id, _strategy_of(exchange, legs).id))
+
+
+def _room_check(exchange: Exchange, legs: Legs) -> Reason | None:
+    option_class = exchange.options[legs[0][0]].option_class
+    is_new = tuple(canonical(legs)) not in option_class.strategies
+    full = len(option_class.strategies) >= option_class.settings.max_strategies
+    return Reason.TOO_MANY_STRATEGIES if is_new and full else None
+
+
+def _strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
+    strategy = exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
+    if strategy is None:
+        exchange.last_strategy += 1
+        strategy = add_strategy(exchange, exchange.last_strategy, canonical(legs))
+        exchange.events.append(strategy_listing(strategy))
+    return strategy
+
+
+def add_strategy(exchange: Exchange, id: int, legs: Legs) -> Strategy:
+    strategy = exchange.strategies[id] = Strategy(id, [Leg(exchange.options[option], ratio) for option, ratio in legs])
+    strategy.option_class.strategies[tuple(legs)] = strategy
+    return strategy
+
+
+def strategy_listing(strategy: Strategy) -> StrategyListed:
+    return StrategyListed(strategy.id, strategy.option_class.underlying, strategy.definition())
+
+
+def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
+    member, named, limit = exchange.member(command.member), exchange.strategies.get(command.strategy), command.limit
+    legs = command.legs if named is None else named.definition()
+    reason = _check(exchange, member, legs, command)
+    if reason is not None or limit is None:
+        exchange.reject(member.name, command.id, reason or Reason.BAD_TERMS)
+        return
+    strategy, flipped = _strategy_of(exchange, legs), is_reversed(legs)
+    side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
+    order = exchange.admit(
+        member, command.id, command.kind, command.origin, side, command.size, -limit if flipped else limit
+    )
+    order.flipped = flipped
+    order.time_in_force = command.time_in_force
+    if command.auction:
+        _start_auction(exchange, strategy, order)
+    else:
+        handle(exchange, order, None)
+
+
+def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Reason | None:
+    if command.strategy and (command.legs or not legs):
+        return Reason.BAD_TERMS if command.legs else Reason.UNKNOWN_INSTRUMENT
+    if not is_valid(legs, exchange.options):
+        return Reason.BAD_STRATEGY
+    options: list[Option] = [exchange.options[option] for option, _ in legs]
+    price_is_good = command.limit is None or net_in_range(command.limit)
+    reason = usual_checks(exchange, member, command.id, options[0].option_class, command.size, price_is_good)
+    if reason is not None:
+        return reason
+    if command.limit is None or command.iso:
+        return Reason.BAD_TERMS
+    if command.auction and not registry.is_free(options):
+        return Reason.AUCTION_IN_PROGRESS
+    return _room_check(exchange, legs)
+
+
+def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:
+    """518(d): it holds every leg, and is announced at its limit, or at the implied offer if that is lower."""
+    side, implied = order.side, strategy.implied(order.side)
+    price = order.limit if implied is None else side.worst_of(order.limit, implied)
+    due = exchange.now + strategy.option_class.settings.complex_response_ms * MILLISECOND
+    held = [leg.option for leg in strategy.legs]
+    order.in_auction = True
+    matched = min(order.left, sum([level.size for level in side.opposite().levels_to(price)]))
+    announce(
+        exchange, Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX, order, order.limit, held), price, matched
+    )
