@@ -6,8 +6,8 @@ from typing import Any, Final, final
 from engine import events
 from engine.events import Event
 from engine.exchange import Exchange
-from engine.terms import Context
-from feeds import messages
+from engine.terms import AuctionKind, Context
+from feeds import messages, strategies
 from feeds.channel import Channel
 from primebook import terms
 from primebook._serving.streams import Outbox
@@ -22,6 +22,8 @@ _TRADE_CONDITIONS: Final = {
     Context.PRIME: b"a",
     Context.SOLICITATION: b"a",
     Context.ISO_PRIME: b"b",
+    Context.COMPLEX: b"f",
+    Context.LEGGED: b"j",
 }
 
 
@@ -66,6 +68,9 @@ def _trade(publisher: Publisher, trade: events.Trade) -> None:
 
 
 def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
+    if event.kind is AuctionKind.COMPLEX:
+        publisher.ais.send(strategies.auction(publisher.ais.stamp(publisher.time), event))
+        return
     ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.agency.origin.value)
     what = (event.instrument, "P", event.id, event.price, side, event.size, 0, 0, 0)
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
@@ -75,6 +80,25 @@ def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) 
     ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.party.origin.value)
     what = (event.option, "R", event.id, event.price, side, 0, event.size, 0, 0)
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
+
+
+def _strategy_listed(publisher: Publisher, event: events.StrategyListed) -> None:
+    for channel in (publisher.ais, publisher.ctom):
+        channel.send_value("C", event.id, strategies.definition(channel.stamp(publisher.time), event))
+
+
+def _strategy_top(publisher: Publisher, top: events.StrategyTop) -> None:
+    ctom, strategy = publisher.ctom, publisher.exchange.strategies.get(top.strategy)
+    if strategy is None:  # it ended with the day
+        return
+    if top.bid is not None and top.offer is not None:
+        ctom.send_value("T", strategy.id, strategies.both_sides(ctom.stamp(publisher.time), strategy))
+    else:
+        ctom.send_value("T", strategy.id, strategies.one_side(ctom.stamp(publisher.time), strategy, top.offer is None))
+
+
+def _complex_trade(publisher: Publisher, trade: events.ComplexTrade) -> None:
+    publisher.ctom.send(strategies.sale(publisher.ctom.stamp(publisher.time), trade))
 
 
 def _day_opened(publisher: Publisher, event: events.DayOpened) -> None:
@@ -93,7 +117,11 @@ def _listed(publisher: Publisher, event: events.Listed) -> None:
 def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
     status = messages.underlying_status(publisher.time, event.underlying, event.halted)
     _send_to_all(publisher, "U", event.underlying, status)
-    for option in publisher.exchange.classes[event.underlying].options:  # for the change of condition
+    option_class, ctom = publisher.exchange.classes[event.underlying], publisher.ctom
+    # Every top goes out again, for its change of condition.
+    for strategy in option_class.strategies.values():
+        ctom.send_value("T", strategy.id, strategies.both_sides(ctom.stamp(publisher.time), strategy))
+    for option in option_class.options:
         publisher.tom.send_value("Q", option.id, messages.top_of(publisher.tom.stamp(publisher.time), option))
 
 
@@ -108,6 +136,9 @@ _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
     events.Trade: _trade,
     events.AuctionStarted: _auction_started,
     events.RouteTimerStarted: _route_timer_started,
+    events.StrategyListed: _strategy_listed,
+    events.StrategyTop: _strategy_top,
+    events.ComplexTrade: _complex_trade,
     events.DayOpened: _day_opened,
     events.Listed: _listed,
     events.TradingStatus: _trading_status,

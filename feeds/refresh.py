@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from engine.operations import listing
-from feeds import messages
+from engine.strategies.entry import strategy_listing
+from feeds import messages, strategies
 from feeds.channel import SECOND, Channel
 from feeds.publisher import Publisher
 from primebook.wire import feeds
@@ -31,3 +32,9 @@ def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[t
     elif type == "Q":
         for option in list(exchange.options.values()):
             yield channel.sequence_of("Q", option.id), messages.top_of(nanoseconds, option)
+    elif type == "C":
+        for strategy in list(exchange.strategies.values()):
+            yield channel.sequence_of("C", strategy.id), strategies.definition(nanoseconds, strategy_listing(strategy))
+    elif type == "T":
+        for strategy in list(exchange.strategies.values()):
+            yield channel.sequence_of("T", strategy.id), strategies.both_sides(nanoseconds, strategy)

@@ -11,7 +11,14 @@ from primebook.wire.layout import Catalogue, Message
 REQUESTS_IN_FLIGHT_MAX = 100_000
 
 _REPORTS = Catalogue(mei.REPORTS + orders.REPORTS)
-_ANSWERS = (orders.Accepted, orders.Rejected, orders.ClockTime, mei.BulkQuoteResponse, mei.EQuoteResponse)
+_ANSWERS = (
+    orders.Accepted,
+    orders.Rejected,
+    orders.StrategyDefined,
+    orders.ClockTime,
+    mei.BulkQuoteResponse,
+    mei.EQuoteResponse,
+)
 # Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
 _NOT_REPLAYED = (mei.BulkQuote, orders.AwayQuote, orders.AdvanceClock)
 
@@ -29,6 +36,7 @@ class GatewaySession(Listener):
     ) -> None:
         self.link = Link(login, self, 1, reconnect_seconds)
         self.series: dict[int, mei.SeriesUpdate] = {}
+        self.strategies: dict[int, mei.StrategyUpdate] = {}
         self.highest_id = 0
         self._reporting = replay
         self._on_report = on_report
@@ -67,6 +75,8 @@ class GatewaySession(Listener):
             self.highest_id = max(self.highest_id, id)
         if isinstance(report, mei.SeriesUpdate):
             self.series[report.product] = report
+        elif isinstance(report, mei.StrategyUpdate):
+            self.strategies[report.strategy] = report
         if isinstance(report, _ANSWERS) and id in self._waiting:
             answer = self._waiting.pop(id)[1]
             if not answer.done():
@@ -77,6 +87,7 @@ class GatewaySession(Listener):
 
     def on_new_session(self) -> None:
         self.series.clear()
+        self.strategies.clear()
         self._give_up_waiting(lambda _: Disconnected("the trading day ended before an answer was seen"))
 
     def on_synchronized(self) -> None:

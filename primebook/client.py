@@ -11,8 +11,10 @@ from primebook._session import GatewaySession
 from primebook.errors import RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire import mei, orders
+from primebook.wire.ctom import ComplexLiquidityEvent
 from primebook.wire.feeds import LiquidityEvent
 from primebook.wire.layout import Message
+from primebook.wire.reference import wire_legs
 
 PriceAndSize = tuple[int, int]
 
@@ -63,6 +65,11 @@ class MemberClient:
     def series(self) -> Mapping[int, mei.SeriesUpdate]:
         """The listed options, by product ID."""
         return self._session.series
+
+    @property
+    def strategies(self) -> Mapping[int, mei.StrategyUpdate]:
+        """The day's strategies, by ID, in their canonical form."""
+        return self._session.strategies
 
     def reports(self) -> AsyncIterator[Message]:
         """Fills, cancels and notices, in the order in which they happened."""
@@ -152,13 +159,44 @@ class MemberClient:
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
         return pair
 
+    async def define_strategy(self, legs: Mapping[int, int]) -> orders.StrategyDefined:
+        """`legs` maps product IDs to ratios, negative for those sold. The answer says if the venue reversed them."""
+        request = orders.DefineStrategy(self.next_id(), self._mpid, wire_legs(legs.items()))
+        return cast(orders.StrategyDefined, await self._ask(request))
+
+    async def complex_order(
+        self,
+        strategy: int | Mapping[int, int],
+        side: Side,
+        size: int,
+        limit: int,
+        *,
+        origin: Origin = Origin.CUSTOMER,
+        time_in_force: TimeInForce = TimeInForce.DAY,
+        auction: bool = False,
+        account: str = "",
+    ) -> int:
+        """Enter an order at a net price, on a strategy's ID or on its legs. Reports keep to the terms given here."""
+        id = self.next_id()
+        known, legs = (strategy, []) if isinstance(strategy, int) else (0, wire_legs(strategy.items()))
+        terms = (side, size, limit, origin, time_in_force, False, auction, account)
+        await self._ask(orders.ComplexOrder(id, self._mpid, known, *terms, legs))
+        return id
+
     async def respond(
-        self, rfr: LiquidityEvent, size: int, price: int, *, origin: Origin = Origin.MM, account: str = ""
+        self,
+        rfr: LiquidityEvent | ComplexLiquidityEvent,
+        size: int,
+        price: int,
+        *,
+        origin: Origin = Origin.MM,
+        account: str = "",
     ) -> int:
         """Respond to an auction seen on AIS."""
         id = self.next_id()
+        instrument, complex = (rfr.product, False) if isinstance(rfr, LiquidityEvent) else (rfr.strategy, True)
         terms = (rfr.event, rfr.side.opposite, size, price, origin, account)
-        await self._ask(orders.AuctionResponse(id, self._mpid, rfr.product, False, *terms))
+        await self._ask(orders.AuctionResponse(id, self._mpid, instrument, complex, *terms))
         return id
 
     async def quote(self, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None) -> int:
@@ -183,6 +221,14 @@ class MemberClient:
         """Send an MEI eQuote: `A` responds to auction `event`, `I` is immediate or cancel, `S` sweeps."""
         id = self.next_id()
         request = mei.EQuote(id, self._mpid, time.time_ns(), product, "N", type, event, 0, price, size, side)
+        _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
+        return id
+
+    async def complex_equote(self, strategy: int, side: Side, size: int, price: int, *, event: int = 0) -> int:
+        """Send an MEI complex eQuote: a response to auction `event`, or without one, immediate or cancel."""
+        id = self.next_id()
+        terms = ("A" if event else "I", event, 0, price, size, side, " ")
+        request = mei.ComplexEQuote(id, self._mpid, time.time_ns(), strategy, "N", *terms)
         _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
         return id
 

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 
 from primebook.terms import dollars
-from primebook.wire import feeds, mei
+from primebook.wire import ctom, feeds, mei
 from primebook.wire.layout import Message, layout_of
 from primebook.wire.reference import EASTERN
 
@@ -45,19 +45,26 @@ def field_by_field(message: Message) -> str:
 
 def feed_line(message: Message, names: Mapping[int, str]) -> str:
     product = getattr(message, "product", 0)
-    name = names.get(product, f"product {product}")
+    name = names.get(product, f"product {product}") if product else f"strategy {getattr(message, 'strategy', 0)}"
     match message:
         case feeds.Series():
             return f"listed  {series_name(message)} as product {product}"
-        case feeds.LiquidityEvent():
+        case ctom.Strategy():
+            legs = (f"{leg.side} {leg.ratio} {names.get(leg.product, leg.product)}" for leg in message.legs)
+            return f"listed  {name}: {', '.join(legs)}"
+        case ctom.StrategySale():
+            return (
+                f"trade   {name}: {message.size} at {dollars(message.price)}{', legged' * (message.condition == 'L')}"
+            )
+        case feeds.LiquidityEvent() | ctom.ComplexLiquidityEvent():
             kind = "route" if message.type == "R" else "RFR"
             return f"{kind:7} {name}: {message.side} {message.size} at {dollars(message.price)}, event {message.event}"
         case feeds.LastSale():
             condition = _SALE_CONDITIONS.get(message.condition)
             return f"trade   {name}: {message.size} at {dollars(message.price)}{f', {condition}' if condition else ''}"
-        case feeds.OneSide():
+        case feeds.OneSide() | ctom.OneSide():
             return f"{'bid' if message.side == 'buy' else 'offer':7} {name}: {_side(message.price, message.size)}"
-        case feeds.BothSides():
+        case feeds.BothSides() | ctom.StrategyTop():
             sides = f"{_side(message.bid, message.bid_size)} / {_side(message.offer, message.offer_size)}"
             return f"top     {name}: {sides}{', halted' if message.bid_condition == 'T' else ''}"
         case feeds.UnderlyingStatus():

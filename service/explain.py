@@ -1,8 +1,9 @@
 """Why a fill happened: the rule, and the arithmetic."""
 
 from engine.auctions.allocation import entitled_size
-from engine.events import Trade, Why
+from engine.events import ComplexTrade, Trade, Why
 from engine.terms import Context, Kind, Rule
+from primebook.terms import dollars
 
 PRIME = "515A(a)(2)(iii)"
 AUCTIONS = (Context.PRIME, Context.ISO_PRIME, Context.SOLICITATION)
@@ -35,9 +36,18 @@ def explain(trade: Trade) -> str:
     text = f"{who(trade)}, {arithmetic(trade.why, trade.size)}, {citation(trade)}"
     if not trade.auction and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind):
         return f"{text}; before the auction, {'in the ISO sweep' if trade.context is Context.SWEEP else '515A.06'}"
+    if trade.context is Context.LEGGED:
+        return f"{text}; a complex order legged in, 518"
     if trade.context is Context.SOLICITATION and trade.why.rule is not Rule.SOLICITED:
         text += "; in place of the solicited order, 515A(b)(2)(iii)"
     return f"{text}; moved a cent for a resting customer, {PRIME}(K)" if trade.why.stepped else text
+
+
+def explain_complex(trade: ComplexTrade, leg_names: list[str]) -> str:
+    """A trade between two complex orders."""
+    legs = ", ".join(f"{name} at {dollars(price)}" for name, price in zip(leg_names, trade.leg_prices or []))
+    share = "" if trade.why is None else f"{STEPS[trade.why.rule][0]}, {arithmetic(trade.why, trade.size)}, "
+    return f"{share}{'518(d)' if trade.auction else '518'}; legs: {legs}"
 
 
 def who(trade: Trade) -> str:

@@ -10,6 +10,7 @@ from gateway.reports.reporter import Reporter
 
 REPORTS: Final[dict[type, Callable[[Reporter, Any], None]]] = {
     events.Trade: trading.trade,
+    events.ComplexTrade: trading.complex_trade,
     events.Cancelled: trading.cancelled,
     events.QuotesPulled: trading.quotes_pulled,
     events.AuctionStarted: trading.auction_started,
@@ -22,6 +23,7 @@ REPORTS: Final[dict[type, Callable[[Reporter, Any], None]]] = {
     events.NotRouted: routing.not_routed,
     events.DayOpened: reference.day_opened,
     events.Listed: reference.listed,
+    events.StrategyListed: reference.strategy_listed,
     events.TradingStatus: reference.trading_status,
 }
 

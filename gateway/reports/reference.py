@@ -2,9 +2,10 @@
 
 from engine import events
 from engine.operations import listing
+from engine.strategies.entry import strategy_listing
 from gateway.reports.reporter import Reporter
 from primebook.wire import mei
-from primebook.wire.reference import series_fields, session_of
+from primebook.wire.reference import series_fields, session_of, wire_legs
 
 
 def greet_newcomers(reporter: Reporter) -> None:
@@ -15,6 +16,7 @@ def greet_newcomers(reporter: Reporter) -> None:
         return
     messages = [_system_state(reporter, status) for status in ("SP" if exchange.open else "C")]
     messages += [_series_update(reporter, listing(option)) for option in exchange.options.values()]
+    messages += [_strategy_update(reporter, strategy_listing(each)) for each in exchange.strategies.values()]
     messages += [_status(reporter, name, True) for name, each in exchange.classes.items() if each.halted]
     for stream in newcomers:
         for message in messages:
@@ -28,6 +30,10 @@ def day_opened(reporter: Reporter, event: events.DayOpened) -> None:
 
 def listed(reporter: Reporter, event: events.Listed) -> None:
     reporter.broadcast(_series_update(reporter, event))
+
+
+def strategy_listed(reporter: Reporter, event: events.StrategyListed) -> None:
+    reporter.broadcast(_strategy_update(reporter, event))
 
 
 def trading_status(reporter: Reporter, event: events.TradingStatus) -> None:
@@ -44,6 +50,11 @@ def _series_update(reporter: Reporter, event: events.Listed) -> bytes:
     identity = (series.underlying, series.root, series.expiry, series.strike, series.call)
     fields = series_fields(*identity, event.ticks, event.priority_width, reporter.hours, reporter.venue.exchange.date)
     return mei.SeriesUpdate(reporter.time_of_day(), series.id, *fields).encode()
+
+
+def _strategy_update(reporter: Reporter, event: events.StrategyListed) -> bytes:
+    legs = wire_legs(event.legs)
+    return mei.StrategyUpdate(reporter.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs).encode()
 
 
 def _status(reporter: Reporter, underlying: str, halted: bool) -> bytes:

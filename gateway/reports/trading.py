@@ -4,8 +4,9 @@ from typing import Final
 
 from engine import events
 from engine.events import Party
-from engine.terms import AuctionKind, Cause, Kind, Side
+from engine.terms import AuctionKind, Cause, Context, Kind, Side
 from gateway.reports.reporter import Reporter, Seat
+from primebook import terms
 from primebook.wire import mei, orders
 from primebook.wire.layout import layout_of
 
@@ -30,7 +31,7 @@ def _fill(reporter: Reporter, trade: events.Trade, party: Party, bought: bool) -
         return
     time, kind, side, price = reporter.time_of_day(), party.kind, b"B" if bought else b"S", trade.price * 100
     if kind is Kind.QUOTE or kind is Kind.EQUOTE:
-        liquidity, execution = b"Q" if kind is Kind.QUOTE else b"E", 2 * trade.id + bought
+        liquidity, execution = b"Q" if kind is Kind.QUOTE else _equote_type(trade), 2 * trade.id + bought
         ids = (party.id, party.index, trade.auction, trade.id, execution)
         message = _EXECUTION(b"EN", time, seat.mpid, trade.option, liquidity, *ids, b"E", price, side, trade.size)
     else:
@@ -40,13 +41,32 @@ def _fill(reporter: Reporter, trade: events.Trade, party: Party, bought: bool) -
     seat.stream.add(message)
 
 
+def _equote_type(trade: events.Trade) -> bytes:
+    """A simple eQuote never rests, so an eQuote in a leg's trade is the complex one."""
+    return b"C" if trade.context is Context.COMPLEX or trade.context is Context.LEGGED else b"E"
+
+
+def complex_trade(reporter: Reporter, trade: events.ComplexTrade) -> None:
+    bought = trade.side is Side.BUY
+    _strategy_fill(reporter, trade, trade.taker, bought, trade.taker_flipped)
+    if trade.maker is not None:
+        _strategy_fill(reporter, trade, trade.maker, not bought, trade.maker_flipped)
+
+
+def _strategy_fill(reporter: Reporter, trade: events.ComplexTrade, party: Party, bought: bool, flipped: bool) -> None:
+    if party.kind is not Kind.EQUOTE:  # MEI has no such message
+        side, price = terms.Side.BUY if bought != flipped else terms.Side.SELL, -trade.price if flipped else trade.price
+        fill = (trade.strategy, trade.auction, trade.id, side, price, trade.size, party.left)
+        reporter.tell(party.member, orders.StrategyFilled(reporter.time_of_day(), party.id, party.member, *fill))
+
+
 def cancelled(reporter: Reporter, event: events.Cancelled) -> None:
     party, cause = event.party, event.cause
     seat, kind = reporter.seats.get(party.member), party.kind
     if seat is None or cause is Cause.REPLACED:
         return
     if kind is Kind.EQUOTE:
-        seat.stream.add(_cancel_notice(reporter, seat, event, b"E", b"S"))
+        seat.stream.add(_cancel_notice(reporter, seat, event, b"C" if event.complex else b"E", b"S"))
     elif kind is not Kind.QUOTE:
         time = reporter.time_of_day()
         seat.stream.add(_CANCELLED(b"OC", time, party.id, seat.mpid, event.size, party.left, _CAUSE_WORDS[cause]))

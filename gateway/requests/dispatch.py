@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final, final
 
 from gateway.desk import Desk, Refusal
-from gateway.requests import equotes, orders, outside, quotes
+from gateway.requests import equotes, orders, outside, quotes, strategies
 from gateway.requests.values import BadField
 from primebook.errors import ProtocolError
 from primebook.wire import mei
@@ -45,6 +45,8 @@ REQUESTS: Final = {
     for request in [
         Request(own.NewOrder, orders.new_order, _reject),
         Request(own.PairedOrder, orders.paired_order, _reject),
+        Request(own.DefineStrategy, strategies.define_strategy, _reject),
+        Request(own.ComplexOrder, strategies.complex_order, _reject),
         Request(own.AuctionResponse, orders.respond, _reject),
         Request(own.CancelOrder, orders.cancel, _reject),
         Request(own.ReplaceOrder, orders.replace, _reject),
@@ -54,6 +56,7 @@ REQUESTS: Final = {
         Request(own.AdvanceClock, outside.advance_clock, _reject_unsequenced),
         Request(mei.BulkQuote, quotes.bulk_quote, quotes.refuse_bulk),
         Request(mei.EQuote, equotes.equote, equotes.refuse_equote),
+        Request(mei.ComplexEQuote, equotes.equote, equotes.refuse_equote),
     ]
 }
 

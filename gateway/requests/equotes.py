@@ -12,29 +12,38 @@ from primebook.wire import mei
 from primebook.wire.layout import layout_of
 
 _EQUOTE: Final = layout_of(mei.EQuote).struct.unpack
+_COMPLEX_EQUOTE: Final = layout_of(mei.ComplexEQuote).struct.unpack
 _RESPONSE: Final = layout_of(mei.EQuoteResponse).struct.pack
 
 
 def equote(desk: Desk, message: bytes) -> None:
-    _, id, mpid, _, product, action, type, event, target, price, size, side = _EQUOTE(message)
+    """Takes `eq` and `ce`, whose fields come in the same order."""
+    complex = message[:2] == b"ce"
+    fields = _COMPLEX_EQUOTE(message)[:-1] if complex else _EQUOTE(message)
+    _, id, mpid, _, instrument, action, type, event, target, price, size, side = fields
     seat = desk.seat(mpid)
-    desk.check_origin(Origin.MM, desk.venue.exchange.options.get(product))
+    desk.check_origin(Origin.MM, desk.venue.exchange.book(instrument, complex))
     command: Command
     if action == b"C":
         command = commands.Cancel(seat.name, id, target)
     elif action != b"N" and action != b"R":
         raise Refusal("bad_action")
     elif type == b"A":
-        terms = (_side(side), size, cents(price), Origin.MM, Kind.EQUOTE)
-        command = commands.Respond(seat.name, id, product, event, *terms, replaces=target if action == b"R" else None)
-    elif type != b"I" and type != b"S":
+        response = (event, _side(side), size, cents(price), Origin.MM, Kind.EQUOTE, "")
+        command = commands.Respond(seat.name, id, instrument, *response, target if action == b"R" else None, complex)
+    elif type != b"I" and (complex or type != b"S"):
         raise Refusal("bad_type")
     elif action == b"R":
         raise Refusal("unknown_order")  # an immediate eQuote never rests
+    elif complex and not instrument:
+        raise Refusal("unknown_instrument")
     else:
-        order = (product, _side(side), size, cents(price), Origin.MM, TimeInForce.IOC)
-        command = commands.NewOrder(seat.name, id, *order, iso=type == b"S", kind=Kind.EQUOTE)
-    _submit(desk, b"ER", id, seat.mpid, command)
+        order = (_side(side), size, cents(price), Origin.MM, TimeInForce.IOC)
+        if complex:
+            command = commands.ComplexOrder(seat.name, id, instrument, [], *order, kind=Kind.EQUOTE)
+        else:
+            command = commands.NewOrder(seat.name, id, instrument, *order, iso=type == b"S", kind=Kind.EQUOTE)
+    _submit(desk, b"CR" if complex else b"ER", id, seat.mpid, command)
 
 
 def _side(code: bytes) -> Side:
@@ -60,4 +69,6 @@ def _reject(desk: Desk, code: bytes, id: int, mpid: bytes, reason: str) -> None:
 
 def refuse_equote(desk: Desk, message: bytes, refusal: Refusal) -> None:
     mpid = desk.echo(message[6:10]).encode().ljust(4)
-    _reject(desk, b"ER", int.from_bytes(message[2:6], "little"), mpid, refusal.reason)
+    _reject(
+        desk, b"CR" if message[:2] == b"ce" else b"ER", int.from_bytes(message[2:6], "little"), mpid, refusal.reason
+    )

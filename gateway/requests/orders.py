@@ -42,8 +42,8 @@ def new_order(desk: Desk, message: bytes) -> None:
 
 def paired_order(desk: Desk, message: bytes) -> None:
     _, id, mpid, contra_id, product, type, side, size, price, limit, origin, *contra = _PAIRED_ORDER(message)
-    contra_origin, solicited, last_priority, auto_match, auto_match_limit, account = contra
-    seat, option = desk.seat(mpid), desk.venue.exchange.options.get(product)
+    contra_origin, solicited, last_priority, auto_match, auto_match_limit, account, complex = contra
+    seat, option = desk.seat(mpid), desk.venue.exchange.book(product, flag(complex))
     if type not in (b"P", b"I", b"S"):
         raise Refusal("bad_field", "type is not one of P, I, S")
     command = commands.PairedOrder(
@@ -64,6 +64,7 @@ def paired_order(desk: Desk, message: bytes) -> None:
         iso=type == b"I",
         solicitation=type == b"S",
         account=text_of(account),
+        complex=flag(complex),
     )
     desk.check_origin(command.origin, option)
     if not (command.solicited and command.contra_origin is Origin.MM):  # which the engine rejects under 515A.04
@@ -76,7 +77,7 @@ def respond(desk: Desk, message: bytes) -> None:
     seat = desk.seat(mpid)
     terms = (side_of(side), size, cents(price), origin_of(origin), Kind.ORDER, text_of(account))
     command = commands.Respond(seat.name, id, instrument, event, *terms, complex=flag(complex))
-    desk.check_origin(command.origin, desk.venue.exchange.options.get(instrument))
+    desk.check_origin(command.origin, desk.venue.exchange.book(instrument, command.complex))
     desk.submit(seat, id, command)
 
 

@@ -1,8 +1,9 @@
-"""The messages of AIS 2.6, ToM 2.5 and cToM 1.3a."""
+"""The messages of AIS 2.6 and ToM 2.5. Those about strategies are in `ctom`."""
 
 from typing import Annotated, ClassVar
 
 from primebook.terms import Side
+from primebook.wire import ctom
 from primebook.wire.fields import (
     U8,
     U16,
@@ -235,4 +236,4 @@ MESSAGES: list[type[Message]] = [
     LastSale,
     TradeCancel,
 ]
-decode = Catalogue(MESSAGES).decode
+decode = Catalogue(MESSAGES + ctom.MESSAGES).decode

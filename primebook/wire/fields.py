@@ -8,6 +8,7 @@ from primebook import terms
 
 UNITS_PER_CENT = 100  # four-decimal prices
 NO_PRICE = 0xFFFF_FFFF
+NO_NET_PRICE = -(2**63)
 
 
 def _same(value: Any) -> Any:
@@ -68,6 +69,16 @@ def _to_cents(units: int) -> int:
     return units // UNITS_PER_CENT
 
 
+def _optional_price(name: str, format: str, none: int, values: str) -> Wire:
+    return Wire(
+        name,
+        format,
+        lambda price: none if price is None else _to_units(price),
+        lambda units: None if units == none else _to_cents(units),
+        values,
+    )
+
+
 SIDES = {b"B": terms.Side.BUY, b"A": terms.Side.SELL}
 FILL_SIDES = {b"B": terms.Side.BUY, b"S": terms.Side.SELL}
 FLAGS = {b"Y": True, b"N": False}
@@ -94,16 +105,8 @@ Price = Annotated[int, Wire("P4", "I", _to_units, _to_cents)]
 NetPrice = Annotated[int, Wire("SP4", "q", _to_units, _to_cents)]
 ShortPrice = Annotated[int, Wire("P2", "H")]
 ShortNetPrice = Annotated[int, Wire("SP2", "h")]
-OptionalPrice = Annotated[
-    int | None,
-    Wire(
-        "P4",
-        "I",
-        lambda price: NO_PRICE if price is None else _to_units(price),
-        lambda units: None if units == NO_PRICE else _to_cents(units),
-        "0xFFFFFFFF for none",
-    ),
-]
+OptionalPrice = Annotated[int | None, _optional_price("P4", "I", NO_PRICE, "0xFFFFFFFF for none")]
+OptionalNetPrice = Annotated[int | None, _optional_price("SP4", "q", NO_NET_PRICE, "-2^63 for none")]
 Mpid = Annotated[str, alpha(4)]
 Underlying = Annotated[str, alpha(11)]
 Text8 = Annotated[str, alpha(8)]

@@ -10,6 +10,7 @@ from primebook.wire.fields import (
     FillSideCode,
     Flag,
     Mpid,
+    NetPrice,
     Price,
     Reserved,
     SideCode,
@@ -19,6 +20,7 @@ from primebook.wire.fields import (
     alpha,
 )
 from primebook.wire.layout import Message
+from primebook.wire.reference import Leg
 
 PROTOCOL = "MEI2.10"
 OK = " "
@@ -145,8 +147,32 @@ class EQuoteResponse(Message, frozen=True):
     status: Annotated[Char, _listing(EQUOTE_STATUSES)]
 
 
+class ComplexEQuote(Message, frozen=True):
+    """An eQuote on a strategy."""
+
+    code = b"ce"
+    id: U32
+    mpid: Mpid
+    sent: SendTime
+    strategy: U32
+    action: Action
+    type: Annotated[Char, "`A` auction or cancel, `I` immediate or cancel"]
+    event: Annotated[U32, "for `A`, the auction's event ID"]
+    target: Annotated[U32, "the eQuote to cancel or replace"]
+    price: NetPrice
+    size: U32
+    side: SideCode
+    sell_short: Annotated[Char, "`SP`: there are no stock legs", Reserved(15)]
+
+
+class ComplexEQuoteResponse(EQuoteResponse, frozen=True):
+    """Answers `ce`."""
+
+    code = b"CR"
+
+
 class Execution(Message, frozen=True):
-    """A quote or an eQuote traded."""
+    """A quote or an eQuote traded. A complex eQuote gets one for each leg."""
 
     code = b"EN"
     time: TimeOfDay
@@ -212,6 +238,19 @@ class SeriesUpdate(Message, frozen=True):
     priority_width: Annotated[Price, Reserved(8)]
 
 
+class StrategyUpdate(Message, frozen=True):
+    """A strategy is defined."""
+
+    code = b"SC"
+    time: TimeOfDay
+    strategy: U32
+    underlying: Underlying
+    active: Annotated[Char, "`A`", Reserved(1)]
+    reason: Annotated[Char, "`N` new", Reserved(10)]
+    count: U8
+    legs: list[Leg]
+
+
 class SystemState(Message, frozen=True):
     """The trading day opened or closed."""
 
@@ -233,14 +272,16 @@ class UnderlyingStatus(Message, frozen=True):
     expected: Annotated[TimeOfDay, "when it reopens; 0 for `H`"]
 
 
-REQUESTS: list[type[Message]] = [BulkQuote, EQuote]
+REQUESTS: list[type[Message]] = [BulkQuote, EQuote, ComplexEQuote]
 REPORTS: list[type[Message]] = [
     BulkQuoteResponse,
     EQuoteResponse,
+    ComplexEQuoteResponse,
     Execution,
     CancelNotice,
     QuoteProtection,
     SeriesUpdate,
+    StrategyUpdate,
     SystemState,
     UnderlyingStatus,
 ]

@@ -10,6 +10,7 @@ from primebook.wire.fields import (
     Flag,
     Mpid,
     NetPrice,
+    OptionalNetPrice,
     OptionalPrice,
     OriginCode,
     Price,
@@ -20,6 +21,7 @@ from primebook.wire.fields import (
     alpha,
 )
 from primebook.wire.layout import Message
+from primebook.wire.reference import Leg
 
 WORD_SIZE = 20
 DETAIL_SIZE = 96
@@ -67,6 +69,34 @@ class PairedOrder(Message, frozen=True):
     auto_match: Flag
     auto_match_limit: OptionalPrice
     account: Account
+    complex: Annotated[Flag, "must be `N`: a strategy is not eligible"] = False
+
+
+class DefineStrategy(Message, frozen=True):
+    """Creates a strategy, or finds it if it exists. `SD` or `OJ` answers."""
+
+    code = b"ns"
+    id: U32
+    mpid: Mpid
+    legs: list[Leg]
+
+
+class ComplexOrder(Message, frozen=True):
+    """Enters an order on a strategy, named by its ID or by its legs."""
+
+    code = b"nc"
+    id: U32
+    mpid: Mpid
+    strategy: Annotated[U32, "0 if legs follow"]
+    side: SideCode
+    size: U32
+    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    iso: Annotated[Flag, "must be `N`"]
+    auction: Annotated[Flag, "start a Complex Auction"]
+    account: Account
+    legs: list[Leg]
 
 
 class AuctionResponse(Message, frozen=True):
@@ -168,6 +198,33 @@ class Rejected(Message, frozen=True):
     detail: Annotated[str, alpha(DETAIL_SIZE), "free text; may be blank"]
 
 
+class StrategyDefined(Message, frozen=True):
+    """Answers `ns`."""
+
+    code = b"SD"
+    time: TimeOfDay
+    id: U32
+    mpid: Mpid
+    strategy: U32
+    reversed: Annotated[Flag, "its canonical form is the reverse of the legs sent: to buy those, sell it"]
+
+
+class StrategyFilled(Message, frozen=True):
+    """A complex order or response traded. An `OE` follows for each fill of each leg."""
+
+    code = b"OS"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    strategy: U32
+    event: Annotated[U32, "the auction, or 0"]
+    trade: Annotated[U32, "as on cToM"]
+    side: Annotated[FillSideCode, "as the order was entered"]
+    price: Annotated[NetPrice, "as the order was entered"]
+    size: U32
+    left: U32
+
+
 class Filled(Message, frozen=True):
     """An order or a response traded."""
 
@@ -181,7 +238,7 @@ class Filled(Message, frozen=True):
     side: FillSideCode
     price: Price
     size: U32
-    left: Annotated[U32, "still open, here and away"]
+    left: Annotated[U32, "still open, here and away; for a leg, in units of the strategy"]
 
 
 class Cancelled(Message, frozen=True):
@@ -275,6 +332,8 @@ class ClockTime(Message, frozen=True):
 REQUESTS: list[type[Message]] = [
     NewOrder,
     PairedOrder,
+    DefineStrategy,
+    ComplexOrder,
     AuctionResponse,
     CancelOrder,
     ReplaceOrder,
@@ -286,6 +345,8 @@ REQUESTS: list[type[Message]] = [
 REPORTS: list[type[Message]] = [
     Accepted,
     Rejected,
+    StrategyDefined,
+    StrategyFilled,
     Filled,
     Cancelled,
     EventStarted,

@@ -1,10 +1,13 @@
 """Facts that the gateway and the feeds both publish, worked out in one place so that they agree."""
 
+from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 from zoneinfo import ZoneInfo
 
-from primebook.wire.fields import TICK_CODES
+from primebook.terms import Side
+from primebook.wire.fields import TICK_CODES, U16, U32, Reserved, SideCode
+from primebook.wire.layout import Message
 
 EASTERN = ZoneInfo("America/New_York")
 LONG_TERM_DAYS = 365
@@ -15,6 +18,19 @@ class Hours(NamedTuple):
 
     opens: str
     closes: str
+
+
+class Leg(Message, frozen=True):
+    """One option of a strategy."""
+
+    product: U32
+    ratio: U16
+    side: Annotated[SideCode, "for a buyer of the strategy", Reserved(8)]
+
+
+def wire_legs(legs: Iterable[tuple[int, int]]) -> list[Leg]:
+    """From product IDs and ratios, negative for legs that are sold."""
+    return [Leg(product, abs(ratio), Side.BUY if ratio > 0 else Side.SELL) for product, ratio in legs]
 
 
 def session_of(day: int) -> int:

@@ -1,9 +1,10 @@
 """A scenario's names, and the numbers and MPIDs by which the venue knows them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from engine.events import Party
-from engine.terms import Kind
+from engine.terms import Kind, Side
 
 QUOTE = ".quote"
 CONTRA = ".contra"
@@ -29,13 +30,33 @@ def _mpid(number: int) -> str:
     return "".join(_DIGITS[number // 36**place % 36] for place in (3, 2, 1, 0))
 
 
+class Instrument(NamedTuple):
+    """A strategy that was declared as the reverse of its canonical form is `flipped`."""
+
+    id: int
+    complex: bool = False
+    flipped: bool = False
+
+    def side(self, side: Side) -> Side:
+        """From the scenario's terms to the venue's, or back."""
+        return Side.BUY if (side == Side.BUY) != self.flipped else Side.SELL
+
+    def price(self, price: int) -> int:
+        return -price if self.flipped else price
+
+
+NO_STRATEGY = Instrument(2**32 - 1, complex=True)  # for a name whose declaration was rejected
+
+
 class Cast:
     def __init__(self) -> None:
         self.members = Aliases(_mpid)
         self.classes = Aliases("U{}".format)
         self.exchanges = Aliases("X{}".format)
-        self.products: dict[str, int] = {}
-        self.auctions: dict[int, int] = {}  # the latest in each product
+        self.instruments: dict[str, Instrument] = {}
+        self.legs: dict[int, list[int]] = {}  # the products of each strategy
+        self.entered_on: dict[str, Instrument] = {}  # by the order's name
+        self.auctions: dict[tuple[int, bool], int] = {}  # the latest in each instrument
         self.routes: dict[int, tuple[str, str]] = {}  # the order and the exchange of each open one, oldest first
         self.names: dict[int, str] = {}  # of orders, by id
         self._orders: dict[str, tuple[str, int]] = {}
@@ -46,7 +67,7 @@ class Cast:
         self._last_id += 1
         return self._last_id
 
-    def enter(self, member: str, *names: str) -> tuple[str, list[int]]:
+    def enter(self, member: str, instrument: Instrument, *names: str) -> tuple[str, list[int]]:
         """The MPID and ids for new orders. A name that is taken goes out as it did before, to be refused."""
         taken = [self._orders[name][0] for name in names if name in self._orders]
         mpid = taken[0] if taken else self.members.of(member)
@@ -54,6 +75,7 @@ class Cast:
         for name in self._just_named:
             self._orders[name] = (mpid, self.next_id())
             self.names[self._last_id] = name
+            self.entered_on[name] = instrument
         return mpid, [self._orders[name][1] for name in names]
 
     def settle(self, accepted: bool) -> None:
@@ -69,6 +91,16 @@ class Cast:
 
     def oldest_route(self, name: str, exchange: str) -> int:
         return next((route for route, whose in self.routes.items() if whose == (name, exchange)), 0)
+
+    def strategy_between(self, one: str, other: str) -> Instrument:
+        """The terms in which two complex orders' trade is written: their own if they agree, else the first declared."""
+        ours = self.entered_on[one]
+        if ours == self.entered_on[other]:
+            return ours
+        return next(each for each in self.instruments.values() if each[:2] == ours[:2])
+
+    def option_name(self, product: int) -> str:
+        return next(name for name, each in self.instruments.items() if each == Instrument(product))
 
     def quote_name(self, mpid: str) -> str:
         return self.members.names[mpid] + QUOTE

@@ -10,6 +10,7 @@ from engine.events import Event
 from gateway.requests.outside import CLOCK_STEP_MS_MAX
 from primebook import FeedSubscriber, MemberClient
 from primebook.subscriber import Feed
+from primebook.wire.orders import StrategyDefined
 from service.clock import Clock
 from service.journal.batches import Batch
 from service.scenario import translation
@@ -68,7 +69,7 @@ class _LivePlayer:
         await self._read_everything(outcomes)
         self._cast.settle(not outcomes.rejected)
         if step.verb == "show":
-            return [self._witness.top(translation.product_of(self._cast, step))]
+            return [self._witness.top(translation.instrument_of(self._cast, step))]
         notes = {outcome.text: outcome.notes for outcome in outcomes_of(self._cast, "", self._journalled).all}
         self._journalled = []
         for outcome in outcomes.all:
@@ -82,6 +83,8 @@ class _LivePlayer:
                 await self._client.advance_clock(min(CLOCK_STEP_MS_MAX, step.size - waited))
         elif command is not None and (request := request_for(command)) is not None:
             answer = await self._client.request(request)
+            if isinstance(answer, StrategyDefined):
+                translation.name_strategy(self._cast, step, answer.strategy)
             self._witness.read_answer(outcomes, translation.subject_of(step), request, answer)
         elif command is not None:
             await self._venue.submit_all([command])

@@ -1,13 +1,15 @@
 """What one command of a scenario caused."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from engine import events
 from engine.events import Event
+from engine.terms import AuctionKind, Context, Side
 from primebook.terms import dollars
-from service.explain import explain
-from service.scenario.cast import Cast
+from service.explain import explain, explain_complex
+from service.scenario.cast import Cast, Instrument
+from service.scenario.syntax import PriceAndSize, spell_side
 
 
 @dataclass
@@ -52,6 +54,22 @@ class Outcomes:
         outcome.size = size + (outcome.size or 0)
         outcome.notes += [note] if note else []
 
+    def complex_trade(self, cast: Cast, buyer: str, seller: str, size: int, price: int, note: str = "") -> None:
+        """Takes the strategy's canonical terms."""
+        on = cast.strategy_between(buyer, seller)
+        buyer, seller = (seller, buyer) if on.flipped else (buyer, seller)
+        self.trade(buyer, seller, size, on.price(price), note)
+
+    def rfr(self, cast: Cast, name: str, side: Side, size: int, price: int) -> None:
+        on = cast.entered_on[name]
+        self.add("rfr", name, on.side(side), size=size, price=on.price(price))
+
+
+def bbo(on: Instrument, tops: Mapping[Side, PriceAndSize]) -> Outcome:
+    """`tops` are in the venue's terms."""
+    sides = [tops.get(on.side(side), (0, 0)) for side in Side]
+    return Outcome(("bbo", *(spell_side((on.price(price), size)) for price, size in sides)))
+
 
 def outcomes_of(cast: Cast, subject: str, happened: Iterable[Event]) -> Outcomes:
     outcomes = Outcomes()
@@ -59,14 +77,21 @@ def outcomes_of(cast: Cast, subject: str, happened: Iterable[Event]) -> Outcomes
         match event:
             case events.Rejected():
                 outcomes.reject(subject, event.reason)
-            case events.Trade():
+            case events.Trade() if event.context is not Context.COMPLEX:
                 names = cast.name_of(event.buyer), cast.name_of(event.seller)
                 outcomes.trade(*names, event.size, event.price, explain(event))
+            case events.StrategyListed():
+                cast.legs[event.id] = [product for product, _ in event.legs]
+            case events.ComplexTrade() if event.maker is not None:
+                taker, maker = cast.name_of(event.taker), cast.name_of(event.maker)
+                note = explain_complex(event, [cast.option_name(product) for product in cast.legs[event.strategy]])
+                buyer, seller = (taker, maker) if event.side is Side.BUY else (maker, taker)
+                outcomes.complex_trade(cast, buyer, seller, event.size, event.price, note)
             case events.Cancelled():
                 outcomes.add("cancelled", cast.name_of(event.party), size=event.size)
             case events.AuctionStarted():
-                cast.auctions[event.instrument] = event.id
-                outcomes.add("rfr", cast.name_of(event.agency), event.side, size=event.size, price=event.price)
+                cast.auctions[event.instrument, event.kind is AuctionKind.COMPLEX] = event.id
+                outcomes.rfr(cast, cast.name_of(event.agency), event.side, event.size, event.price)
             case events.AuctionEnded():
                 outcomes.add("end", cast.name_of(event.agency), event.ending)
             case events.RouteTimerStarted():

@@ -3,13 +3,13 @@
 from engine.book import BookSide
 from engine.commands import Command, OpenDay, Tick
 from engine.core import Engine
-from engine.events import Event
-from engine.terms import MILLISECOND
+from engine.events import Accepted, Event
+from engine.terms import MILLISECOND, Side
 from service.scenario import translation
 from service.scenario.cast import Cast
-from service.scenario.outcomes import Outcome, outcomes_of
+from service.scenario.outcomes import Outcome, bbo, outcomes_of
 from service.scenario.script import Script
-from service.scenario.syntax import Step, spell_side
+from service.scenario.syntax import PriceAndSize, Step
 
 
 class Player:
@@ -31,13 +31,17 @@ class Player:
 
     def take(self, step: Step) -> list[Outcome]:
         if step.verb == "show":
-            book = self.engine.exchange.options[translation.product_of(self.cast, step)]
-            return [Outcome(("bbo", _displayed(book.bids), _displayed(book.offers)))]
+            on = translation.instrument_of(self.cast, step)
+            book = self.engine.exchange.book(on.id, on.complex)
+            return [bbo(on, {} if book is None else {side: _displayed(book.side(side)) for side in Side})]
         command = translation.command_of(self.cast, step)
         if step.verb == "wait":
             self.time += step.size * MILLISECOND
             command = Tick()
-        outcomes = outcomes_of(self.cast, translation.subject_of(step), [] if command is None else self.apply(command))
+        events = [] if command is None else self.apply(command)
+        if step.verb == "strategy" and isinstance(events[-1], Accepted):
+            translation.name_strategy(self.cast, step, events[-1].serial)
+        outcomes = outcomes_of(self.cast, translation.subject_of(step), events)
         self.cast.settle(not outcomes.rejected)
         return outcomes.all
 
@@ -48,6 +52,6 @@ def play(script: Script) -> list[list[Outcome]]:
     return [player.take(step) for step in script.steps]
 
 
-def _displayed(side: BookSide) -> str:
+def _displayed(side: BookSide) -> PriceAndSize:
     level = side.displayed_level()
-    return spell_side(None if level is None else (level.price, level.shown_size))
+    return (0, 0) if level is None else (level.price, level.shown_size)

@@ -5,6 +5,7 @@ from engine.commands import Command
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire import mei, orders
 from primebook.wire.layout import Message
+from primebook.wire.reference import wire_legs
 
 
 def request_for(command: Command) -> Message | None:
@@ -16,6 +17,10 @@ def request_for(command: Command) -> Message | None:
             return orders.NewOrder(command.id, command.member, *order, *terms, command.auction, command.account)
         case commands.PairedOrder():
             return _paired_order(command)
+        case commands.DefineStrategy():
+            return orders.DefineStrategy(command.id, command.member, wire_legs(command.legs))
+        case commands.ComplexOrder():
+            return _complex_order(command)
         case commands.Respond():
             return _response(command)
         case commands.Quotes():
@@ -38,19 +43,38 @@ def request_for(command: Command) -> Message | None:
 
 
 def _paired_order(command: commands.PairedOrder) -> Message:
-    type = "S" if command.solicitation else "I" if command.iso else "P"
-    agency = (
+    return orders.PairedOrder(
+        command.id,
+        command.member,
+        command.contra_id,
         command.option,
-        type,
+        "S" if command.solicitation else "I" if command.iso else "P",
         Side(command.side),
         command.size,
         command.price,
         command.limit,
         Origin(command.origin),
+        Origin(command.contra_origin),
+        command.solicited,
+        command.last_priority,
+        command.auto_match,
+        command.auto_match_limit,
+        command.account,
+        command.complex,
     )
-    contra = (Origin(command.contra_origin), command.solicited, command.last_priority, command.auto_match)
-    return orders.PairedOrder(
-        command.id, command.member, command.contra_id, *agency, *contra, command.auto_match_limit, command.account
+
+
+def _complex_order(command: commands.ComplexOrder) -> Message:
+    terms = (
+        Side(command.side),
+        command.size,
+        command.limit,
+        Origin(command.origin),
+        TimeInForce(command.time_in_force),
+    )
+    legs = wire_legs(command.legs)
+    return orders.ComplexOrder(
+        command.id, command.member, command.strategy, *terms, command.iso, command.auction, command.account, legs
     )
 
 

@@ -59,6 +59,7 @@ class _Reader:
     def __init__(self, script: Script) -> None:
         self.script = script
         self._command: Line | None = None
+        self._strategies: set[str] = set()
         self._waited = 0
 
     def take(self, number: int, text: str) -> None:
@@ -91,16 +92,26 @@ class _Reader:
         options = self.script.options
         if options.get(DEFAULT_OPTION.name) is DEFAULT_OPTION:
             raise ValueError("the first option line must come before any command but set")
-        if step.name in options:
-            raise ValueError(f"the name {step.name!r} is declared twice")
+        self._check_new(step.name)
         if not 0 < step.price <= MAX_PRICE:
             raise ValueError("a strike must be from 0.01 to 99999.99")
         options[step.name] = step
 
+    def _check_new(self, name: str) -> None:
+        if name in self.script.options or name in self._strategies:
+            raise ValueError(f"the name {name!r} is declared twice")
+
     def _check_names(self, step: Step) -> None:
         options = self.script.options
-        if step.on and step.on not in options:
-            raise ValueError(f"unknown name {step.on!r}; declared so far: {', '.join(list(options)[:20])}")
+        if step.on in self._strategies and step.verb in ("away", "quote"):
+            raise ValueError(f"{step.verb} is for an option, and {step.on!r} is a strategy")
+        named = [step.on] if step.on and step.on not in self._strategies else [option for option, _ in step.legs]
+        for name in named:
+            if name not in options:
+                raise ValueError(f"unknown name {name!r}; the options so far are {', '.join(list(options)[:20])}")
+        if step.verb == "strategy":
+            self._check_new(step.name)
+            self._strategies.add(step.name)
         if step.underlying and all(option.underlying != step.underlying for option in options.values()):
             raise ValueError(f"no option has the underlying {step.underlying!r}")
 

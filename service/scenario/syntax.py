@@ -14,6 +14,7 @@ from primebook.terms import cents, dollars
 COMMANDS = [
     "set KEY VALUE",
     "option NAME UNDERLYING EXPIRY STRIKE call|put",
+    "strategy NAME +1 OPTION -2 OPTION ...",
     "away EXCHANGE BID ASK [on=NAME]",
     "quote MEMBER BID ASK [on=NAME]",
     "order ID ORIGIN buy|sell SIZE PRICE|market [gtc|ioc] [iso] [dnr] [auction] [member=NAME] [on=NAME]",
@@ -68,6 +69,7 @@ class Step:
     contra: Origin = Origin.BROKER
     member: str = ""
     on: str = ""
+    legs: list[tuple[str, int]] = field(default_factory=list)
     flags: set[str] = field(default_factory=set)
 
 
@@ -129,18 +131,27 @@ def parse_step(words: list[str]) -> Step:
     verb = words[0].lower()
     if verb not in COMMAND_FORMS:
         raise ValueError(unknown("command", words[0], COMMAND_FORMS))
-    slots = COMMAND_FORMS[verb].split()[1:]
-    fixed = [slot for slot in slots if not slot.startswith("[")]
-    step = Step(verb)
     try:
-        if len(words) <= len(fixed):
-            raise ValueError(f"{fixed[len(words) - 1]} is missing")
-        for slot, word in zip(fixed, words[1:]):
-            _fill(step, slot, word)
-        _read_extras(step, [slot.strip("[]").split("|") for slot in slots[len(fixed) :]], words[1 + len(fixed) :])
+        return _read_strategy(words[1:]) if verb == "strategy" else _read_form(verb, words[1:])
     except ValueError as error:
         raise ValueError(f"{error}\n  expected: {COMMAND_FORMS[verb]}") from None
+
+
+def _read_form(verb: str, words: list[str]) -> Step:
+    step, slots = Step(verb), COMMAND_FORMS[verb].split()[1:]
+    fixed = [slot for slot in slots if not slot.startswith("[")]
+    if len(words) < len(fixed):
+        raise ValueError(f"{fixed[len(words)]} is missing")
+    for slot, word in zip(fixed, words):
+        _fill(step, slot, word)
+    _read_extras(step, [slot.strip("[]").split("|") for slot in slots[len(fixed) :]], words[len(fixed) :])
     return step
+
+
+def _read_strategy(words: list[str]) -> Step:
+    if len(words) < 3 or len(words) % 2 == 0:
+        raise ValueError("a strategy has a name, then a ratio and an option for each leg")
+    return Step("strategy", words[0], legs=list(zip(words[2::2], map(_whole_number, words[1::2]))))
 
 
 def _fill(step: Step, slot: str, word: str) -> None:

@@ -4,10 +4,11 @@ import msgspec
 
 from engine import commands
 from engine.commands import Command, QuoteEntry
-from engine.record import Series
+from engine.record import Legs, Series
 from engine.settings import Settings
+from engine.strategies.strategy import LEGS_MAX, RATIO_MAX, is_reversed
 from engine.terms import MAX_PRICE, MAX_SIZE, Origin, Side, TimeInForce
-from service.scenario.cast import CONTRA, QUOTE, Cast
+from service.scenario.cast import CONTRA, NO_STRATEGY, QUOTE, Cast, Instrument
 from service.scenario.syntax import PriceAndSize, Step
 
 START = 1_797_863_400 * 10**9  # 2026-12-21 09:30 US Eastern
@@ -21,14 +22,14 @@ def setup(cast: Cast, settings: Settings, options: dict[str, Step]) -> list[Comm
     classes = dict.fromkeys(cast.classes.of(option.underlying) for option in options.values())
     listed: list[Command] = [commands.Configure(underlying, settings) for underlying in classes]
     for product, (name, option) in enumerate(options.items(), 1):
-        cast.products[name] = product
+        cast.instruments[name] = Instrument(product)
         terms = (option.expiry.isoformat(), option.price, option.call)
         listed.append(commands.ListSeries(Series(product, cast.classes.of(option.underlying), "SCEN", *terms)))
     return listed
 
 
-def product_of(cast: Cast, step: Step) -> int:
-    return cast.products[step.on] if step.on else next(iter(cast.products.values()), 0)
+def instrument_of(cast: Cast, step: Step) -> Instrument:
+    return cast.instruments.get(step.on, NO_STRATEGY) if step.on else next(iter(cast.instruments.values()), NO_STRATEGY)
 
 
 def subject_of(step: Step) -> str:
@@ -36,37 +37,44 @@ def subject_of(step: Step) -> str:
     return step.name + QUOTE if step.verb == "quote" else step.name
 
 
+def name_strategy(cast: Cast, step: Step, id: int) -> None:
+    cast.instruments[step.name] = Instrument(id, True, is_reversed(_legs(cast, step)))
+
+
 def command_of(cast: Cast, step: Step) -> Command | None:
     """None for a step that asks nothing of the engine."""
-    product = product_of(cast, step)
+    on = instrument_of(cast, step)
     match step.verb:
         case "order":
-            return _order(cast, step, product)
+            return _order(cast, step, on)
         case "prime" | "solicit":
-            return _paired_order(cast, step, product)
+            return _paired_order(cast, step, on)
         case "respond":
-            mpid, (id,) = cast.enter(step.member or step.name, step.name)
-            terms = (step.side, _size(step.size), _price(step.price), step.origin)
-            return commands.Respond(mpid, id, product, cast.auctions.get(product, 0), *terms)
+            mpid, (id,) = cast.enter(step.member or step.name, on, step.name)
+            terms = (on.side(step.side), _size(step.size), _price_on(on, step.price), step.origin)
+            return commands.Respond(mpid, id, on.id, cast.auctions.get(on[:2], 0), *terms, complex=on.complex)
         case "quote":
-            entries = [_entry(product, Side.BUY, step.bid), _entry(product, Side.SELL, step.offer)]
+            entries = [_entry(on.id, Side.BUY, step.bid), _entry(on.id, Side.SELL, step.offer)]
             return commands.Quotes(cast.members.of(step.name), cast.next_id(), entries)
         case "away":
             sides = (*(step.bid or (0, 0)), *(step.offer or (0, 0)))
             return commands.AwayQuote(
-                cast.members.of(""), cast.next_id(), cast.exchanges.of(step.exchange), product, *sides
+                cast.members.of(""), cast.next_id(), cast.exchanges.of(step.exchange), on.id, *sides
             )
         case "cancel" if step.name.endswith(QUOTE):
-            return commands.CancelQuote(cast.members.of(step.name.removesuffix(QUOTE)), cast.next_id(), product)
+            mpid = cast.members.of(step.name.removesuffix(QUOTE))
+            return commands.CancelQuote(mpid, cast.next_id(), 0 if on.complex else on.id)
         case "cancel":
             mpid, target = cast.find(step.name)
             return commands.Cancel(mpid, cast.next_id(), target)
         case "replace":
-            mpid, target = cast.find(step.name)
-            return commands.Replace(mpid, cast.next_id(), target, _size(step.size), _price(step.price))
+            (mpid, target), on = cast.find(step.name), cast.entered_on.get(step.name, on)
+            return commands.Replace(mpid, cast.next_id(), target, _size(step.size), _price_on(on, step.price))
         case "report":
             route, filled = cast.oldest_route(step.name, step.exchange), step.size and _size(step.size)
             return commands.AwayReport(cast.members.of(""), cast.next_id(), route, filled)
+        case "strategy":
+            return commands.DefineStrategy(cast.members.of(""), cast.next_id(), _legs(cast, step))
         case "halt":
             return commands.Halt(cast.classes.of(step.underlying))
         case "resume":
@@ -74,22 +82,26 @@ def command_of(cast: Cast, step: Step) -> Command | None:
     return None
 
 
-def _order(cast: Cast, step: Step, product: int) -> Command:
-    mpid, (id,) = cast.enter(step.member or step.name, step.name)
-    flags, limit = step.flags, None if step.market else _price(step.price)
+def _order(cast: Cast, step: Step, on: Instrument) -> Command:
+    mpid, (id,) = cast.enter(step.member or step.name, on, step.name)
+    flags, limit = step.flags, None if step.market else _price_on(on, step.price)
     lasts = TimeInForce.GTC if "gtc" in flags else TimeInForce.IOC if "ioc" in flags else TimeInForce.DAY
-    terms = (step.origin, lasts, "iso" in flags, "dnr" in flags, "auction" in flags)
-    return commands.NewOrder(mpid, id, product, step.side, _size(step.size), limit, *terms)
+    terms = (on.side(step.side), _size(step.size), limit, step.origin, lasts, "iso" in flags)
+    if on.complex:
+        return commands.ComplexOrder(mpid, id, on.id, [], *terms, "auction" in flags)
+    return commands.NewOrder(mpid, id, on.id, *terms, "dnr" in flags, "auction" in flags)
 
 
-def _paired_order(cast: Cast, step: Step, product: int) -> Command:
-    mpid, (id, contra_id) = cast.enter(step.member or step.name, step.name, step.name + CONTRA)
+def _paired_order(cast: Cast, step: Step, on: Instrument) -> Command:
+    mpid, (id, contra_id) = cast.enter(step.member or step.name, on, step.name, step.name + CONTRA)
     solicitation = step.verb == "solicit"
+    if on.complex:  # not eligible at any price, and a paired order's fields cannot hold a net one
+        return commands.PairedOrder(mpid, id, contra_id, on.id, step.side, _size(step.size), 1, complex=True)
     return commands.PairedOrder(
         mpid,
         id,
         contra_id,
-        product,
+        on.id,
         step.side,
         _size(step.size),
         _price(step.price),
@@ -117,3 +129,12 @@ def _size(size: int) -> int:
 
 def _price(price: int) -> int:
     return price if 0 < price <= MAX_PRICE else MAX_PRICE + 1
+
+
+def _price_on(on: Instrument, price: int) -> int:
+    return on.price(price) if on.complex and abs(price) <= MAX_PRICE else _price(price)
+
+
+def _legs(cast: Cast, step: Step) -> Legs:
+    legs = step.legs[: LEGS_MAX + 1]
+    return [(cast.instruments[option].id, ratio if abs(ratio) <= RATIO_MAX else 0) for option, ratio in legs]

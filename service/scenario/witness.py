@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from primebook.terms import Side
-from primebook.wire import feeds, mei, orders
+from engine.terms import Side
+from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.layout import Message
 from service.errors import VenueError
-from service.scenario.cast import Cast
-from service.scenario.outcomes import Outcome, Outcomes
-from service.scenario.syntax import PriceAndSize, spell_side
+from service.scenario.cast import Cast, Instrument
+from service.scenario.outcomes import Outcome, Outcomes, bbo
+from service.scenario.syntax import PriceAndSize
 
 _QUOTE_REASONS = {"C": "halted", "P": "bad_price", "Q": "bad_size", "M": "bad_size"}
 
@@ -24,10 +24,11 @@ class Witness:
     def __init__(self, cast: Cast) -> None:
         self._cast = cast
         self._underlyings: dict[int, str] = {}
-        self._tops: dict[tuple[int, Side], PriceAndSize] = {}
-        self._events: dict[int, feeds.LiquidityEvent] = {}
+        self._tops: dict[tuple[int, bool], dict[Side, PriceAndSize]] = defaultdict(dict)
+        self._events: dict[int, feeds.LiquidityEvent | ctom.ComplexLiquidityEvent] = {}
         self._sales: dict[int, feeds.LastSale] = {}
-        self._halves: dict[int, dict[Side, str]] = defaultdict(dict)
+        self._strategy_sales: dict[int, ctom.StrategySale] = {}
+        self._halves: dict[tuple[int, bool], dict[Side, str]] = defaultdict(dict)
         # MEI says only that a class's quotes were pulled, so their sizes are kept here, as a market maker would.
         self._quotes: dict[tuple[str, int, Side], _QuoteSide] = {}
 
@@ -35,18 +36,26 @@ class Witness:
         match message:
             case feeds.Series():
                 self._underlyings[message.product] = message.underlying
-            case feeds.LiquidityEvent():
+            case feeds.LiquidityEvent() | ctom.ComplexLiquidityEvent():
                 self._events[message.event] = message
             case feeds.LastSale():
                 self._sales[message.trade] = message
-            case feeds.OneSide():
-                self._tops[message.product, message.side] = (message.price, message.size)
-            case feeds.BothSides():
-                self._tops[message.product, Side.BUY] = (message.bid, message.bid_size)
-                self._tops[message.product, Side.SELL] = (message.offer, message.offer_size)
+            case ctom.StrategySale():
+                self._strategy_sales[message.trade] = message
+            case feeds.OneSide() | ctom.OneSide():
+                self._top_of(message)[Side(message.side)] = (message.price, message.size)
+            case feeds.BothSides() | ctom.StrategyTop():
+                bid, offer = (message.bid, message.bid_size), (message.offer, message.offer_size)
+                self._top_of(message).update({Side.BUY: bid, Side.SELL: offer})
 
-    def top(self, product: int) -> Outcome:
-        return Outcome(("bbo", *(spell_side(self._tops.get((product, side))) for side in Side)))
+    def top(self, on: Instrument) -> Outcome:
+        return bbo(on, self._tops[on.id, on.complex])
+
+    def _top_of(
+        self, message: feeds.OneSide | feeds.BothSides | ctom.OneSide | ctom.StrategyTop
+    ) -> dict[Side, PriceAndSize]:
+        is_simple = isinstance(message, feeds.OneSide | feeds.BothSides)
+        return self._tops[getattr(message, "product" if is_simple else "strategy"), not is_simple]
 
     def read_answer(self, outcomes: Outcomes, subject: str, request: Message, answer: Message) -> None:
         if isinstance(answer, orders.Rejected):
@@ -54,7 +63,7 @@ class Witness:
         elif isinstance(request, mei.BulkQuote) and isinstance(answer, mei.BulkQuoteResponse):
             for entry, result in zip(request.entries, answer.results):
                 if result.status == mei.OK:
-                    self._quotes[request.mpid, entry.product, entry.side] = _QuoteSide(request.id, entry.size)
+                    self._quotes[request.mpid, entry.product, Side(entry.side)] = _QuoteSide(request.id, entry.size)
                 else:
                     outcomes.reject(subject, _QUOTE_REASONS.get(result.status, result.status))
 
@@ -74,14 +83,9 @@ class Witness:
             case mei.QuoteProtection():
                 self._pull_quotes(outcomes, report)
             case orders.EventStarted():
-                event = self._events.pop(report.event)
-                outcomes.add(
-                    "notify" if event.type == "R" else "rfr",
-                    names[report.id],
-                    event.side,
-                    size=event.size,
-                    price=event.price,
-                )
+                self._event_started(outcomes, report)
+            case orders.StrategyFilled():
+                self._strategy_fill(outcomes, report)
             case orders.EventEnded():
                 outcomes.add("end", names[report.id], report.ending)
             case orders.RouteStatus(status="S") | orders.FilledAway():
@@ -89,18 +93,32 @@ class Witness:
                 exchange = self._cast.exchanges.names[report.exchange]
                 outcomes.add(kind, names[report.id], exchange, size=report.size, price=report.price)
 
+    def _event_started(self, outcomes: Outcomes, report: orders.EventStarted) -> None:
+        event, name = self._events.pop(report.event), self._cast.names[report.id]
+        if event.type == "R":
+            outcomes.add("notify", name, event.side, size=event.size, price=event.price)
+        else:
+            outcomes.rfr(self._cast, name, Side(event.side), event.size, event.price)
+
     def _fill(self, outcomes: Outcomes, name: str, fill: orders.Filled | mei.Execution) -> None:
         """A trade counts once its buyer, its seller and ToM have all told of it alike."""
-        sale, halves = self._sales.get(fill.trade), self._halves[fill.trade]
+        sale, halves = self._sales.get(fill.trade), self._halves[fill.trade, False]
         if sale is None or (sale.product, sale.price, sale.size) != (fill.product, fill.price, fill.size):
             raise VenueError(f"ToM has {sale} for the fill {fill}")
-        halves[fill.side] = name
-        if len(halves) == 2:
+        halves[Side(fill.side)] = name
+        if len(halves) == 2 and sale.condition != "f":  # the legs of two complex orders' trade have no lines
             outcomes.trade(halves[Side.BUY], halves[Side.SELL], fill.size, fill.price)
-            del self._halves[fill.trade], self._sales[fill.trade]
+
+    def _strategy_fill(self, outcomes: Outcomes, fill: orders.StrategyFilled) -> None:
+        sale, halves = self._strategy_sales.get(fill.trade), self._halves[fill.trade, True]
+        if sale is None or (sale.strategy, sale.price, sale.size) != (fill.strategy, fill.price, fill.size):
+            raise VenueError(f"cToM has {sale} for the fill {fill}")
+        halves[Side(fill.side)] = self._cast.names[fill.id]
+        if len(halves) == 2:
+            outcomes.complex_trade(self._cast, halves[Side.BUY], halves[Side.SELL], fill.size, fill.price)
 
     def _shrink_quote(self, mpid: str, product: int, report: mei.Execution | mei.CancelNotice) -> None:
-        side = self._quotes.get((mpid, product, report.side))
+        side = self._quotes.get((mpid, product, Side(report.side)))
         if side is not None and side.id == report.id:
             side.left -= report.size
 

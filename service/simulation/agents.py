@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from primebook import Disconnected, FeedSubscriber, MemberClient, Origin, RequestRejected, Side, TimeInForce
-from primebook.wire import feeds, mei, orders
+from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.layout import Message
 from service.simulation.prices import Prices
 
@@ -68,6 +68,11 @@ class MarketMaker(Agent):
             price = rfr.price - improvement if rfr.side is Side.BUY else rfr.price + improvement
             size = max(1, rfr.size * self.random.choice((1, 2, 3, 5, 10)) // 10)
             await self.client.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
+        elif isinstance(rfr, ctom.ComplexLiquidityEvent):
+            await asyncio.sleep(self.random.uniform(0.002, 0.07))
+            price = rfr.price + self.random.randint(0, 2) * (-1 if rfr.side is Side.BUY else 1)
+            size = self.random.randint(1, rfr.size)
+            await self.client.complex_equote(rfr.strategy, rfr.side.opposite, size, price, event=rfr.event)
 
     def _size(self) -> int:
         return 10 * self.random.randint(1, 8)
@@ -103,11 +108,30 @@ class Broker(Agent):
         takes = self.random.random() < 0.4
         limit = self.price(series, side.opposite, 6) if takes else self.price(series, side, self.random.randint(4, 12))
         lasts = TimeInForce.IOC if takes and origin is not Origin.CUSTOMER else TimeInForce.DAY
-        self._resting.append(
+        await self._keep(
             await self.client.order(
                 series.product, side, size, limit, origin=origin, time_in_force=lasts, account=self._account()
             )
         )
+
+    async def send_spread(self) -> None:
+        bought, side, size = self.pick(), self.random.choice(list(Side)), self.random.randint(1, 20)
+        alike = (bought.underlying, bought.expiry, bought.call_or_put)
+        others = [
+            series
+            for series in self.prices.options.values()
+            if (series.underlying, series.expiry, series.call_or_put) == alike and series is not bought
+        ]
+        if others:
+            sold, edge = self.random.choice(others), self.random.randint(-2, 12)
+            limit = self.prices.value(bought) - self.prices.value(sold) + (edge if side is Side.BUY else -edge)
+            legs, auction = {bought.product: 1, sold.product: -1}, self.random.random() < 0.5
+            await self._keep(
+                await self.client.complex_order(legs, side, size, limit, auction=auction, account=self._account())
+            )
+
+    async def _keep(self, order: int) -> None:
+        self._resting.append(order)
         if len(self._resting) > RESTING_ORDERS_MAX:
             await self.client.cancel(self._resting.popleft())
 

@@ -57,6 +57,7 @@ async def simulate(venue: RunningVenue, seed: int, pace: float = 1.0) -> None:
                 agent = Broker(client, prices, f"{seed} {username}")
                 tasks.create_task(agent.every(1.2 / pace, agent.start_auction))
                 tasks.create_task(agent.every(0.5 / pace, agent.send_order))
+                tasks.create_task(agent.every(3.0 / pace, agent.send_spread))
             else:
                 agent = AwayMarkets(client, prices, f"{seed} {username}")
                 tasks.create_task(agent.every(1.0 / pace, agent.quote))

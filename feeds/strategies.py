@@ -1,0 +1,46 @@
+"""The feed messages about strategies."""
+
+from engine import events
+from engine.events import Best
+from engine.strategies.strategy import Strategy
+from feeds.messages import COMPACT_MAX, capped, shown
+from primebook import terms
+from primebook.wire import ctom
+from primebook.wire.reference import wire_legs
+
+
+def definition(nanoseconds: int, listed: events.StrategyListed) -> bytes:
+    legs = wire_legs(listed.legs)
+    return ctom.Strategy(nanoseconds, listed.id, listed.underlying, "A", "N", len(legs), legs).encode()
+
+
+def auction(nanoseconds: int, event: events.AuctionStarted) -> bytes:
+    side, origin = terms.Side(event.side.value), terms.Origin(event.agency.origin.value)
+    what = (event.instrument, "C", event.id, side, event.price, event.matched, event.size - event.matched)
+    return ctom.ComplexLiquidityEvent(nanoseconds, *what, "", origin).encode()
+
+
+def sale(nanoseconds: int, trade: events.ComplexTrade) -> bytes:
+    condition = "L" if trade.maker is None else "S"
+    return ctom.StrategySale(nanoseconds, trade.strategy, trade.id, trade.price, trade.size, condition).encode()
+
+
+def one_side(nanoseconds: int, strategy: Strategy, buys: bool) -> bytes:
+    best = shown(strategy.bids if buys else strategy.offers)
+    compact: type[ctom.OneSide] = ctom.StrategyBid if buys else ctom.StrategyOffer
+    wide: type[ctom.OneSide] = ctom.WideStrategyBid if buys else ctom.WideStrategyOffer
+    return (compact if _is_compact(best) else wide)(nanoseconds, strategy.id, *_fields(best, strategy)).encode()
+
+
+def both_sides(nanoseconds: int, strategy: Strategy) -> bytes:
+    bid, offer = shown(strategy.bids), shown(strategy.offers)
+    message = ctom.StrategyTop if _is_compact(bid) and _is_compact(offer) else ctom.WideStrategyTop
+    return message(nanoseconds, strategy.id, *(_fields(bid, strategy) + _fields(offer, strategy))).encode()
+
+
+def _is_compact(best: Best) -> bool:
+    return -0x8000 <= best.price <= 0x7FFF and best.size <= COMPACT_MAX
+
+
+def _fields(best: Best, strategy: Strategy) -> tuple[int, int, int, str]:
+    return best.price, capped(best.size), capped(best.customer_size), "T" if strategy.option_class.halted else "A"
