@@ -8,9 +8,10 @@ from rich.console import Console
 from rich.table import Table
 
 import books
+import strategies
 from engine.core import is_compiled
 
-BENCHMARKS = {"books": books.against_liquibook}
+BENCHMARKS = {"books": books.against_liquibook, "strategies": strategies.quotes_with_strategies}
 RESULTS = Path(__file__).parent.parent / "build/bench.json"
 
 

@@ -1,6 +1,6 @@
 """Draws docs/messages.md from the declarations in `primebook.wire`."""
 
-from primebook.wire import feeds, mei, orders, packets
+from primebook.wire import ctom, feeds, mei, orders, packets
 from primebook.wire.layout import layout_of
 
 INTRODUCTION = """# Message layouts
@@ -15,6 +15,7 @@ SECTIONS = {
     "primebook's own, from the member (`orders`)": orders.REQUESTS,
     "primebook's own, from the venue (`orders`)": orders.REPORTS,
     "Feeds (`feeds`)": feeds.MESSAGES,
+    "Feeds, about strategies (`ctom`)": ctom.MESSAGES,
 }
 
 

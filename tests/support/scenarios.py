@@ -9,7 +9,7 @@ from service.scenario.player import play
 from service.scenario.transcript import differences
 
 ROOT = Path(__file__).parent.parent / "scenarios"
-FILES = sorted(path for path in ROOT.rglob("*.scn") if path.parent.name != "complex")
+FILES = sorted(ROOT.rglob("*.scn"))
 SIMPLE_FILES = [path for path in FILES if path.parent.name != "complex"]
 PRICE = re.compile(r"\d+\.\d\d")
 

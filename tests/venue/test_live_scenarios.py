@@ -3,7 +3,9 @@ import pytest
 import reference
 from service.scenario import script
 from service.scenario.live import play_live
-from service.scenario.transcript import differences
+from service.scenario.player import play
+from service.scenario.transcript import differences, transcript
+from support.complex_flow import complex_scenario
 from support.scenarios import FILES, SIMPLE_FILES, mirror, name
 
 
@@ -44,3 +46,9 @@ async def test_random_scenarios_through_sockets_agree_with_the_reference_model()
         text = reference.random_scenario(seed)
         played = await play_live(script.parse(text, f"seed {seed}"))
         assert [sorted(outcome.text for outcome in outcomes) for outcomes in played] == reference.play(text), text
+
+
+async def test_random_complex_scenarios_are_the_same_through_sockets():
+    for seed in range(15):
+        scenario = script.parse(complex_scenario(seed), f"seed {seed}")
+        await check_live(transcript(scenario, play(scenario)))
