@@ -10,7 +10,7 @@ from pathlib import Path
 from setuptools import setup
 
 # msgspec cannot validate a compiled Struct, so the modules that define the engine's records stay as they are.
-RECORDS = {"__init__", "commands", "events", "record", "settings"}
+RECORDS = {"__init__", "commands", "events", "record", "saved", "settings"}
 COMPILED = [
     *sorted(str(path) for path in Path("engine").rglob("*.py") if path.stem not in RECORDS),
     *sorted(str(path) for path in Path("gateway").glob("*/[!_]*.py")),

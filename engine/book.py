@@ -35,6 +35,9 @@ class BookSide(Ladder):
         self.told_customer_size = 0
         self.told_public = False
 
+    def forget_told(self) -> None:
+        self.told_price, self.told_size, self.told_customer_size, self.told_public = self.missing, 0, 0, False
+
     def opposite(self) -> BookSide:
         return self.book.offers if self.buys else self.book.bids
 

@@ -1,9 +1,10 @@
 """The checks that all new interest must pass, in their fixed order."""
 
+from engine.book import BookSide
 from engine.exchange import Exchange
 from engine.market import OptionClass
-from engine.member import Member
-from engine.terms import MAX_SIZE, Reason
+from engine.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
+from engine.terms import MAX_SIZE, Kind, Reason
 
 
 def trading_check(exchange: Exchange, option_class: OptionClass) -> Reason | None:
@@ -26,4 +27,53 @@ def usual_checks(
 ) -> Reason | None:
     if member.has_used(id):
         return Reason.DUPLICATE_ID
-    return terms_check(exchange, option_class, size, price_is_good)
+    reason = terms_check(exchange, option_class, size, price_is_good)
+    return Reason.TOO_MANY_ORDERS if reason is None and len(member.orders) >= member.open_orders_max else reason
+
+
+def protection_check(
+    member: Member, option_class: OptionClass, kind: Kind, is_complex: bool, size: int, price: int
+) -> Reason | None:
+    if member.killed:
+        return Reason.KILL_SWITCH
+    if member.locks and member.locks.get(option_class.underlying, 0) & _lock_for(kind, is_complex):
+        return Reason.QUOTE_PROTECTION
+    if size > member.size_max:
+        return Reason.SIZE_LIMIT
+    if member.notional_max and size * abs(price) * option_class.multiplier > member.notional_max:
+        return Reason.NOTIONAL_LIMIT
+    return None
+
+
+def _lock_for(kind: Kind, is_complex: bool) -> int:
+    if kind is Kind.EQUOTE:
+        return COMPLEX_EQUOTES if is_complex else EQUOTES
+    return QUOTES if kind is Kind.QUOTE else 0
+
+
+def book_protection_check(member: Member, kind: Kind, side: BookSide, size: int, limit: int) -> Reason | None:
+    """For interest that can trade on entry. It adds the price collar, and values an order at its dearest fill."""
+    option_class = side.book.option_class
+    if not member.notional_max and not option_class.collar:
+        return protection_check(member, option_class, kind, False, size, 0)
+    far = side.opposite()
+    national = far.national()
+    if national == far.missing:
+        return protection_check(member, option_class, kind, False, size, 0 if limit == side.market else limit)
+    furthest = _furthest_fill(far, size) if limit == side.market else limit
+    reason = protection_check(
+        member, option_class, kind, False, size, furthest if side.buys else max(furthest, national)
+    )
+    through = furthest - national if side.buys else national - furthest
+    return Reason.PRICE_COLLAR if reason is None and 0 < option_class.collar < through else reason
+
+
+def _furthest_fill(far: BookSide, size: int) -> int:
+    """How far into our book a market order would go."""
+    price = far.national()
+    for level in reversed(far.levels):
+        if size <= 0:
+            break
+        if level.size:
+            price, size = level.price, size - level.size
+    return price

@@ -168,6 +168,53 @@ class ComplexOrder(Record, tag=18):
     account: str = ""
 
 
+class CloseDay(Record, tag=19):
+    pass
+
+
+class MassCancel(Record, tag=20):
+    member: str
+    id: int
+    underlying: str  # "" is every class
+    locks: int  # see `engine.member`
+
+
+class ResetProtection(Record, tag=21):
+    member: str
+    id: int
+    underlying: str
+    locks: int
+
+
+class SetArm(Record, tag=22):
+    member: str
+    id: int
+    underlying: str  # "" is the member's default
+    percent: int
+    period_ms: int
+    delete: bool = False
+
+
+class SetLimits(Record, tag=23):
+    """0 is no limit."""
+
+    member: str
+    size: int
+    notional: int
+    open_orders: int
+
+
+class KillSwitch(Record, tag=24):
+    member: str
+    on: bool
+
+
+class Disconnected(Record, tag=25):
+    member: str
+    cancel_orders: bool
+    restart: bool = False
+
+
 Command = (
     Tick
     | OpenDay
@@ -187,4 +234,11 @@ Command = (
     | SetRouter
     | DefineStrategy
     | ComplexOrder
+    | CloseDay
+    | MassCancel
+    | ResetProtection
+    | SetArm
+    | SetLimits
+    | KillSwitch
+    | Disconnected
 )

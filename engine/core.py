@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final, final
 
-from engine import away, commands, handling, operations, orders, quotes, routing
+from engine import away, commands, day, handling, operations, orders, protection, quotes, routing
 from engine.auctions import ending, responses, starting
 from engine.auctions.auction import Auction
 from engine.commands import Command
@@ -32,7 +32,14 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.DefineStrategy: entry.define_strategy,
     commands.ComplexOrder: entry.complex_order,
     commands.Tick: _let_time_pass,
-    commands.OpenDay: operations.open_day,
+    commands.MassCancel: protection.mass_cancel,
+    commands.ResetProtection: protection.reset,
+    commands.SetArm: protection.set_arm,
+    commands.SetLimits: protection.set_limits,
+    commands.KillSwitch: protection.kill_switch,
+    commands.Disconnected: protection.disconnected,
+    commands.OpenDay: day.open_day,
+    commands.CloseDay: day.close_day,
     commands.Configure: operations.configure,
     commands.ListSeries: operations.list_series,
     commands.Halt: operations.halt,
@@ -75,6 +82,7 @@ class Engine:
         self._settle()
 
     def _settle(self) -> None:
+        protection.enforce_arm(self.exchange)
         if watching.needs_a_look(self.exchange):
             watching.try_resting_orders(self.exchange)
         self.exchange.publish_tops()

@@ -48,6 +48,7 @@ class Listed(Record, tag=2):
     series: Series
     ticks: Ticks
     priority_width: int
+    active: bool = True  # False when it is delisted
 
 
 class TradingStatus(Record, tag=3):
@@ -84,6 +85,7 @@ class QuotesPulled(Record, tag=7):
     member: str
     underlying: str
     cause: Cause
+    complex: bool = False  # it was complex eQuotes that went
 
 
 class Trade(Record, tag=8):
@@ -212,6 +214,29 @@ class ComplexTrade(Record, tag=20):
     leg_prices: list[int] | None = None
 
 
+class DayClosed(Record, tag=21):
+    date: str
+
+
+class Carried(Record, tag=22):
+    """A GTC order is still open on a new day. Its side and limit are as it was entered."""
+
+    party: Party
+    instrument: int
+    complex: bool
+    side: Side
+    limit: int | None
+
+
+class ArmChanged(Record, tag=23):
+    member: str
+    underlying: str
+    percent: int
+    period_ms: int
+    deleted: bool
+    requested: bool  # by the member just now, and not carried over from an earlier day
+
+
 Event = (
     DayOpened
     | Listed
@@ -233,4 +258,7 @@ Event = (
     | StrategyListed
     | StrategyTop
     | ComplexTrade
+    | DayClosed
+    | Carried
+    | ArmChanged
 )

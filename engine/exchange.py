@@ -39,6 +39,7 @@ class Exchange:
         self.touched: list[Book] = []
         self.arrival: Order | None = None
         self.to_handle: list[Order] = []
+        self.tripped: list[tuple[Member, str]] = []  # who has reached an Aggregate Risk Manager limit, in which class
 
     def member(self, name: str) -> Member:
         member = self.members.get(name)
@@ -72,13 +73,18 @@ class Exchange:
     def trade(
         self, taker: Order, maker: Order, size: int, price: int, context: Context, auction: int, why: Why
     ) -> None:
-        shrink(taker, size)
-        shrink(maker, size)
+        self.fill(taker, size)
+        self.fill(maker, size)
         book = maker.side.book
         self.print_trade(book, taker.party(), maker.party(), taker.side.buys, size, price, context, auction, why)
         self.touch(book)
         self.release_if_done(maker)
         self.release_if_done(taker)
+
+    def fill(self, order: Order, size: int) -> None:
+        shrink(order, size)
+        if order.kind is Kind.QUOTE and order.member.arm and order.member.engage(self.now, order, size):
+            self.tripped.append((order.member, order.side.book.option_class.underlying))
 
     def print_trade(
         self,
@@ -127,7 +133,7 @@ class Exchange:
         for order in timer.orders.values():
             order.timed = False
         self.touch(timer.side.book)
-        self.events.append(RouteTimerEnded(timer.id, ending, self.now, timer.first.party()))
+        self.events.append(RouteTimerEnded(timer.id, ending, self.now, timer.first))
 
     def release_if_done(self, order: Order) -> None:
         if order.left:
@@ -143,6 +149,12 @@ class Exchange:
         if not book.touched:
             book.touched = True
             self.touched.append(book)
+
+    def retell(self, book: Book) -> None:
+        """Publish a book's top at the end of this command, even if it has not changed."""
+        book.bids.forget_told()
+        book.offers.forget_told()
+        self.touch(book)
 
     def publish_tops(self) -> None:
         for book in self.touched:

@@ -5,6 +5,7 @@ from engine.book import BookSide, unbook
 from engine.exchange import Exchange
 from engine.matching import match, next_level
 from engine.order import Order, place_of
+from engine.protection import enforce_arm
 from engine.routes import RouteTimer
 from engine.terms import Cause, Ending, TimeInForce
 from engine.ticks import next_above, next_below
@@ -43,6 +44,7 @@ def handle_again(exchange: Exchange, orders: list[Order]) -> None:
         if order.left:
             unbook(order)
             handle(exchange, order)
+            enforce_arm(exchange)
 
 
 def follow_away_move(exchange: Exchange, side: BookSide) -> None:

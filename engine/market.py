@@ -33,6 +33,8 @@ class OptionClass:
         self.priority_width = settings.priority_quote_width
         self.min_quote_size = settings.min_quote_size
         self.lead = settings.lead
+        self.collar = settings.price_collar or 0
+        self.multiplier = 10 if settings.mini else 100
 
 
 @final

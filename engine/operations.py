@@ -1,27 +1,19 @@
-"""What operators do: list, configure, halt and resume, open the day."""
+"""What operators do: list, configure, halt and resume."""
 
 from engine.auctions.auction import Auction
 from engine.auctions.ending import conclude
-from engine.commands import Configure, Halt, ListSeries, OpenDay, Resume
-from engine.events import DayOpened, Listed, TradingStatus
+from engine.commands import Configure, Halt, ListSeries, Resume
+from engine.events import Listed, TradingStatus
 from engine.exchange import Exchange
 from engine.handling import follow_away_move
 from engine.market import Option, OptionClass
-from engine.quotes import pull_class
+from engine.protection import enforce_arm, pull_quotes
 from engine.routes import RouteTimer
 from engine.terms import Cause, Ending, Reason
 
 
 def listing(option: Option) -> Listed:
     return Listed(option.series, option.option_class.ticks, option.option_class.priority_width)
-
-
-def open_day(exchange: Exchange, command: OpenDay) -> None:
-    exchange.date = command.date
-    exchange.day += 1
-    exchange.open = True
-    exchange.opened_at = exchange.now
-    exchange.events.append(DayOpened(command.date, exchange.day))
 
 
 def configure(exchange: Exchange, command: Configure) -> None:
@@ -54,7 +46,8 @@ def halt(exchange: Exchange, command: Halt) -> None:
     end_timers(exchange, option_class, Ending.HALT)
     option_class.halted = True
     exchange.events.append(TradingStatus(option_class.underlying, True))
-    pull_class(exchange, option_class, Cause.HALT)
+    for member in exchange.members.values():
+        pull_quotes(exchange, member, [option_class.underlying], Cause.HALT)
 
 
 def end_timers(exchange: Exchange, only: OptionClass | None, ending: Ending) -> None:
@@ -62,6 +55,7 @@ def end_timers(exchange: Exchange, only: OptionClass | None, ending: Ending) -> 
     for timer in list(exchange.timers.running.values()):
         if isinstance(timer, Auction) and (only is None or timer.book.option_class is only):
             conclude(exchange, timer, ending, None)
+            enforce_arm(exchange)
     for timer in list(exchange.timers.running.values()):
         if isinstance(timer, RouteTimer) and (only is None or timer.side.book.option_class is only):
             exchange.end_route_timer(timer, ending)
@@ -73,7 +67,7 @@ def resume(exchange: Exchange, command: Resume) -> None:
         return
     option_class.halted = False
     exchange.events.append(TradingStatus(option_class.underlying, False))
-    for option in option_class.options:
+    for option in option_class.options if exchange.open else []:
         exchange.touch(option)
         follow_away_move(exchange, option.bids)
         follow_away_move(exchange, option.offers)

@@ -2,7 +2,7 @@
 
 from engine.auctions.ending import receive
 from engine.book import shrink
-from engine.checks import terms_check, usual_checks
+from engine.checks import book_protection_check, protection_check, terms_check, usual_checks
 from engine.commands import Cancel, NewOrder, Replace
 from engine.events import Accepted
 from engine.exchange import Exchange
@@ -23,13 +23,14 @@ def new_order(exchange: Exchange, command: NewOrder) -> None:
     reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
     if reason is None and (command.auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
         reason = Reason.BAD_TERMS
+    side, kind = option.side(command.side), command.kind
+    price = side.market if limit is None else limit
+    if reason is None:
+        reason = book_protection_check(member, kind, side, size, price)
     if reason is not None:
         exchange.reject(member.name, id, reason)
         return
-    side = option.side(command.side)
-    order = exchange.admit(
-        member, id, command.kind, command.origin, side, size, side.market if limit is None else limit
-    )
+    order = exchange.admit(member, id, kind, command.origin, side, size, price)
     order.time_in_force = time_in_force
     order.iso = iso
     order.routable = order.public and not iso and not command.do_not_route
@@ -84,4 +85,10 @@ def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason
     book, limit = order.side.book, command.limit
     price_is_good = net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit)
     reason = terms_check(exchange, book.option_class, command.size, price_is_good)
-    return Reason.ROUTING if reason is None and order.away else reason
+    if reason is not None or order.away:
+        return reason or Reason.ROUTING
+    if book.is_complex:
+        return protection_check(order.member, book.option_class, order.kind, True, command.size, limit)
+    if limit == order.limit and command.size <= order.size:
+        return None  # making an order smaller is always safe
+    return book_protection_check(order.member, order.kind, order.side, command.size, limit)

@@ -3,13 +3,14 @@
 from typing import final
 
 from engine.auctions.ending import receive
-from engine.checks import trading_check
+from engine.checks import book_protection_check, trading_check
 from engine.commands import CancelQuote, Quotes
-from engine.events import Accepted, QuotesPulled, Rejected
+from engine.events import Accepted, Rejected
 from engine.exchange import Exchange
-from engine.market import Option, OptionClass
-from engine.member import Member
+from engine.market import Option
+from engine.member import QUOTES, Member
 from engine.order import Order, Quote
+from engine.protection import cancel_sides, enforce_arm
 from engine.terms import MAX_SIZE, Cause, Kind, Origin, Reason, Side
 from engine.ticks import on_tick
 
@@ -50,7 +51,7 @@ def _next_quote(entries: list[_Entry], position: int) -> list[_Entry]:
 
 def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:
     option = exchange.options.get(sides[0].option)
-    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, option.option_class, sides)
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, member, option, sides)
     if reason is not None:
         for entry in sides:
             exchange.events.append(Rejected(member.name, id, reason, entry.index))
@@ -59,18 +60,22 @@ def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides
     quote = quote_of(member, option)
     for entry in sides:
         _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
-    if reason is None:
-        for entry in sides:
-            if not entry.withdraws:
-                side = option.bids if entry.buys else option.offers
-                order = Order(
-                    member, id, first_serial + entry.index, Kind.QUOTE, Origin.MM, side, entry.size, entry.price
-                )
-                order.index = entry.index
-                _enter(exchange, quote, order)
+    if reason is not None:
+        return
+    for entry in sides:
+        if entry.withdraws:
+            continue
+        if member.locks and member.locks.get(option.option_class.underlying, 0) & QUOTES:  # its bid has just tripped it
+            exchange.events.append(Rejected(member.name, id, Reason.QUOTE_PROTECTION, entry.index))
+            continue
+        side = option.bids if entry.buys else option.offers
+        order = Order(member, id, first_serial + entry.index, Kind.QUOTE, Origin.MM, side, entry.size, entry.price)
+        order.index = entry.index
+        _enter(exchange, quote, order)
 
 
-def _check(exchange: Exchange, option_class: OptionClass, sides: list[_Entry]) -> Reason | None:
+def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entry]) -> Reason | None:
+    option_class = option.option_class
     reason = trading_check(exchange, option_class)
     if reason is not None:
         return reason
@@ -80,14 +85,18 @@ def _check(exchange: Exchange, option_class: OptionClass, sides: list[_Entry]) -
     for entry in sides:
         if not entry.withdraws and not on_tick(option_class.ticks, entry.price):
             return Reason.BAD_PRICE
-    return None
+    for entry in sides:
+        if reason is None and not entry.withdraws:
+            side = option.bids if entry.buys else option.offers
+            reason = book_protection_check(member, Kind.QUOTE, side, entry.size, entry.price)
+    return reason
 
 
 def quote_of(member: Member, option: Option) -> Quote:
     quote = option.quotes.get(member)
     if quote is None:
         quote = option.quotes[member] = Quote(option)
-        member.quotes.append(quote)
+        member.quotes.setdefault(option.option_class.underlying, []).append(quote)
     return quote
 
 
@@ -113,6 +122,7 @@ def _enter(exchange: Exchange, quote: Quote, order: Order) -> None:
     if order.left:
         order.quote = quote
         quote.put(buys, order)
+    enforce_arm(exchange)
 
 
 def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
@@ -122,25 +132,4 @@ def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
         return
     exchange.events.append(Accepted(member.name, command.id, 0))
-    _cancel_sides(exchange, quote, Cause.REQUESTED)
-
-
-def pull_class(exchange: Exchange, option_class: OptionClass, cause: Cause) -> None:
-    """Cancel every quote in a class, and tell each owner once."""
-    owners: dict[str, None] = {}
-    for option in option_class.options:
-        for member, quote in option.quotes.items():
-            if _cancel_sides(exchange, quote, cause):
-                owners[member.name] = None
-    for name in sorted(owners):
-        exchange.events.append(QuotesPulled(name, option_class.underlying, cause))
-
-
-def _cancel_sides(exchange: Exchange, quote: Quote, cause: Cause) -> bool:
-    """Returns whether there was anything to cancel."""
-    bid, offer = quote.bid, quote.offer
-    if bid is not None:
-        exchange.cancel(bid, cause)
-    if offer is not None:
-        exchange.cancel(offer, cause)
-    return bid is not None or offer is not None
+    cancel_sides(exchange, quote, Cause.REQUESTED)

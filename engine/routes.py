@@ -1,20 +1,19 @@
 """The state of routing: a running Route Timer, and an ISO that is away."""
 
-from typing import TYPE_CHECKING, final
+from typing import final
 
+from engine.book import BookSide
+from engine.events import Party
 from engine.order import Order
 from engine.timers import Timer
-
-if TYPE_CHECKING:
-    from engine.book import BookSide
 
 
 @final
 class RouteTimer(Timer):
-    def __init__(self, id: int, due: int, first: Order) -> None:
+    def __init__(self, id: int, due: int, side: BookSide, first: Party) -> None:
         super().__init__(id, due)
+        self.side = side
         self.first = first
-        self.side: BookSide = first.side
         self.orders: dict[int, Order] = {}  # by serial: the first and those that joined, while they keep their place
 
 

@@ -38,13 +38,11 @@ def start_timer(exchange: Exchange, order: Order) -> None:
     """529(b)(2)(i): the Route Notification gives the away offer of this moment as the expected price."""
     side = order.side
     due = exchange.now + side.book.option_class.settings.route_timer_ms * MILLISECOND
-    timer = side.route_timer = RouteTimer(exchange.next_event_id(), due, order)
+    timer = side.route_timer = RouteTimer(exchange.next_event_id(), due, side, order.party())
     exchange.timers.start(timer)
     exchange.touch(side.book)
     expected = side.opposite().away
-    exchange.events.append(
-        RouteTimerStarted(timer.id, side.book.id, side.name, order.left, expected, order.party(), due)
-    )
+    exchange.events.append(RouteTimerStarted(timer.id, side.book.id, side.name, order.left, expected, timer.first, due))
 
 
 def send_isos(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:

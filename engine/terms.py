@@ -113,8 +113,11 @@ class Cause(StrEnum):
     HALT = "halt"
     RETURNED = "returned"
     CLOSE = "close"
+    UNANSWERED = "unanswered"
+    EXPIRED = "expired"
     RESTART = "restart"
     DISCONNECT = "disconnect"
+    MASS_CANCEL = "mass_cancel"
     RISK = "risk"
     KILL_SWITCH = "kill_switch"
 

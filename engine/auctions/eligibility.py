@@ -4,7 +4,7 @@ from typing import Final
 
 from engine.auctions import registry
 from engine.book import Book, BookSide
-from engine.checks import usual_checks
+from engine.checks import protection_check, usual_checks
 from engine.commands import PairedOrder
 from engine.exchange import Exchange
 from engine.market import Option
@@ -22,6 +22,7 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
     prices = (command.price, command.limit, command.auto_match_limit)
     prices_are_good = all(price is None or in_range(price) for price in prices)
     reason = usual_checks(exchange, member, command.id, option.option_class, command.size, prices_are_good)
+    reason = reason or protection_check(member, option.option_class, Kind.AGENCY, False, command.size, command.price)
     if reason is not None:
         return reason
     own, settings = option.side(command.side), option.option_class.settings

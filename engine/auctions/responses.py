@@ -3,7 +3,7 @@
 from engine.auctions.auction import Auction
 from engine.auctions.ending import conclude
 from engine.book import Book
-from engine.checks import usual_checks
+from engine.checks import protection_check, usual_checks
 from engine.commands import Respond
 from engine.events import Accepted
 from engine.exchange import Exchange
@@ -27,6 +27,7 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
     price, auction = command.price, book.auction
     price_is_good = net_in_range(price) if book.is_complex else in_range(price)
     reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good)
+    reason = reason or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
     if reason is not None:
         return reason
     if command.replaces is not None and not _is_response(member.orders.get(command.replaces)):

@@ -3,7 +3,7 @@
 from engine.auctions import registry
 from engine.auctions.auction import Auction
 from engine.auctions.starting import announce
-from engine.checks import trading_check, usual_checks
+from engine.checks import protection_check, trading_check, usual_checks
 from engine.commands import ComplexOrder, DefineStrategy
 from engine.events import Accepted, StrategyListed
 from engine.exchange import Exchange
@@ -87,9 +87,10 @@ def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder
         return reason
     if command.limit is None or command.iso:
         return Reason.BAD_TERMS
-    if command.auction and not registry.is_free(options):
+    reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
+    if reason is None and command.auction and not registry.is_free(options):
         return Reason.AUCTION_IN_PROGRESS
-    return _room_check(exchange, legs)
+    return reason or _room_check(exchange, legs)
 
 
 def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:

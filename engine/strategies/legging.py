@@ -66,7 +66,7 @@ def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auct
     for leg, level in zip(strategy.legs, market.levels):
         for fill in share_level(level, units * leg.contracts, None).fills:
             maker = fill.order
-            shrink(maker, fill.size)
+            exchange.fill(maker, fill.size)
             buys = not maker.side.buys
             exchange.print_trade(
                 leg.option, party, maker.party(), buys, fill.size, level.price, Context.LEGGED, auction, fill.why

@@ -12,6 +12,7 @@ from sortedcontainers import SortedList
 from engine.book import BookSide
 from engine.exchange import Exchange
 from engine.order import MISSING, place_of
+from engine.protection import enforce_arm
 from engine.strategies.legging import leg_market
 from engine.strategies.matching import match
 from engine.strategies.pricing import leg_prices
@@ -24,18 +25,28 @@ ANY_PRICE: Final = ANY_CHANGE + 1
 
 def try_resting_orders(exchange: Exchange) -> None:
     """Call it once a command is complete. Strategies go in the order of their creation."""
-    traded = True
-    while traded:  # legging moves legs in its turn
+    before = -1
+    while before != exchange.last_complex_trade_id:  # legging moves legs in its turn
         before = exchange.last_complex_trade_id
-        for id in sorted(_alarmed(exchange)):
-            strategy = exchange.strategies[id]
+        for strategy in _due(exchange):
             _try_side(exchange, strategy, strategy.bids)
             _try_side(exchange, strategy, strategy.offers)
-            exchange.touch(strategy)
-        for book in exchange.touched:
-            if isinstance(book, Strategy):
-                watch(book)
-        traded = exchange.last_complex_trade_id != before
+
+
+def _due(exchange: Exchange) -> list[Strategy]:
+    """Alarms depend on history, which a snapshot does not keep. So they only ever narrow the search."""
+    for book in exchange.touched:
+        if isinstance(book, Strategy):
+            watch(book)
+    due = []
+    for id in sorted(_alarmed(exchange)):
+        strategy = exchange.strategies[id]
+        watch(strategy)
+        if any(
+            side.levels and _can_trade(strategy, side, side.best_price()) for side in (strategy.bids, strategy.offers)
+        ):
+            due.append(strategy)
+    return due
 
 
 def needs_a_look(exchange: Exchange) -> bool:
@@ -68,6 +79,7 @@ def _try_side(exchange: Exchange, strategy: Strategy, side: BookSide) -> None:
             if not _can_trade(strategy, side, level.price):
                 return
             match(exchange, strategy, order, None)
+            enforce_arm(exchange)
 
 
 def _can_trade(strategy: Strategy, side: BookSide, limit: int) -> bool:

@@ -1,0 +1,127 @@
+"""A stored state back into a new engine."""
+
+from engine import saved
+from engine.auctions import registry
+from engine.auctions.auction import Auction
+from engine.exchange import Exchange
+from engine.market import AwaySide, Option, OptionClass
+from engine.member import Engagement, Member
+from engine.order import Order, place_of
+from engine.quotes import quote_of
+from engine.routes import Route, RouteTimer
+from engine.strategies.entry import add_strategy
+from engine.strategies.watching import watch
+
+# Where an order was booked and where it was displayed, to be done once all are read and can go in time order.
+Prices = dict[Order, tuple[int, int | None]]
+
+
+def restore(exchange: Exchange, state: saved.SavedExchange) -> None:
+    exchange.now, exchange.date, exchange.day = state.now, state.date, state.day
+    exchange.open, exchange.opened_at, exchange.has_router = state.open, state.opened_at, state.has_router
+    exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy
+    exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
+    exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
+    _instruments(exchange, state)
+    prices: Prices = {}
+    for member in state.members:
+        _member(exchange, member, prices)
+    _timers(exchange, state)
+    for order in sorted(prices, key=place_of):
+        booked, shown = prices[order]
+        _book(order, booked, shown)
+        exchange.touch(order.side.book)
+    exchange.publish_tops()  # they were published before the state was saved, so these events go nowhere
+    for strategy in exchange.strategies.values():
+        watch(strategy)
+
+
+def _instruments(exchange: Exchange, state: saved.SavedExchange) -> None:
+    for underlying, settings, halted in state.classes:
+        option_class = exchange.classes[underlying] = OptionClass(underlying, settings)
+        option_class.halted = halted
+    for series, bids, offers in state.options:
+        option = exchange.options[series.id] = Option(series, exchange.classes[series.underlying])
+        option.option_class.options.append(option)
+        option.away_bids = {name: AwaySide(price, size) for name, price, size in bids}
+        option.away_offers = {name: AwaySide(price, size) for name, price, size in offers}
+        option.refresh_away()
+    for id, legs in state.strategies:
+        add_strategy(exchange, id, legs)
+
+
+def _member(exchange: Exchange, state: saved.SavedMember, prices: Prices) -> None:
+    member = exchange.member(state.name)
+    member.orders = {order.id: _order(exchange, member, order, prices) for order in state.orders}
+    for option, sides in state.quotes:
+        quote = quote_of(member, exchange.options[option])
+        for side in sides:
+            order = _order(exchange, member, side, prices)
+            order.quote = quote
+            quote.put(side.buys, order)
+    member.used_ids, member.killed, member.locks, member.arm = state.used_ids, state.killed, state.locks, state.arm
+    member.size_max, member.notional_max, member.open_orders_max = (
+        state.size_max,
+        state.notional_max,
+        state.open_orders_max,
+    )
+    for underlying, fills in state.engagements.items():
+        engagement = member.engagements[underlying] = Engagement()
+        for time, parts in fills:
+            engagement.add(time, parts)
+
+
+def _order(exchange: Exchange, member: Member, state: saved.SavedOrder, prices: Prices) -> Order:
+    book = exchange.strategies[state.book] if state.is_complex else exchange.options[state.book]
+    side = book.bids if state.buys else book.offers
+    order = Order(member, state.id, state.serial, state.kind, state.origin, side, state.size, state.limit)
+    order.index, order.place, order.left, order.away = state.index, state.place, state.left, state.away
+    order.time_in_force, order.iso, order.routable = state.time_in_force, state.iso, state.routable
+    order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
+    order.cancelled, order.flipped = state.cancelled, state.flipped
+    if state.booked is not None:
+        prices[order] = (state.booked, state.shown)
+    return order
+
+
+def _book(order: Order, booked: int, shown: int | None) -> None:
+    side = order.side
+    if order.in_auction and side.book.auction is not None:
+        side.book.auction.responses.level_at(booked).join(order)
+    elif order.managed:
+        side.manage(order, booked, shown or 0)
+    else:
+        side.rest(order)
+    if order.timed and side.route_timer is not None:
+        side.route_timer.orders[order.serial] = order
+
+
+def _timers(exchange: Exchange, state: saved.SavedExchange) -> None:
+    for auction in state.auctions:
+        registry.hold(exchange, _auction(exchange, auction))
+    for timer in state.route_timers:
+        option = exchange.options[timer.option]
+        side = option.bids if timer.buys else option.offers
+        side.route_timer = RouteTimer(timer.id, timer.due, side, timer.first)
+        exchange.timers.start(side.route_timer)
+    for away in state.routes:
+        route = Route(away.id, away.due, _find(exchange, away.order), away.exchange, away.size, away.price)
+        exchange.routes[route.id] = route
+        route.overdue = away.overdue
+        if not route.overdue:
+            exchange.timers.start(route)
+
+
+def _auction(exchange: Exchange, state: saved.SavedAuction) -> Auction:
+    held = [exchange.options[option] for option in state.held]
+    auction = Auction(state.id, state.due, state.kind, _find(exchange, state.agency), state.stop, held)
+    auction.size = state.size
+    auction.contra = None if state.contra is None else _find(exchange, state.contra)
+    auction.last_priority, auction.auto_match = state.last_priority, state.auto_match
+    auction.auto_match_limit, auction.standing = state.auto_match_limit, set(state.standing)
+    auction.swept_makers, auction.makers_at_stop = set(state.swept_makers), set(state.makers_at_stop)
+    return auction
+
+
+def _find(exchange: Exchange, key: saved.OrderKey) -> Order:
+    return exchange.members[key[0]].orders[key[1]]
