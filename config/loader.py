@@ -11,6 +11,7 @@ from typing import Any
 
 import msgspec
 
+from config.hours import Schedule, parse_hours
 from config.reading import read_section, unknown
 from config.schema import Login, Role, VenueFile
 from config.series import Listing, check_underlying, from_symbol
@@ -27,7 +28,9 @@ class Config:
     """A checked venue file. Usernames, MPIDs and underlyings are in capitals."""
 
     source: str
+    directory: Path  # that the file's own paths start from
     file: VenueFile
+    schedule: Schedule
     logins: dict[str, Login]
     defaults: Settings
     classes: dict[str, Settings]
@@ -37,7 +40,7 @@ class Config:
 
 def load(path: Path) -> Config:
     """Raises InputError, naming the file and the key."""
-    return build(parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path)), str(path))
+    return build(parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path)), str(path), path.parent)
 
 
 def parse(text: str, source: str) -> dict[str, Any]:
@@ -48,17 +51,18 @@ def parse(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: is not valid TOML: {error}{hint}") from None
 
 
-def build(table: dict[str, Any], source: str) -> Config:
+def build(table: dict[str, Any], source: str, directory: Path = Path()) -> Config:
     try:
         file = read_section(VenueFile, table)
         listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
+        schedule = _within("venue.hours", lambda: parse_hours(file.venue.hours))
         defaults = _within("settings", lambda: changed(Settings(), file.settings))
         classes = _classes(file, defaults, listings)
         logins = _logins(file, classes)
         _check_leads(classes, logins)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
-    return Config(source, file, logins, defaults, classes, lambda _: listings)
+    return Config(source, directory, file, schedule, logins, defaults, classes, lambda _: listings)
 
 
 def _within(path: str, read: Callable[[], Any]) -> Any:
@@ -97,6 +101,8 @@ def _logins(file: VenueFile, classes: dict[str, Settings]) -> dict[str, Login]:
         for mpid in mpids:
             if owners.setdefault(mpid, name) != name:
                 raise ValueError(f"logins.{name}.mpids: {mpid} already belongs to {owners[mpid]}")
+        if login.certificate_name and not file.tls.client_ca:
+            raise ValueError(f"logins.{name}.certificate_name needs tls.client_ca")
         for underlying in assigned:
             if underlying not in classes:
                 raise ValueError(f"logins.{name}.classes: {unknown('class', underlying, classes)}")

@@ -1,12 +1,12 @@
 """The shape of a venue file."""
 
 from enum import StrEnum
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, ip_network
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
-from engine.terms import Origin
+from engine.terms import MAX_SIZE, Origin
 
 Port = Annotated[int, Meta(ge=0, le=65535)]
 Mpid = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{1,4}\Z", description="1 to 4 letters or digits")]
@@ -23,6 +23,7 @@ class Role(StrEnum):
 
 class Venue(Struct, frozen=True):
     host: str = "127.0.0.1"
+    hours: str = "always"
     options: list[str] = []
 
 
@@ -63,7 +64,22 @@ class Feeds(Struct, frozen=True):
         return {"ais": 9002, "tom": 9003, "ctom": 9004}[name] if feed.port is None else feed.port
 
 
+class Tls(Struct, frozen=True):
+    certificate: str = ""
+    key: str = ""
+    client_ca: str = ""
+
+    def __post_init__(self) -> None:
+        if (self.key or self.client_ca) and not self.certificate:
+            raise ValueError("certificate is missing; it must be the path of a PEM file")
+
+
+class Journal(Struct, frozen=True):
+    snapshot_commands: Annotated[int, Meta(ge=100, le=10**12)] = 1_000_000
+
+
 class Limits(Struct, frozen=True):
+    open_orders: Annotated[int, Meta(ge=1, le=100_000_000)] = 100_000
     messages_per_second: Annotated[int, Meta(ge=10, le=100_000_000)] = 50_000
     connections: Annotated[int, Meta(ge=1, le=100_000)] = 200
     connections_per_address: Annotated[int, Meta(ge=1, le=100_000)] = 100
@@ -77,8 +93,20 @@ class Login(Struct, frozen=True):
     mpids: list[Mpid] = []
     classes: list[str] = []
     origins: list[Origin] = field(default_factory=lambda: [origin for origin in Origin if origin is not Origin.MM])
+    addresses: list[str] = []
+    certificate_name: str = ""
+    cancel_orders_on_disconnect: bool = False
+    max_size: Annotated[int, Meta(ge=0, le=MAX_SIZE)] = 0
+    max_notional: Annotated[int, Meta(ge=0, le=10**13)] = 0
 
     def __post_init__(self) -> None:
+        for address in self.addresses:
+            try:
+                ip_network(address, strict=False)
+            except ValueError:
+                raise ValueError(
+                    f"addresses must list IP addresses or networks such as 10.1.0.0/16, not {address!r}"
+                ) from None
         if self.trades and not self.mpids:
             raise ValueError("mpids must name at least one MPID, for every role but feeds")
 
@@ -94,6 +122,8 @@ class VenueFile(Struct, frozen=True):
     venue: Venue = field(default_factory=Venue)
     gateway: Gateway = field(default_factory=Gateway)
     feeds: Feeds = field(default_factory=Feeds)
+    tls: Tls = field(default_factory=Tls)
+    journal: Journal = field(default_factory=Journal)
     limits: Limits = field(default_factory=Limits)
     settings: dict[str, Any] = {}
     classes: dict[str, dict[str, Any]] = {}

@@ -19,10 +19,8 @@ _BOTH_SIDES_WIDE: Final = layout_of(feeds.BothSidesWide).struct.pack
 
 
 def series(nanoseconds: int, listed: Listed, hours: Hours, today: str) -> bytes:
-    option = listed.series
-    identity = (option.underlying, option.root, option.expiry, option.strike, option.call)
-    fields = series_fields(*identity, listed.ticks, listed.priority_width, hours, today)
-    return feeds.Series(nanoseconds, option.id, *fields).encode()
+    fields = series_fields(listed.series, listed.ticks, listed.priority_width, listed.active, hours, today)
+    return feeds.Series(nanoseconds, listed.series.id, *fields).encode()
 
 
 def system_state(nanoseconds: int, protocol: str, day: int, open: bool) -> bytes:

@@ -48,7 +48,8 @@ class Publisher:
 
 def _top(publisher: Publisher, top: events.Top) -> None:
     tom, product, bid, offer = publisher.tom, top.instrument, top.bid, top.offer
-    nanoseconds, halted = tom.stamp(publisher.time), publisher.exchange.options[product].option_class.halted
+    option = publisher.exchange.options.get(product)  # None if it has just been delisted
+    nanoseconds, halted = tom.stamp(publisher.time), option is not None and option.option_class.halted
     if bid is not None and offer is not None and not bid.customer_led and not offer.customer_led:
         tom.send_value("Q", product, messages.both_sides(nanoseconds, product, bid, offer, halted))
         return
@@ -104,9 +105,13 @@ def _complex_trade(publisher: Publisher, trade: events.ComplexTrade) -> None:
 def _day_opened(publisher: Publisher, event: events.DayOpened) -> None:
     for channel in publisher.channels:
         channel.begin_day()
-        channel.send_value(
-            "S", 0, messages.system_state(channel.stamp(publisher.time), channel.protocol, event.day, True)
-        )
+    _day_changed(publisher, event)
+
+
+def _day_changed(publisher: Publisher, event: events.DayOpened | events.DayClosed) -> None:
+    day, open = publisher.exchange.day, isinstance(event, events.DayOpened)
+    for channel in publisher.channels:
+        channel.send_value("S", 0, messages.system_state(channel.stamp(publisher.time), channel.protocol, day, open))
 
 
 def _listed(publisher: Publisher, event: events.Listed) -> None:
@@ -140,6 +145,7 @@ _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
     events.StrategyTop: _strategy_top,
     events.ComplexTrade: _complex_trade,
     events.DayOpened: _day_opened,
+    events.DayClosed: _day_changed,
     events.Listed: _listed,
     events.TradingStatus: _trading_status,
 }

@@ -14,3 +14,4 @@ class Login:
     origins: frozenset[Origin]  # of the orders it may enter, apart from a market maker's own
     away: bool
     router: bool
+    cancel_orders_on_disconnect: bool

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from engine.commands import SetRouter
+from engine.commands import Disconnected, SetRouter
 from gateway.desk import Desk
 from gateway.logins import Login
 from gateway.reports.reporter import Reporter
@@ -19,18 +19,41 @@ class Gateway:
         self, reporter: Reporter, committer: Committer, logins: Sequence[Login], doorkeeper: Doorkeeper, limits: Limits
     ) -> None:
         self.desks = {login.username: Desk(login, reporter) for login in logins}
-        self.reporter = reporter
-        self.routers: list[Desk] = []
-        self.connected: dict[str, MemberSession] = {}  # by username, in the order of logging in
+        self.connected: dict[str, MemberSession] = {}  # by username
+        self.routers: list[Desk] = []  # routes go to the first, which has been connected longest
+        self.closing = False
         self.port = Port(mei.PROTOCOL, committer, doorkeeper, limits, lambda: MemberSession(self))
+        self._reporter = reporter
+        self._venue = reporter.venue
 
-    def choose_router(self) -> None:
-        """Routes go to the router that has been connected longest."""
-        venue = self.reporter.venue
+    def arrive(self, desk: Desk) -> None:
+        if desk.login.router and not self.closing:
+            self.routers.append(desk)
+            self._choose_router()
+
+    def leave(self, desk: Desk) -> None:
+        """Cancel on disconnect."""
+        login = desk.login
+        if self.closing:
+            return
+        if desk in self.routers:
+            self.routers.remove(desk)
+            self._choose_router()
+        if login.market_maker or login.cancel_orders_on_disconnect:
+            for mpid in login.mpids:
+                self._venue.submit(Disconnected(mpid, login.cancel_orders_on_disconnect))
+
+    def let_everyone_go(self) -> None:
+        """Do now what each disconnection would, while members can still hear of it."""
+        for username in self.connected:
+            self.leave(self.desks[username])
+        self.closing = True
+
+    def _choose_router(self) -> None:
         if self.routers:  # otherwise the last one stays, for a timer that fires just before the engine hears
-            self.reporter.router = self.routers[0].stream
-        if venue.exchange.has_router != bool(self.routers):
-            venue.submit(SetRouter(bool(self.routers)))
+            self._reporter.router = self.routers[0].stream
+        if self._venue.exchange.has_router != bool(self.routers):
+            self._venue.submit(SetRouter(bool(self.routers)))
 
 
 class MemberSession(Session):
@@ -46,9 +69,7 @@ class MemberSession(Session):
         return self._desk.stream
 
     async def on_login(self, sequence: int, highest: int) -> None:
-        if self._desk.login.router:
-            self._gateway.routers.append(self._desk)
-            self._gateway.choose_router()
+        self._gateway.arrive(self._desk)
         await super().on_login(sequence, highest)
 
     def on_message(self, message: bytes) -> None:
@@ -56,6 +77,5 @@ class MemberSession(Session):
 
     def on_end(self) -> None:
         del self._gateway.connected[self._desk.login.username]
-        if self._desk in self._gateway.routers:
-            self._gateway.routers.remove(self._desk)
-            self._gateway.choose_router()
+        if self.username:
+            self._gateway.leave(self._desk)

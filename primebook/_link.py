@@ -55,7 +55,7 @@ class Login:
 
 
 class Socket(asyncio.Protocol):
-    """One logged-in connection. `closed` gives the reason for its end."""
+    """One connection. `on_packet` gets every packet from the login's response on; `closed` says why it ended."""
 
     def __init__(self, on_packet: Callable[[Packet], None]) -> None:
         loop = asyncio.get_running_loop()
@@ -68,33 +68,24 @@ class Socket(asyncio.Protocol):
         self._last_sent = time.monotonic()
         self._silent_watches = 0
 
-    @staticmethod
-    async def open(
-        login: Login, address: str, session: int, sequence: int, on_packet: Callable[[Packet], None]
-    ) -> "Socket":
-        """`on_packet` gets every packet, from an accepted login's response on."""
+    async def log_in(self, login: Login, address: str, session: int, sequence: int) -> None:
         request = LoginRequest(packets.VERSION, login.username, login.computer_id, login.protocol, session, sequence)
-        request.encode()  # so that a bad name is reported before any connection is made
-        socket = Socket(on_packet)
         try:
             async with asyncio.timeout(LOGIN_SECONDS):
-                await asyncio.get_running_loop().create_connection(
-                    lambda: socket, *split_address(address), ssl=login.tls
-                )
-                socket.send(request)
-                await _first_of(socket._answer, socket.closed)
+                await asyncio.get_running_loop().create_connection(lambda: self, *split_address(address), ssl=login.tls)
+                self.send(request)
+                await _first_of(self._answer, self.closed)
         except BaseException as error:
-            socket.abort(Disconnected("the login was given up"))
+            self.abort(Disconnected("the login was given up"))
             if isinstance(error, OSError):
                 raise Disconnected(f"cannot reach {address}: {str(error) or 'no answer in time'}") from error
             raise
-        if not socket._answer.done():
-            raise Disconnected(f"no login at {address}: {socket.closed.result()}")
-        status = socket._answer.result().status
+        if not self._answer.done():
+            raise Disconnected(f"no login at {address}: {self.closed.result()}")
+        status = self._answer.result().status
         if status != packets.ACCEPTED:
-            socket.abort(Disconnected("the login was refused"))
+            self.abort(Disconnected("the login was refused"))
             raise LoginRefused(status, packets.LOGIN_REFUSALS.get(status, f"status {status!r}"))
-        return socket
 
     @property
     def is_open(self) -> bool:
@@ -136,8 +127,8 @@ class Socket(asyncio.Protocol):
     async def log_out(self) -> None:
         if self.is_open:
             self.send(packets.Logout())
-        # Waiting for the venue to hang up means that the login is free again when this returns.
-        await asyncio.wait([self.closed], timeout=1)
+            # Waiting for the venue to hang up means that the login is free again when this returns.
+            await asyncio.wait([self.closed], timeout=1)
         self.abort(self._reason)
 
     def abort(self, reason: PrimebookError) -> None:
@@ -188,7 +179,7 @@ class Link:
 
     async def open(self) -> None:
         """Returns once synchronized."""
-        self._socket = socket = await self._connect_to_any()
+        socket = await self._connect_to_any()
         synchronized = asyncio.create_task(self.up.wait())
         try:
             await _first_of(synchronized, socket.closed)
@@ -222,7 +213,7 @@ class Link:
                 self.up.clear()
                 if not isinstance(reason, Disconnected) or not self._reconnect_seconds:
                     raise reason
-                self._socket = socket = await self._reconnect(reason)
+                socket = await self._reconnect(reason)
         except PrimebookError as error:
             self._listener.on_failed(error)
 
@@ -246,10 +237,9 @@ class Link:
     async def _connect_to_any(self) -> Socket:
         failures = []
         for _ in self._addresses:
+            self._socket = socket = Socket(self._take)  # in place first, since the login itself may bring the link up
             try:
-                socket = await Socket.open(
-                    self._login, self._addresses[0], self.session, self.next_sequence, self._take
-                )
+                await socket.log_in(self._login, self._addresses[0], self.session, self.next_sequence)
             except Disconnected as failure:
                 failures.append(str(failure))
                 self._addresses.append(self._addresses.pop(0))

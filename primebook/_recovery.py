@@ -1,22 +1,41 @@
-"""One-off requests to a feed's TCP port: gap fill and refresh."""
+"""One-off requests to a feed's TCP port: where the feed stands, gap fill and refresh."""
 
 from collections.abc import Callable
 
 from primebook._link import Login, Socket
 from primebook.errors import Disconnected
 from primebook.wire import feeds
-from primebook.wire.packets import Data, Packet
+from primebook.wire.packets import Data, LoginResponse, Logout, Packet, RetransmissionRequest
+
+IsWhole = Callable[[list[Packet]], bool]
+
+
+async def position(login: Login) -> tuple[int, int]:
+    """The session, and its highest sequence number."""
+    received = await _ask(login, 0, Logout(), bool)
+    return next((packet.session, packet.highest_sequence) for packet in received if isinstance(packet, LoginResponse))
+
+
+async def fill(login: Login, session: int, start: int, end: int) -> list[tuple[int, bytes]]:
+    """Messages from `start` on: at least one, though a broken connection may cut them short of `end`."""
+    request = RetransmissionRequest(start, end)
+    received = await _ask(login, session, request, lambda received: start in dict(_messages(received)))
+    return _messages(received)
 
 
 async def refresh(login: Login, type: str) -> list[tuple[int, bytes]]:
     """The last values of one type, each with its sequence number."""
     end = Data(0, feeds.END_OF_REFRESH + type.encode())
-    received = await _ask(login, 0, Data(0, feeds.REFRESH + type.encode()), lambda received: end in received[-1:])
-    responses = [data.message for data in received if not data.sequence and data.message[:1] == feeds.REFRESH]
+    received = await _ask(login, 0, Data(0, feeds.REFRESH + type.encode()), lambda received: end in received[-2:])
+    responses = [message for sequence, message in _messages(received) if not sequence and message[:1] == feeds.REFRESH]
     return [(int.from_bytes(response[1:9], "little"), response[9:]) for response in responses]
 
 
-async def _ask(login: Login, session: int, request: Packet, is_whole: Callable[[list[Data]], bool]) -> list[Data]:
+def _messages(received: list[Packet]) -> list[tuple[int, bytes]]:
+    return [(packet.sequence, packet.message) for packet in received if isinstance(packet, Data)]
+
+
+async def _ask(login: Login, session: int, request: Packet, is_whole: IsWhole) -> list[Packet]:
     failures = []
     for address in login.addresses:
         try:
@@ -26,14 +45,11 @@ async def _ask(login: Login, session: int, request: Packet, is_whole: Callable[[
     raise Disconnected("; ".join(failures))
 
 
-async def _ask_at(
-    login: Login, address: str, session: int, request: Packet, is_whole: Callable[[list[Data]], bool]
-) -> list[Data]:
-    received: list[Data] = []
-    socket = await Socket.open(
-        login, address, session, 0, lambda packet: received.append(packet) if isinstance(packet, Data) else None
-    )
+async def _ask_at(login: Login, address: str, session: int, request: Packet, is_whole: IsWhole) -> list[Packet]:
+    received: list[Packet] = []
+    socket = Socket(received.append)
     socket.heartbeats = False
+    await socket.log_in(login, address, session, 0)
     try:
         if socket.is_open:
             socket.send(request)

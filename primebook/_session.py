@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 from primebook._link import Link, Listener, Login
 from primebook.errors import Disconnected, NotDelivered, PrimebookError
-from primebook.wire import mei, orders
+from primebook.wire import mei, mei_protection, orders
 from primebook.wire.layout import Catalogue, Message
 
 REQUESTS_IN_FLIGHT_MAX = 100_000
 
-_REPORTS = Catalogue(mei.REPORTS + orders.REPORTS)
+_REPORTS = Catalogue(mei.REPORTS + mei_protection.REPORTS + orders.REPORTS)
 _ANSWERS = (
     orders.Accepted,
     orders.Rejected,
@@ -18,9 +18,17 @@ _ANSWERS = (
     orders.ClockTime,
     mei.BulkQuoteResponse,
     mei.EQuoteResponse,
+    mei_protection.OneStatus,
+    mei_protection.ArmResponse,
+    mei_protection.SingleSideResponse,
 )
 # Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
-_NOT_REPLAYED = (mei.BulkQuote, orders.AwayQuote, orders.AdvanceClock)
+_NOT_REPLAYED: tuple[type[Message], ...] = (
+    mei.BulkQuote,
+    orders.AwayQuote,
+    orders.AdvanceClock,
+    *mei_protection.REQUESTS,
+)
 
 
 class GatewaySession(Listener):
@@ -73,8 +81,10 @@ class GatewaySession(Listener):
         id = getattr(report, "id", 0)
         if not isinstance(report, orders.Rejected):
             self.highest_id = max(self.highest_id, id)
-        if isinstance(report, mei.SeriesUpdate):
+        if isinstance(report, mei.SeriesUpdate) and report.active == "A":
             self.series[report.product] = report
+        elif isinstance(report, mei.SeriesUpdate):
+            self.series.pop(report.product, None)
         elif isinstance(report, mei.StrategyUpdate):
             self.strategies[report.strategy] = report
         if isinstance(report, _ANSWERS) and id in self._waiting:

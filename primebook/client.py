@@ -10,7 +10,7 @@ from primebook._link import Login
 from primebook._session import GatewaySession
 from primebook.errors import RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
-from primebook.wire import mei, orders
+from primebook.wire import mei, mei_protection, orders
 from primebook.wire.ctom import ComplexLiquidityEvent
 from primebook.wire.feeds import LiquidityEvent
 from primebook.wire.layout import Message
@@ -231,6 +231,23 @@ class MemberClient:
         request = mei.ComplexEQuote(id, self._mpid, time.time_ns(), strategy, "N", *terms)
         _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
         return id
+
+    async def mass_cancel(self, underlying: str = "") -> None:
+        """Pull quotes and eQuotes in a class, or in all. No more are taken there until `reset_protection`."""
+        request = mei_protection.MassCancel(self.next_id(), self._mpid, time.time_ns(), underlying, "Y", "Y")
+        status = cast(mei_protection.OneStatus, await self._ask(request)).status
+        _raise_unless_ok(mei.OK if status == "N" else status, mei_protection.STATUSES)
+
+    async def reset_protection(self, underlying: str = "") -> None:
+        """Quote again after a mass cancel, or after the Aggregate Risk Manager has pulled your quotes."""
+        request = mei_protection.Reset(self.next_id(), self._mpid, underlying, "Y", "Y")
+        _raise_unless_ok(cast(mei_protection.OneStatus, await self._ask(request)).status, mei_protection.STATUSES)
+
+    async def set_arm(self, percent: int | None, period_ms: int = 1000, underlying: str = "") -> None:
+        """Set the Aggregate Risk Manager for a class, or the default for all. A `percent` of None deletes it."""
+        setting = ("D" if percent is None else "S", underlying, percent or 0, period_ms)
+        answer = await self._ask(mei_protection.ArmRequest(self.next_id(), self._mpid, *setting))
+        _raise_unless_ok(cast(mei_protection.ArmResponse, answer).status, mei_protection.ARM_STATUSES)
 
     async def away_quote(
         self, exchange: str, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Sequence
 from typing import Literal, NamedTuple, Self
 
 from primebook import _recovery
+from primebook._datagrams import DatagramSource
 from primebook._inbox import Inbox
 from primebook._link import Link, Listener, Login
 from primebook.errors import PrimebookError
@@ -45,6 +46,9 @@ class FeedSubscriber:
 
     It begins with new messages, or at `from_sequence` (1 is the start of the day). A broken connection is retried for
     `reconnect_seconds`, at each address in turn.
+
+    With `udp`, the feed's A and B groups (joined on `interface`) or unicast targets, it reads datagrams, and uses the
+    TCP `address` only to fill gaps.
     """
 
     def __init__(
@@ -55,6 +59,8 @@ class FeedSubscriber:
         computer_id: str,
         *,
         from_sequence: int = 0,
+        udp: Sequence[str] = (),
+        interface: str = "127.0.0.1",
         reconnect_seconds: float = 30,
         tls: ssl.SSLContext | None = None,
     ) -> None:
@@ -63,7 +69,10 @@ class FeedSubscriber:
         self._login = Login.of(address, username, computer_id, feeds.PROTOCOLS[feed], tls)
         self._feed = feed
         self._decoder = _Decoder()
-        self._source = Link(self._login, self._decoder, from_sequence, reconnect_seconds)
+        source = (self._login, self._decoder, from_sequence, reconnect_seconds)
+        self._source = (
+            DatagramSource(*source, [udp] if isinstance(udp, str) else udp, interface) if udp else Link(*source)
+        )
 
     async def __aenter__(self) -> Self:
         await self._source.open()

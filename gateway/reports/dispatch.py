@@ -5,14 +5,17 @@ from typing import Any, Final
 
 from engine import events
 from engine.events import Event
-from gateway.reports import reference, routing, trading
+from gateway.reports import protection, reference, routing, trading
 from gateway.reports.reporter import Reporter
 
 REPORTS: Final[dict[type, Callable[[Reporter, Any], None]]] = {
     events.Trade: trading.trade,
     events.ComplexTrade: trading.complex_trade,
     events.Cancelled: trading.cancelled,
-    events.QuotesPulled: trading.quotes_pulled,
+    events.QuotesPulled: protection.quotes_pulled,
+    events.ArmChanged: protection.arm_changed,
+    events.Carried: trading.carried,
+    events.DayClosed: reference.day_closed,
     events.AuctionStarted: trading.auction_started,
     events.AuctionEnded: trading.auction_ended,
     events.RouteTimerStarted: routing.timer_started,

@@ -12,7 +12,7 @@ def greet_newcomers(reporter: Reporter) -> None:
     """Tell the logins that were added in the middle of a day what the others have heard."""
     exchange = reporter.venue.exchange
     newcomers = [stream for stream in reporter.streams.values() if not stream.last]
-    if not newcomers or not exchange.day:
+    if not newcomers:
         return
     messages = [_system_state(reporter, status) for status in ("SP" if exchange.open else "C")]
     messages += [_series_update(reporter, listing(option)) for option in exchange.options.values()]
@@ -26,6 +26,10 @@ def greet_newcomers(reporter: Reporter) -> None:
 def day_opened(reporter: Reporter, event: events.DayOpened) -> None:
     reporter.broadcast(_system_state(reporter, "S"))
     reporter.broadcast(_system_state(reporter, "P"))
+
+
+def day_closed(reporter: Reporter, event: events.DayClosed) -> None:
+    reporter.broadcast(_system_state(reporter, "C"))
 
 
 def listed(reporter: Reporter, event: events.Listed) -> None:
@@ -46,9 +50,8 @@ def _system_state(reporter: Reporter, status: str) -> bytes:
 
 
 def _series_update(reporter: Reporter, event: events.Listed) -> bytes:
-    series = event.series
-    identity = (series.underlying, series.root, series.expiry, series.strike, series.call)
-    fields = series_fields(*identity, event.ticks, event.priority_width, reporter.hours, reporter.venue.exchange.date)
+    series, today = event.series, reporter.venue.exchange.date
+    fields = series_fields(series, event.ticks, event.priority_width, event.active, reporter.hours, today)
     return mei.SeriesUpdate(reporter.time_of_day(), series.id, *fields).encode()
 
 

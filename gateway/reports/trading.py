@@ -17,7 +17,6 @@ _CANCEL_NOTICE: Final = layout_of(mei.CancelNotice).struct.pack
 _CAUSE_WORDS: Final = {cause: cause.value.encode().ljust(orders.WORD_SIZE) for cause in Cause}
 # A quote that goes for any other cause goes with all its class, and one `QP` tells of them all.
 _QUOTE_CANCEL_REASONS: Final = {Cause.REQUESTED: b"S", Cause.BAD_REPLACEMENT: b"A", Cause.SELF_CROSS: b"C"}
-_PULL_REASONS: Final = {Cause.HALT: "T"}
 
 
 def trade(reporter: Reporter, trade: events.Trade) -> None:
@@ -80,11 +79,10 @@ def _cancel_notice(reporter: Reporter, seat: Seat, event: events.Cancelled, liqu
     return _CANCEL_NOTICE(b"XN", reporter.time_of_day(), seat.mpid, *what, event.serial, reason)
 
 
-def quotes_pulled(reporter: Reporter, event: events.QuotesPulled) -> None:
-    seat = reporter.seats.get(event.member)
-    if seat is not None:
-        notice = mei.QuoteProtection(reporter.time_of_day(), seat.name, event.underlying, _PULL_REASONS[event.cause])
-        seat.stream.add_unsequenced(notice.encode())
+def carried(reporter: Reporter, event: events.Carried) -> None:
+    party = event.party
+    order = (event.instrument, event.complex, terms.Side(event.side.value), event.limit, party.left)
+    reporter.tell(party.member, orders.CarriedOver(reporter.time_of_day(), party.id, party.member, *order))
 
 
 def auction_started(reporter: Reporter, event: events.AuctionStarted) -> None:

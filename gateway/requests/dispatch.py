@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Final, final
 
 from gateway.desk import Desk, Refusal
-from gateway.requests import equotes, orders, outside, quotes, strategies
+from gateway.requests import equotes, orders, outside, protection, quotes, strategies
 from gateway.requests.values import BadField
 from primebook.errors import ProtocolError
-from primebook.wire import mei
+from primebook.wire import mei, mei_protection
 from primebook.wire import orders as own
 from primebook.wire.layout import Message, layout_of
 
@@ -57,6 +57,13 @@ REQUESTS: Final = {
         Request(mei.BulkQuote, quotes.bulk_quote, quotes.refuse_bulk),
         Request(mei.EQuote, equotes.equote, equotes.refuse_equote),
         Request(mei.ComplexEQuote, equotes.equote, equotes.refuse_equote),
+        Request(mei_protection.MassQuoteCancel, protection.mass_cancel, protection.refuse),
+        Request(mei_protection.MassCancel, protection.mass_cancel, protection.refuse),
+        Request(mei_protection.QuoteReset, protection.reset, protection.refuse),
+        Request(mei_protection.Reset, protection.reset, protection.refuse),
+        Request(mei_protection.ArmRequest, protection.set_arm, protection.refuse_settings),
+        Request(mei_protection.Arm2Request, protection.not_supported, protection.refuse_settings),
+        Request(mei_protection.SingleSideReset, protection.not_supported, protection.refuse_single_side),
     ]
 }
 

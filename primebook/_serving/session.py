@@ -182,13 +182,20 @@ class Session(asyncio.Protocol, ABC):
             return "I"
         if not request.protocol.upper().startswith(self.port.protocol):  # so MEI2.10a is taken for MEI2.10
             return "A"
-        refusal = self.port.doorkeeper.refusal(request.username, request.computer_id, self.host)
+        doorkeeper = self.port.doorkeeper
+        while seconds := doorkeeper.seconds_to_wait(request.username, self.host):
+            await asyncio.sleep(seconds)
+        refusal = doorkeeper.refusal(request.username, request.computer_id, self.host, self._certificate_name())
         if refusal is not None:
             log.warning("login refused", username=request.username, host=self.host, cause=refusal)
-            await asyncio.sleep(self.port.doorkeeper.note_failure(self.host))
+            await asyncio.sleep(doorkeeper.note_failure(request.username, self.host))
             return "X"
         self.stream = self.stream_for(request.username.upper())
         return "L" if self.stream is None else packets.ACCEPTED
+
+    def _certificate_name(self) -> str:
+        subject = (self._transport.get_extra_info("peercert") or {}).get("subject", ())
+        return next((str(value) for names in subject for key, value in names if key == "commonName"), "")
 
     # Output.
 
@@ -255,7 +262,8 @@ class Session(asyncio.Protocol, ABC):
     def watch(self) -> None:
         """Silence is counted in calls and not by the clock, so that a stall of our own is not held against a client."""
         now = time.monotonic()
-        if self.connection.state is State.CONNECTED and now - self._connected_at > self.port.limits.login_seconds:
+        waiting = self.connection.state is not State.CLOSED and not self.username and self.stream is None
+        if waiting and now - self._connected_at > self.port.limits.login_seconds:
             self.goodbye("L", f"no login within {self.port.limits.login_seconds:g} s")
         elif self.connection.state is State.OPEN:
             self._silent_watches = self._silent_watches + 1 if self._reading else 0

@@ -55,7 +55,7 @@ class Series(Message, frozen=True):
     closes: Text8
     restricted: Flag
     long_term: Flag
-    active: Annotated[Char, "`A`"]
+    active: Annotated[Char, "`A`, or `I` once delisted"]
     posting_ticks: Annotated[Char, "`P` penny, `N` penny_nickel, `D` nickel_dime"]
     accepting_ticks: Char
     opening_market: Annotated[Char, "`E`"]

@@ -68,7 +68,7 @@ EQUOTE_STATUSES = {
 }
 
 
-def _listing(statuses: dict[str, str]) -> str:
+def status_listing(statuses: dict[str, str]) -> str:
     reasons: dict[str, list[str]] = {}
     for reason, status in statuses.items():
         reasons.setdefault(status, []).append(reason)
@@ -103,7 +103,7 @@ class BulkQuote(Message, frozen=True):
 class QuoteResult(Message, frozen=True):
     """One for each entry of the request, in its order."""
 
-    status: Annotated[Char, _listing(QUOTE_STATUSES)]
+    status: Annotated[Char, status_listing(QUOTE_STATUSES)]
     serial: Annotated[U64, "the engine's sequence number; 0 if rejected"]
 
 
@@ -144,7 +144,7 @@ class EQuoteResponse(Message, frozen=True):
     id: U32
     mpid: Mpid
     serial: Annotated[U64, "the eQuote ID; 0 if rejected"]
-    status: Annotated[Char, _listing(EQUOTE_STATUSES)]
+    status: Annotated[Char, status_listing(EQUOTE_STATUSES)]
 
 
 class ComplexEQuote(Message, frozen=True):
@@ -216,6 +216,12 @@ class QuoteProtection(Message, frozen=True):
     reason: Annotated[Char, "`U` the firm's mass cancel, `R` ARM, `T` halt, `K` kill switch, `E` the exchange"]
 
 
+class ComplexProtection(QuoteProtection, frozen=True):
+    """All of an MPID's complex eQuotes in a class were pulled."""
+
+    code = b"QC"
+
+
 class SeriesUpdate(Message, frozen=True):
     """An option is listed."""
 
@@ -231,7 +237,7 @@ class SeriesUpdate(Message, frozen=True):
     closes: Text8
     restricted: Flag
     long_term: Flag
-    active: Annotated[Char, "`A`"]
+    active: Annotated[Char, "`A`, or `I` once delisted"]
     posting_ticks: Annotated[Char, "`P` penny, `N` penny_nickel, `D` nickel_dime"]
     accepting_ticks: Char
     opening_market: Annotated[Char, "`E`"]
@@ -280,6 +286,7 @@ REPORTS: list[type[Message]] = [
     Execution,
     CancelNotice,
     QuoteProtection,
+    ComplexProtection,
     SeriesUpdate,
     StrategyUpdate,
     SystemState,

@@ -253,6 +253,20 @@ class Cancelled(Message, frozen=True):
     cause: Annotated[Word, "a code word"]
 
 
+class CarriedOver(Message, frozen=True):
+    """A GTC order is still open on a new day, under its old id."""
+
+    code = b"OG"
+    time: TimeOfDay
+    id: OrderId
+    mpid: Mpid
+    instrument: U32
+    complex: Flag
+    side: SideCode
+    limit: OptionalNetPrice
+    left: U32
+
+
 class EventStarted(Message, frozen=True):
     """To its owner: an order has started an auction or a route timer."""
 
@@ -349,6 +363,7 @@ REPORTS: list[type[Message]] = [
     StrategyFilled,
     Filled,
     Cancelled,
+    CarriedOver,
     EventStarted,
     EventEnded,
     RouteStatus,

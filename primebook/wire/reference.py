@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 from zoneinfo import ZoneInfo
 
 from primebook.terms import Side
@@ -41,11 +41,28 @@ def session_of(day: int) -> int:
 SeriesFields = tuple[str, str, str, int, str, str, str, bool, bool, str, str, str, str, int]
 
 
-def series_fields(
-    underlying: str, root: str, expiry: str, strike: int, call: bool, ticks: str, width: int, hours: Hours, today: str
-) -> SeriesFields:
+class Terms(Protocol):
+    underlying: str
+    root: str
+    expiry: str
+    strike: int
+    call: bool
+
+
+def series_fields(terms: Terms, ticks: str, width: int, active: bool, hours: Hours, today: str) -> SeriesFields:
     """What follows the product ID in both MEI's `SU` and the feeds' `P`."""
-    long_term = (date.fromisoformat(expiry) - date.fromisoformat(today)).days > LONG_TERM_DAYS
+    long_term = (date.fromisoformat(terms.expiry) - date.fromisoformat(today)).days > LONG_TERM_DAYS
     tick_code = TICK_CODES[ticks]
-    identity = (underlying, root, expiry.replace("-", ""), strike, "C" if call else "P")
-    return (*identity, hours.opens, hours.closes, False, long_term, "A", tick_code, tick_code, "E", width)
+    identity = (terms.underlying, terms.root, terms.expiry.replace("-", ""), terms.strike, "C" if terms.call else "P")
+    return (
+        *identity,
+        hours.opens,
+        hours.closes,
+        False,
+        long_term,
+        "A" if active else "I",
+        tick_code,
+        tick_code,
+        "E",
+        width,
+    )

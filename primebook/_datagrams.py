@@ -1,0 +1,166 @@
+"""A feed read from UDP: the first copy of each message wins, and gaps are filled over TCP."""
+
+import asyncio
+import socket
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from ipaddress import IPv4Address
+
+from primebook import _recovery
+from primebook._link import RETRY_SECONDS, SILENCE_SECONDS, Listener, Login, split_address
+from primebook.errors import Disconnected, LoginRefused, PrimebookError, ProtocolError
+from primebook.wire import mach
+
+REORDER_SECONDS = 0.02  # how long the other copy has to close a gap before it is asked for
+HELD_MAX = 100_000
+FILL_MAX = 20_000
+RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024
+SESSIONS = 255
+
+
+class Arbiter:
+    """Puts numbered messages in order, each once. It does no I/O."""
+
+    def __init__(self, listener: Listener, session: int, next_sequence: int) -> None:
+        self.session = session
+        self.next_sequence = next_sequence
+        self.highest = 0  # known to exist
+        self.later_session = 0
+        self._listener = listener
+        self._held: dict[int, bytes] = {}
+
+    def note(self, session: int, sequence: int) -> bool:
+        """Learn that a message exists. Returns whether it is of the session in hand."""
+        if session == self.session:
+            self.highest = max(self.highest, sequence)
+        elif session and (session - self.session) % SESSIONS < SESSIONS // 2:
+            self.later_session = session
+        return session == self.session
+
+    def take(self, session: int, sequence: int, message: bytes) -> None:
+        if not self.note(session, sequence) or sequence < self.next_sequence:
+            return
+        if sequence == self.next_sequence or len(self._held) < HELD_MAX:
+            self._held[sequence] = message
+        while (next_message := self._held.pop(self.next_sequence, None)) is not None:
+            self.next_sequence += 1
+            self._listener.on_message(self.next_sequence - 1, next_message)
+
+    def is_behind(self) -> bool:
+        return self.highest >= self.next_sequence or self.later_session != 0
+
+    def follow_session(self, session: int) -> None:
+        if self.highest >= self.next_sequence:
+            raise PrimebookError(f"session {self.session} ended before message {self.next_sequence} was recovered")
+        self.session, self.next_sequence, self.highest = session, 1, 0
+        self._listener.on_new_session()
+
+
+class DatagramSource(asyncio.DatagramProtocol):
+    def __init__(
+        self,
+        login: Login,
+        listener: Listener,
+        sequence: int,
+        reconnect_seconds: float,
+        udp: Sequence[str],
+        interface: str,
+    ) -> None:
+        self._login = login
+        self._listener = listener
+        self._first = sequence
+        self._reconnect_seconds = reconnect_seconds
+        self._groups = [(IPv4Address(host), port) for host, port in map(split_address, udp)]
+        self._interface = IPv4Address(interface)
+        self._resources = ExitStack()
+        self._behind = asyncio.Event()
+        self._last_heard = time.monotonic()
+
+    async def open(self) -> None:
+        with ExitStack() as resources:
+            # Bound first, so that nothing sent after the login is missed.
+            sockets = [resources.enter_context(self._bind(host, port)) for host, port in self._groups]
+            session, highest = await _recovery.position(self._login)
+            self._arbiter = Arbiter(self._listener, session, self._first or highest + 1)
+            self._arbiter.note(session, highest)
+            for each in sockets:
+                transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(lambda: self, sock=each)
+                resources.callback(transport.abort)
+            self._task = asyncio.create_task(self._keep_whole())
+            self._resources = resources.pop_all()
+
+    async def close(self) -> None:
+        self._task.cancel()
+        await asyncio.wait([self._task])
+        self._resources.close()
+
+    def datagram_received(self, data: bytes, source: object) -> None:
+        try:
+            packets = mach.decode(data)
+        except ProtocolError:
+            return  # it counts as lost
+        self._last_heard = time.monotonic()
+        try:
+            for sequence, type, session, message in packets:
+                if type == mach.APPLICATION_DATA:
+                    self._arbiter.take(session, sequence, message)
+                else:
+                    self._arbiter.note(session, sequence)
+        except PrimebookError as error:
+            self._fail(error)
+        if self._arbiter.is_behind():
+            self._behind.set()
+
+    def _bind(self, host: IPv4Address, port: int) -> socket.socket:
+        bound = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        try:
+            bound.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
+            if host.is_multicast:
+                bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                bound.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, host.packed + self._interface.packed)
+            bound.bind((str(host), port))
+        except OSError as error:
+            bound.close()
+            raise Disconnected(f"cannot receive on {host}:{port}: {error.strerror}") from None
+        return bound
+
+    async def _keep_whole(self) -> None:
+        try:
+            while True:
+                self._behind.clear()
+                if not self._arbiter.is_behind():
+                    with suppress(TimeoutError):
+                        await asyncio.wait_for(self._behind.wait(), SILENCE_SECONDS)
+                await asyncio.sleep(REORDER_SECONDS)
+                if self._arbiter.is_behind() or time.monotonic() - self._last_heard > SILENCE_SECONDS:
+                    await self._repair_with_retries()
+        except PrimebookError as error:
+            self._fail(error)
+
+    async def _repair_with_retries(self) -> None:
+        give_up = time.monotonic() + self._reconnect_seconds
+        while True:
+            try:
+                return await self._repair()
+            except (Disconnected, LoginRefused) as error:
+                if time.monotonic() > give_up or (isinstance(error, LoginRefused) and error.status != "S"):
+                    raise
+            await asyncio.sleep(RETRY_SECONDS)
+
+    async def _repair(self) -> None:
+        """The TCP port has the last word on what exists, so a stray datagram cannot send us chasing after nothing."""
+        arbiter = self._arbiter
+        arbiter.later_session = 0
+        session, highest = await _recovery.position(self._login)
+        if session != arbiter.session:
+            arbiter.follow_session(session)
+        arbiter.highest = highest
+        while (start := arbiter.next_sequence) <= highest:
+            for sequence, message in await _recovery.fill(self._login, session, start, min(highest, start + FILL_MAX)):
+                arbiter.take(session, sequence, message)
+
+    def _fail(self, error: PrimebookError) -> None:
+        self._listener.on_failed(error)
+        self._resources.close()
+        self._task.cancel()
