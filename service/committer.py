@@ -29,6 +29,7 @@ class Committer:
         self.outbox = Outbox(state.engine.exchange.day, state.indexes, self._read_chunks, self._wanted.set)
         self.sequencer = Sequencer(state.engine, self.outbox, clock, logins, hours, self._wanted.set)
         self.observers: list[Observer] = []
+        self.is_idle = True  # no write is in flight
         self._journal = journal
         self._clock = clock
         self._waiters: list[asyncio.Future[None]] = []
@@ -75,10 +76,11 @@ class Committer:
             return
         batch = Batch(self.state.batch + 1, chunks, times, commands, events, profile)
         data = batches.encode(batch)
-        began = time.perf_counter()
+        began, self.is_idle = time.perf_counter(), False
         await self._journal.append(batch.number, data)
         seconds = time.perf_counter() - began
-        self.state.batch = batch.number
+        self.state.advance(batch.number, data)
+        self.is_idle = True
         self.outbox.release(deliveries, batch.number)
         for observer in self.observers:
             observer(batch, seconds, len(data))

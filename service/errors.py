@@ -7,3 +7,13 @@ class VenueError(Exception):
 
 class Damaged(VenueError):
     """Stored data does not match its checksum, or cannot be decoded."""
+
+    def with_advice(self, journal: str) -> VenueError:
+        return VenueError(
+            f"the journal in {journal} is damaged: {self}. It may hold acknowledged orders, so the venue will not "
+            "guess: restore it from a backup, or start afresh elsewhere and reconcile with the members"
+        )
+
+
+class Diverged(VenueError):
+    """The engine, given the stored commands, does not give the stored events."""

@@ -1,21 +1,49 @@
-"""Brings the engine's classes and series into line with the venue file, by ordinary commands."""
+"""Brings the engine into line with the venue file, by ordinary commands."""
 
 from collections.abc import Iterator
 from datetime import date
 
 from config.loader import Config
 from config.series import Listing
-from engine.commands import Command, Configure, ListSeries
+from engine.commands import Command, Configure, ListSeries, SetLimits
 from engine.exchange import Exchange
 from engine.record import Series
+from service.errors import VenueError
 from service.journal.batches import Profile
 
 Identity = tuple[str, str, int, bool]
 
 
 def profile_of(config: Config) -> Profile:
-    owners = {mpid: username for username, login in config.logins.items() for mpid in login.mpids}
-    return Profile(config.classes, owners)
+    logins = config.logins.items()
+    owners = {mpid: username for username, login in logins for mpid in login.mpids}
+    cancelling = [mpid for _, login in logins if login.cancel_orders_on_disconnect for mpid in login.mpids]
+    return Profile(config.classes, owners, cancelling)
+
+
+def check_agreement(config: Config, before: Profile, exchange: Exchange) -> None:
+    """Raises VenueError if the venue file would strand open orders, or give them to somebody else."""
+    contradiction = next(_contradictions(config, before, exchange), None)
+    if contradiction is not None:
+        raise VenueError(
+            f"{config.source} contradicts the journal: {contradiction}. Undo that change, or use another --data"
+        )
+
+
+def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iterator[str]:
+    owners = profile_of(config).owners
+    for mpid, username in before.owners.items():
+        member = exchange.members.get(mpid)
+        if member is not None and member.orders and owners.get(mpid) != username and mpid not in before.cancelling:
+            yield f"MPID {mpid} has open orders, but no longer belongs to login {username}"
+    for underlying in before.classes.keys() - config.classes.keys():
+        options = exchange.classes[underlying].options
+        if any(order.quote is None for option in options for order in option.bids.orders() + option.offers.orders()):
+            yield f"class {underlying} has open orders, but is no longer in the file"
+    classes = {option.series.root: option.series.underlying for option in exchange.options.values()}
+    for listing in config.listings(date.fromisoformat(exchange.date)) if exchange.day else ():
+        if classes.get(listing.root, listing.underlying) != listing.underlying:
+            yield f"root {listing.root} is listed in class {classes[listing.root]}, not {listing.underlying}"
 
 
 def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
@@ -23,6 +51,9 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
     for underlying, settings in config.classes.items():
         if before.classes.get(underlying) != settings:
             yield Configure(underlying, settings)
+    for login in config.logins.values():
+        for mpid in login.mpids:
+            yield SetLimits(mpid, login.max_size, 100 * login.max_notional, config.file.limits.open_orders)
 
 
 def listing_commands(config: Config, exchange: Exchange) -> Iterator[Command]:

@@ -13,6 +13,8 @@ from service.clock import Clock
 from service.simulation.market import simulate, with_simulated_logins
 from service.venue import RunningVenue, local_venue
 
+NO_FULL_PASSES = 2**31 - 1
+
 log = structlog.get_logger()
 
 
@@ -25,7 +27,9 @@ async def serve(config: Config, data: Path, clock: Clock, simulation_seed: int |
     if simulation_seed is not None:
         config = with_simulated_logins(config)
     async with local_venue(config, data, clock) as venue:
+        # A full pass over a large book outlasts an auction, so none runs until the day closes.
         gc.freeze()
+        gc.set_threshold(*gc.get_threshold()[:2], NO_FULL_PASSES)
         addresses = {name: "{}:{}".format(*port.address) for name, port in venue.ports.items()}
         log.info("ready", **addresses, data=str(data), options=len(venue.exchange.options), compiled=is_compiled())
         await venue.while_committing(_trade(venue, stop, simulation_seed))

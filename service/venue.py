@@ -4,24 +4,28 @@ import asyncio
 import tempfile
 from collections.abc import AsyncIterator, Coroutine, Iterable
 from contextlib import asynccontextmanager
-from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
+import structlog
+
+from config.hours import date_of
 from config.loader import Config
-from engine.commands import Command, OpenDay, SetRouter
+from engine.auctions.auction import Auction
+from engine.commands import Command, Disconnected, OpenDay, SetRouter
 from feeds.datagrams import DatagramSender
 from feeds.server import FeedServer
 from gateway.reports.reference import greet_newcomers
 from gateway.server import Gateway
-from primebook.wire.reference import EASTERN, Hours
 from service import access, listing
 from service.clock import Clock
 from service.committer import Committer
+from service.days import Days
 from service.errors import VenueError
 from service.journal.interface import Journal
-from service.journal.recovery import State, recover
-from service.journal.sqlite import SqliteJournal
+from service.journal.location import Location
+from service.journal.recovery import State, no_collection, recover
+from service.snapshots import Snapshots
 
 # Sections of a venue file for a venue that shares no port with any other.
 PRIVATE_PORTS: dict[str, Any] = {
@@ -29,28 +33,38 @@ PRIVATE_PORTS: dict[str, Any] = {
     "feeds": {"ais": {"port": 0}, "tom": {"port": 0}, "ctom": {"port": 0}},
 }
 
+log = structlog.get_logger()
+
 
 class RunningVenue:
-    """Use it with `async with`. Leaving the block answers what has been read, and says goodbye."""
+    """Use it with `async with`. Leaving the block lets running auctions finish, says goodbye, and takes a snapshot."""
 
-    def __init__(self, config: Config, journal: Journal, state: State, clock: Clock) -> None:
+    def __init__(self, config: Config, location: Location, journal: Journal, state: State, clock: Clock) -> None:
+        listing.check_agreement(config, state.profile, state.engine.exchange)
         clock.advance_to(state.engine.exchange.now)
         logins, limits = access.gateway_logins(config), access.port_limits(config)
         members, subscribers = access.doorkeeper(config, for_feeds=False), access.doorkeeper(config, for_feeds=True)
         self.config = config
+        self.location = location
         self.journal = journal
         self.clock = clock
         self.exchange = state.engine.exchange
-        self.committer = Committer(state, journal, clock, logins, Hours("00:00:00", "23:59:59"))
+        self.committer = Committer(state, journal, clock, logins, access.published_hours(config))
         self.sequencer = self.committer.sequencer
+        self.days = Days(config, self.sequencer)
+        self.snapshots = Snapshots(location, self.committer, config.file.journal.snapshot_commands)
         self.gateway = Gateway(self.sequencer.reporter, self.committer, logins, members, limits)
         self.ports = {"gateway": self.gateway.port}
         publisher = self.sequencer.publisher
         for channel in publisher.channels:
             self.ports[channel.name] = FeedServer(publisher, channel, self.committer, subscribers, limits).port
         self.senders: list[DatagramSender] = []
+        self._tls = access.tls_context(config, check_clients=True)
+        self._chores: list[asyncio.Task[None]] = []
 
     async def __aenter__(self) -> Self:
+        self._start_datagrams()
+        self._forget_connections()  # before any timer can fire
         self._committing = asyncio.create_task(self.committer.run())
         try:
             await self.while_committing(self._start())
@@ -63,22 +77,25 @@ class RunningVenue:
         try:
             if not self._committing.done():
                 await self.while_committing(self._drain())
+                await self._take_last_snapshot()
         finally:
             await self._shut("the venue is stopping")
 
     def address(self, name: str) -> str:
         """Where a client on this machine finds a port."""
         host, port = self.ports[name].address
-        return f"{ {'0.0.0.0': '127.0.0.1', '::': '::1'}.get(host, host) }:{port}"
+        return f"{local_host(host)}:{port}"
 
     async def while_committing(self, work: Coroutine[Any, Any, object]) -> None:
         """Do some work, but give it up and raise the cause if the journal fails meanwhile."""
         task = asyncio.create_task(work)
         try:
-            await asyncio.wait([task, self._committing], return_when=asyncio.FIRST_COMPLETED)
+            done, _ = await asyncio.wait([task, self._committing, *self._chores], return_when=asyncio.FIRST_COMPLETED)
         finally:
             task.cancel()
-        (self._committing if self._committing.done() else task).result()
+            await asyncio.wait([task])
+        for finished in done:
+            finished.result()
 
     async def submit_all(self, commands: Iterable[Command]) -> None:
         for command in commands:
@@ -87,28 +104,38 @@ class RunningVenue:
                 await self.committer.flush()
         await self.committer.flush()
 
-    async def _start(self) -> None:
-        self._start_datagrams()
-        before, profile = self.committer.state.profile, listing.profile_of(self.config)
-        if not self.exchange.day:
-            today = datetime.fromtimestamp(self.clock.now() // 10**9, EASTERN).date()
-            self.sequencer.submit(OpenDay(today.isoformat()))
-        greet_newcomers(self.sequencer.reporter)
+    def _forget_connections(self) -> None:
+        """Nobody could have pulled a quote while the venue was down, so none may trade in an auction left running."""
+        if self.exchange.day:
+            greet_newcomers(self.sequencer.reporter)
+        cancelling = self.committer.state.profile.cancelling
         self.sequencer.submit_before_timers(SetRouter(False))
+        for mpid in list(self.exchange.members):
+            self.sequencer.submit_before_timers(Disconnected(mpid, mpid in cancelling, restart=True))
+
+    async def _start(self) -> None:
+        before, profile, first = self.committer.state.profile, listing.profile_of(self.config), not self.exchange.day
+        if first:
+            self.sequencer.submit(OpenDay(date_of(self.clock.now()).isoformat()))
         await self.submit_all(listing.settings_commands(self.config, before))
         if profile != before:
             self.committer.note_profile(profile)
-        await self.submit_all(listing.listing_commands(self.config, self.exchange))
+        self.days.keep_to_schedule()
+        if self.exchange.open:
+            with no_collection():
+                await self.submit_all(listing.listing_commands(self.config, self.exchange))
+        if first and self.config.schedule.opening_in_force(self.clock.now()) is None:
+            self.days.close()  # it was opened only so that there is a session to log in to
+        await self.committer.flush()
         await self._listen()
+        self._chores = [asyncio.create_task(self.days.run()), asyncio.create_task(self.snapshots.run())]
 
     def _start_datagrams(self) -> None:
-        feeds = self.config.file.feeds
+        feeds, day = self.config.file.feeds, self.exchange.day
         for channel in self.sequencer.publisher.channels:
             if targets := getattr(feeds, channel.name).targets():
                 try:
-                    self.senders.append(
-                        DatagramSender(channel.stream, self.exchange.day, targets, feeds.interface, feeds.hops)
-                    )
+                    self.senders.append(DatagramSender(channel.stream, day, targets, feeds.interface, feeds.hops))
                 except OSError as error:
                     raise VenueError(f"cannot multicast from feeds.interface {feeds.interface}: {error}") from None
 
@@ -117,22 +144,45 @@ class RunningVenue:
         for name, port in self.ports.items():
             number = file.gateway.port if name == "gateway" else file.feeds.port(name)
             try:
-                await port.listen(file.venue.host, number, None)
+                await port.listen(file.venue.host, number, self._tls)
             except OSError as error:
                 raise cannot_listen(name, file.venue.host, number, error) from None
 
     async def _drain(self) -> None:
         for port in self.ports.values():
             port.stop_reading()
+        self.gateway.let_everyone_go()
+        while not self.clock.manual and any(
+            isinstance(each, Auction) for each in self.exchange.timers.running.values()
+        ):
+            await asyncio.sleep(0.01)
         await self.committer.flush()
 
+    async def _take_last_snapshot(self) -> None:
+        await self._stop_tasks()
+        state = self.committer.state
+        if self.sequencer.commands or not self.committer.is_idle:
+            return  # a timer has just fired; the next start replays the journal instead
+        try:
+            await self.journal.write_snapshot(state.batch, state.snapshot())
+        except VenueError as error:
+            log.warning("no snapshot was written, so the next start will take longer", cause=str(error))
+
+    async def _stop_tasks(self) -> None:
+        for task in (self._committing, *self._chores):
+            task.cancel()
+        await asyncio.gather(self._committing, *self._chores, return_exceptions=True)
+
     async def _shut(self, text: str) -> None:
-        self._committing.cancel()
-        await asyncio.gather(
-            self._committing, *(port.close(text) for port in self.ports.values()), return_exceptions=True
-        )
+        await self._stop_tasks()
+        self.gateway.closing = True
+        await asyncio.gather(*(port.close(text) for port in self.ports.values()))
         for sender in self.senders:
             sender.close()
+
+
+def local_host(host: str) -> str:
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
 
 
 def cannot_listen(name: str, host: str, port: int, error: OSError) -> VenueError:
@@ -141,12 +191,12 @@ def cannot_listen(name: str, host: str, port: int, error: OSError) -> VenueError
 
 @asynccontextmanager
 async def local_venue(config: Config, data: Path, clock: Clock) -> AsyncIterator[RunningVenue]:
-    journal = SqliteJournal(data, writable=True)
-    try:
-        async with RunningVenue(config, journal, await recover(journal), clock) as venue:
-            yield venue
-    finally:
-        await journal.close()
+    location = Location(str(data))
+    async with (
+        location.open(writable=True) as journal,
+        RunningVenue(config, location, journal, await recover(journal), clock) as venue,
+    ):
+        yield venue
 
 
 @asynccontextmanager

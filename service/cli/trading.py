@@ -21,18 +21,30 @@ computer_id_option = click.option(
 @click.command()
 @click.argument("feed", type=click.Choice(get_args(Feed), case_sensitive=False), default="ais")
 @click.option("--address", metavar="HOST:PORT", multiple=True, help="The feed's TCP port. Default: the demo venue's.")
+@click.option("--udp", metavar="HOST:PORT", multiple=True, help="Read datagrams here: give the A and the B copy.")
+@click.option("--interface", default="127.0.0.1", show_default=True, help="Where to join multicast groups.")
 @click.option("--username", default="FEED1", show_default=True)
 @computer_id_option
 @click.option("--from", "start", type=click.IntRange(0), default=0, metavar="N", help="Begin at message N of the day.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after N messages.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON lines, with prices in cents.")
 def listen(
-    feed: Feed, address: tuple[str, ...], username: str, computer_id: str, start: int, count: int | None, as_json: bool
+    feed: Feed,
+    address: tuple[str, ...],
+    udp: tuple[str, ...],
+    interface: str,
+    username: str,
+    computer_id: str,
+    start: int,
+    count: int | None,
+    as_json: bool,
 ) -> None:
     """Print a feed: ais (auctions and routes; the default), tom (best prices and trades) or ctom (strategies)."""
     try:
         addresses = address or f"127.0.0.1:{Feeds().port(feed)}"
-        subscriber = FeedSubscriber(feed, addresses, username, computer_id, from_sequence=start)
+        subscriber = FeedSubscriber(
+            feed, addresses, username, computer_id, from_sequence=start, udp=udp, interface=interface
+        )
     except ValueError as error:
         raise click.UsageError(str(error)) from None
     with suppress(KeyboardInterrupt):

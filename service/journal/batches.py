@@ -12,6 +12,7 @@ from primebook._serving.history import Chunk
 from service.errors import Damaged
 
 FORMAT = 1
+CHECKSUM_SIZE = 4
 
 Decoded = TypeVar("Decoded")
 
@@ -21,6 +22,7 @@ class Profile(msgspec.Struct, frozen=True):
 
     classes: dict[str, Settings] = {}
     owners: dict[str, str] = {}  # the login of each MPID
+    cancelling: list[str] = []  # the MPIDs whose orders are cancelled on disconnect
 
 
 class Head(msgspec.Struct, array_like=True):
@@ -54,12 +56,12 @@ AnyHead = TypeVar("AnyHead", bound=Head)
 
 def encode(value: msgspec.Struct) -> bytes:
     body = pack(value)
-    return zlib.crc32(body).to_bytes(4, "little") + body
+    return zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") + body
 
 
 def checked(what: str, data: bytes, decoder: msgspec.msgpack.Decoder[Decoded]) -> Decoded:
-    body = memoryview(data)[4:]
-    if zlib.crc32(body).to_bytes(4, "little") != data[:4]:
+    body = memoryview(data)[CHECKSUM_SIZE:]
+    if zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") != data[:CHECKSUM_SIZE]:
         raise Damaged(f"{what} does not match its checksum")
     try:
         return decoder.decode(body)

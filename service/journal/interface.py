@@ -3,6 +3,8 @@
 from collections.abc import AsyncIterator
 from typing import Protocol
 
+SNAPSHOTS_KEPT = 2
+
 
 class Journal(Protocol):
     """Every method raises VenueError, with advice, when it cannot do its work."""
@@ -19,5 +21,13 @@ class Journal(Protocol):
 
     async def last(self) -> int:
         """The newest batch's number, or 0."""
+
+    async def snapshots(self) -> list[int]:
+        """The batches of which there is a snapshot."""
+
+    async def read_snapshot(self, number: int) -> bytes: ...
+
+    async def write_snapshot(self, number: int, data: bytes) -> None:
+        """It appears whole or not at all. Only the newest `SNAPSHOTS_KEPT` stay."""
 
     async def close(self) -> None: ...

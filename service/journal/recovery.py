@@ -1,13 +1,35 @@
-"""Rebuilds the venue's state from its journal, checking the engine against the stored events on the way."""
+"""Rebuilds the venue's state: the newest sound snapshot, then the batches after it, checked against their events."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+import msgspec
+import structlog
+
 from engine.core import Engine
+from engine.restoring import restore
+from engine.saved import SavedExchange
+from engine.saving import save
 from primebook._serving.history import Index
-from service.errors import VenueError
+from service.errors import Damaged, Diverged, VenueError
 from service.journal import batches
 from service.journal.batches import Profile
 from service.journal.interface import Journal
+
+log = structlog.get_logger()
+
+
+class Snapshot(msgspec.Struct, array_like=True):
+    batch: int
+    checksum: bytes  # that batch's, which ties the snapshot to its own journal
+    exchange: SavedExchange
+    indexes: dict[str, Index]
+    profile: Profile
+
+
+_SNAPSHOT = msgspec.msgpack.Decoder(Snapshot)
 
 
 @dataclass
@@ -18,24 +40,86 @@ class State:
     indexes: dict[str, Index] = field(default_factory=dict)
     profile: Profile = field(default_factory=Profile)
     batch: int = 0
+    checksum: bytes = b""
+    commands_replayed: int = 0
 
     def replay(self, number: int, data: bytes) -> None:
         batch, apply = batches.decode_replayable(number, data), self.engine.apply
         events = list(map(apply, batch.times, batch.commands))
         # An earlier release may have stored fewer fields, so bytes that differ are compared again as values.
         if batches.pack(events) != bytes(batch.events) and events != batches.decode(number, data).events:
-            raise VenueError(
+            raise Diverged(
                 f"the engine does not reproduce the events of batch {number}. If primebook was upgraded after a "
                 "crash, start the earlier release once and stop it cleanly, then upgrade"
             )
         for chunk in batch.chunks:
-            self.indexes.setdefault(chunk.stream, Index()).add(chunk, number)
+            if chunk.stream not in self.indexes:
+                self.indexes[chunk.stream] = Index()
+            self.indexes[chunk.stream].add(chunk, number)
         self.profile = batch.profile or self.profile
-        self.batch = number
+        self.commands_replayed += len(events)
+        self.advance(number, data)
+
+    def advance(self, number: int, data: bytes) -> None:
+        self.batch, self.checksum = number, data[: batches.CHECKSUM_SIZE]
+
+    def snapshot(self) -> bytes:
+        """Every command that the engine has seen must be in the journal."""
+        with no_collection():
+            indexes = {name: index for name, index in sorted(self.indexes.items()) if index.head}
+            return batches.encode(
+                Snapshot(self.batch, self.checksum, save(self.engine.exchange), indexes, self.profile)
+            )
 
 
-async def recover(journal: Journal) -> State:
-    state = State()
-    async for number, data in journal.scan(state.batch):
-        state.replay(number, data)
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Building millions of objects would otherwise set off full passes over them, again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+async def recover(journal: Journal, until: int | None = None) -> State:
+    """The state after batch `until`, or after the last one."""
+    try:
+        with no_collection():
+            state = await _newest_snapshot(journal, until)
+            if state.batch != until:
+                async for number, data in journal.scan(state.batch):
+                    state.replay(number, data)
+                    if number == until:
+                        break
+    except Damaged as damage:
+        raise damage.with_advice(journal.name) from None
     return state
+
+
+async def _newest_snapshot(journal: Journal, until: int | None) -> State:
+    for number in sorted(await journal.snapshots(), reverse=True):
+        if until is not None and number > until:
+            continue
+        if number > await journal.last():
+            raise Damaged(f"the journal ends before batch {number}, of which there is a snapshot")
+        try:
+            snapshot = await read_snapshot(journal, number)
+        except Damaged as damage:
+            log.warning("snapshot passed over", cause=str(damage))
+            continue
+        if (snapshot.batch, snapshot.checksum) != (number, (await journal.read(number))[: batches.CHECKSUM_SIZE]):
+            raise VenueError(
+                f"snapshot {number} in {journal.name} was not taken of this journal. Restore the two from one backup; "
+                "or, if you are sure that the journal is the right one, remove the snapshot"
+            )
+        state = State(Engine(), snapshot.indexes, snapshot.profile, number, snapshot.checksum)
+        restore(state.engine.exchange, snapshot.exchange)
+        return state
+    return State()
+
+
+async def read_snapshot(journal: Journal, number: int) -> Snapshot:
+    return batches.checked(f"snapshot {number}", await journal.read_snapshot(number), _SNAPSHOT)

@@ -1,6 +1,7 @@
 """The local journal: one SQLite row for each batch, in a data directory that one venue holds at a time."""
 
 import fcntl
+import os
 import sqlite3
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack, contextmanager
@@ -8,10 +9,12 @@ from pathlib import Path
 
 from service.errors import Damaged, VenueError
 from service.journal.batches import FORMAT
+from service.journal.interface import SNAPSHOTS_KEPT
 
 FILE_NAME = "journal.sqlite3"
 APPLICATION_ID = 0x5052494D  # PRIM
 CHECKPOINT_PAGES = 100  # small and often, since a checkpoint runs inside a commit and holds up trading
+SNAPSHOT_PIECE_BYTES = 512 * 1024
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
 
@@ -28,6 +31,8 @@ class SqliteJournal:
             if writable:
                 directory.mkdir(parents=True, exist_ok=True)
                 self._lock(resources)
+                for leftover in directory.glob("unfinished.*"):
+                    leftover.unlink(missing_ok=True)
             uri = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
             self._database = sqlite3.connect(uri, uri=True, isolation_level=None)
             resources.callback(self._database.close)
@@ -66,8 +71,33 @@ class SqliteJournal:
         with self._explained():
             return int(self._database.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
 
+    async def snapshots(self) -> list[int]:
+        return sorted(int(path.suffix[1:]) for path in self.directory.glob("snapshot.*") if path.suffix[1:].isdecimal())
+
+    async def read_snapshot(self, number: int) -> bytes:
+        try:
+            return self._snapshot(number).read_bytes()
+        except OSError as error:
+            raise Damaged(f"snapshot {number} cannot be read: {error.strerror}") from None
+
+    async def write_snapshot(self, number: int, data: bytes) -> None:
+        """Snapshots are files beside the database, so that writing one never takes its lock."""
+        unfinished = self.directory / f"unfinished.{os.getpid()}"
+        with self._explained():
+            try:
+                _write_gently(unfinished, data)
+                unfinished.replace(self._snapshot(number))
+            finally:
+                unfinished.unlink(missing_ok=True)
+            _sync_directory(self.directory)
+            for old in (await self.snapshots())[:-SNAPSHOTS_KEPT]:
+                self._snapshot(old).unlink(missing_ok=True)
+
     async def close(self) -> None:
         self._resources.close()
+
+    def _snapshot(self, number: int) -> Path:
+        return self.directory / f"snapshot.{number}"
 
     def _lock(self, resources: ExitStack) -> None:
         lock = resources.enter_context((self.directory / "lock").open("a"))
@@ -104,11 +134,28 @@ class SqliteJournal:
 
     def _explain(self, error: sqlite3.Error | OSError) -> VenueError:
         if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
-            return Damaged(f"{self.directory / FILE_NAME} is damaged ({error})")
+            return Damaged(f"SQLite says: {error}").with_advice(self.name)
         return VenueError(
             f"cannot use the journal in {self.directory} ({error}). Nothing acknowledged is lost: see that the disk "
             "has free space and the directory can be written, then start again"
         )
+
+
+def _write_gently(path: Path, data: bytes) -> None:
+    """Synced a little at a time, so that the journal's own syncs never queue behind one large one."""
+    with path.open("wb") as file:
+        for start in range(0, len(data), SNAPSHOT_PIECE_BYTES):
+            file.write(data[start : start + SNAPSHOT_PIECE_BYTES])
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _sync_directory(directory: Path) -> None:
+    handle = os.open(directory, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
 
 
 def check_format(name: str, stored: int) -> None:

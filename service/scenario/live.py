@@ -47,7 +47,10 @@ def _config(script: Script, cast: Cast, secret: str) -> Config:
     members = ["", *((step.member or step.name) for step in script.steps)]
     mpids = {cast.members.of(name): None for member in members for name in (member, member.removesuffix(QUOTE))}
     login = {"secret": secret, "roles": list(Role), "mpids": list(mpids)}
-    return build(PRIVATE_PORTS | {"logins": {USERNAME: login}}, script.source)
+    return build(
+        PRIVATE_PORTS | {"venue": {"hours": "manual"}, "limits": {"open_orders": 10**8}, "logins": {USERNAME: login}},
+        script.source,
+    )
 
 
 class _LivePlayer:

@@ -20,11 +20,13 @@ MPIDS = MAKERS | BROKERS | AWAY
 
 
 def with_simulated_logins(config: Config) -> Config:
+    if config.file.tls.certificate:
+        raise InputError(f"{config.source}: --simulate is for a venue without TLS")
     for username, login in config.logins.items():
         if username in MPIDS or set(login.mpids) & set(MPIDS.values()):
             raise InputError(f"{config.source}: logins.{username} has a username or MPID that --simulate needs")
     logins = {
-        username: Login(secrets.token_hex(4), roles, [mpid])
+        username: Login(secrets.token_hex(4), roles, [mpid], cancel_orders_on_disconnect=True)
         for members, roles in (
             (MAKERS, [Role.MARKET_MAKER, Role.FEEDS]),
             (BROKERS, [Role.ORDERS]),

@@ -1,0 +1,86 @@
+"""Everything about one auction, gathered from the commands and events that pass."""
+
+from dataclasses import dataclass, field
+
+from engine import commands, events
+from engine.commands import Command
+from engine.events import Event
+from engine.terms import AuctionKind, Cause, Context, Kind, Origin
+
+
+@dataclass
+class Response:
+    time: int
+    member: str
+    id: int
+    origin: Origin
+    price: int
+    size: int
+    withdrawn: int | None = None
+
+
+@dataclass
+class Story:
+    day: int
+    batch: int  # in which it began
+    time: int
+    request: commands.PairedOrder | commands.ComplexOrder
+    started: events.AuctionStarted
+    swept: list[events.Trade]  # what the agency order took before the auction began
+    responses: list[Response] = field(default_factory=list)
+    ended: events.AuctionEnded | None = None
+    trades: list[events.Trade] = field(default_factory=list)
+    complex_trades: list[events.ComplexTrade] = field(default_factory=list)
+
+    @property
+    def is_complex(self) -> bool:
+        return self.started.kind is AuctionKind.COMPLEX
+
+    def agency_fills(self) -> list[events.Trade]:
+        """Of a paired order, without what other orders took of the leftover responses."""
+        return [trade for trade in self.trades if trade.context not in (Context.BOOK, Context.SWEEP)]
+
+
+class Chronicle:
+    def __init__(self) -> None:
+        self.running: dict[int, Story] = {}
+
+    def follow(self, day: int, batch: int, time: int, command: Command, happened: list[Event]) -> list[Story]:
+        """Returns the auctions that this command finished."""
+        finished = []
+        for event in happened:
+            if isinstance(event, events.AuctionStarted):
+                if isinstance(command, commands.PairedOrder | commands.ComplexOrder):
+                    swept = [each for each in happened if isinstance(each, events.Trade) and _involves(each, event)]
+                    self.running[event.id] = Story(day, batch, time, command, event, swept)
+            elif isinstance(event, events.Accepted) and isinstance(command, commands.Respond):
+                if story := self.running.get(command.auction):
+                    terms = (command.origin, command.price, command.size)
+                    story.responses.append(Response(time, command.member, command.id, *terms))
+            elif isinstance(event, events.AuctionEnded) and event.id in self.running:
+                self.running[event.id].ended = event
+                finished.append(self.running[event.id])
+            elif isinstance(event, events.Trade) and event.auction in self.running:
+                self.running[event.auction].trades.append(event)
+            elif isinstance(event, events.ComplexTrade) and event.auction in self.running:
+                self.running[event.auction].complex_trades.append(event)
+            elif isinstance(event, events.Cancelled) and event.cause is not Cause.AUCTION_OVER:
+                self._note_withdrawal(time, event)
+        for story in finished:
+            del self.running[story.started.id]
+        return finished
+
+    def _note_withdrawal(self, time: int, event: events.Cancelled) -> None:
+        for story in self.running.values():
+            for response in story.responses if story.started.instrument == event.instrument else ():
+                if (response.member, response.id) == (
+                    event.party.member,
+                    event.party.id,
+                ) and event.party.kind is not Kind.QUOTE:
+                    response.withdrawn = time
+
+
+def _involves(trade: events.Trade, started: events.AuctionStarted) -> bool:
+    return any(
+        (party.member, party.id) == (started.agency.member, started.agency.id) for party in (trade.buyer, trade.seller)
+    )

@@ -1,0 +1,134 @@
+"""The history of an order or an auction, in words."""
+
+from collections.abc import Iterator
+
+from engine import commands, events
+from engine.commands import Command
+from engine.events import Event, Party
+from engine.terms import MILLISECOND, AuctionKind, Context, Kind, Side
+from primebook.terms import dollars
+from service.describe import clock_time
+from service.explain import explain, explain_complex
+from service.history.reading import Catalogue, Entry
+from service.history.stories import Story
+
+KIND_NAMES = {
+    AuctionKind.PRIME: "PRIME",
+    AuctionKind.ISO_PRIME: "ISO PRIME",
+    AuctionKind.SOLICITATION: "Solicitation",
+    AuctionKind.COMPLEX: "Complex Auction",
+}
+
+
+def label(party: Party) -> str:
+    return f"{party.member}:{party.id}" + (f" ({party.kind})" if party.kind in (Kind.QUOTE, Kind.CONTRA) else "")
+
+
+def contra_terms(request: commands.PairedOrder) -> str:
+    if request.auto_match:
+        return "auto-match" + ("" if request.auto_match_limit is None else f" to {dollars(request.auto_match_limit)}")
+    return "solicited" if request.solicitation else "last priority" if request.last_priority else "single-price"
+
+
+def order_lines(entry: Entry, catalogue: Catalogue, member: str, id: int) -> Iterator[str]:
+    """What one command and its events have to say about an order."""
+    command, lines = entry.command, []
+    ids = [getattr(command, name, None) for name in ("id", "target", "contra_id")]
+    if getattr(command, "member", "") == member and id in ids:
+        reasons = [event.reason for event in entry.events if isinstance(event, events.Rejected)]
+        lines.append(_request(command, catalogue) + (f": rejected, {reasons[0]}" if reasons else ""))
+    for event in entry.events:
+        parties = [getattr(event, name, None) for name in ("party", "agency", "buyer", "seller", "taker", "maker")]
+        if any(isinstance(party, Party) and (party.member, party.id) == (member, id) for party in parties):
+            lines.append(_happening(event, catalogue))
+    return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
+
+
+def _request(command: Command, catalogue: Catalogue) -> str:
+    match command:
+        case commands.NewOrder() | commands.ComplexOrder():
+            limit = "the market" if command.limit is None else dollars(command.limit)
+            if isinstance(command, commands.NewOrder):
+                name = catalogue.name(command.option)
+            else:
+                name = " / ".join(f"{ratio:+} {catalogue.name(option)}" for option, ratio in command.legs)
+                name = name or catalogue.name(command.strategy, True)
+            return f"{command.origin} order, {command.time_in_force}: {command.side} {command.size} {name} at {limit}"
+        case commands.PairedOrder():
+            order = f"{command.side} {command.size} {catalogue.name(command.option)} at {dollars(command.price)}"
+            return f"paired order: {order}; contra {command.contra_id}, {contra_terms(command)}"
+        case commands.Respond():
+            terms = f"{command.side} {command.size} at {dollars(command.price)}"
+            return f"{command.origin} response to auction {command.auction}: {terms}"
+        case commands.Replace():
+            return f"replace of order {command.target}: {command.size} at {dollars(command.limit)}"
+        case commands.Cancel():
+            return f"cancel of order {command.target}"
+        case commands.Quotes():
+            return f"bulk quote of {len(command.entries)} sides"
+    return type(command).__name__
+
+
+def _happening(event: Event, catalogue: Catalogue) -> str:
+    match event:
+        case events.Trade() | events.ComplexTrade():
+            return trade_line(event, catalogue)
+        case events.Cancelled():
+            return f"cancelled {event.size}: {event.cause}"
+        case events.AuctionStarted():
+            return f"auction {event.id} began: {event.side} {event.size} at {dollars(event.price)}"
+        case events.RouteTimerStarted():
+            return f"route timer {event.id} began: {event.size} expected at {dollars(event.price)}"
+        case events.AuctionEnded():
+            return f"auction {event.id} ended: {event.ending}"
+        case events.RouteTimerEnded():
+            return f"route timer {event.id} ended: {event.ending}"
+        case events.Routed():
+            return f"route {event.route}: {event.size} to {event.exchange} at {dollars(event.price)}"
+        case events.RouteReported():
+            return f"route {event.route}: {event.exchange} filled {event.filled} and returned {event.returned}"
+        case events.RouteOverdue():
+            return f"route {event.route} is overdue"
+        case events.NotRouted():
+            return "not routed: no router is connected"
+        case events.Carried():
+            return f"carried over with {event.party.left} open"
+    return ""
+
+
+def trade_line(trade: events.Trade | events.ComplexTrade, catalogue: Catalogue) -> str:
+    terms = f"{trade.size} at {dollars(trade.price)}"
+    if isinstance(trade, events.ComplexTrade):
+        verb = f"{label(trade.taker)} {'bought' if trade.side is Side.BUY else 'sold'} {terms} net"
+        if trade.maker is None:
+            return f"{verb}, by legging in"
+        legs = [catalogue.name(option) for option, _ in catalogue.strategies[trade.strategy]]
+        return f"{verb}, with {label(trade.maker)}  # {explain_complex(trade, legs)}"
+    if trade.context is Context.COMPLEX:
+        return ""  # its strategy's line gives the leg prices
+    leg = f" of {catalogue.name(trade.option)}" if trade.context is Context.LEGGED else ""
+    return f"{label(trade.buyer)} bought {terms}{leg} from {label(trade.seller)}  # {explain(trade)}"
+
+
+def auction_lines(story: Story, date: str, catalogue: Catalogue) -> Iterator[str]:
+    started, request = story.started, story.request
+    contra = f", contra {contra_terms(request)}" if isinstance(request, commands.PairedOrder) else ""
+    name = catalogue.name(started.instrument, story.is_complex)
+    order = f"{label(started.agency)} to {started.side} {started.size} at {dollars(started.price)}"
+    yield f"{KIND_NAMES[started.kind]} {started.id} of day {story.day}: {name}"
+    yield f"  {date} {clock_time(story.time)}  {order}{contra}"
+    yield from (f"  {'before':>10}  {trade_line(trade, catalogue)}" for trade in story.swept)
+    for response in story.responses:
+        gone = "" if response.withdrawn is None else f", withdrawn at {_since(story, response.withdrawn).strip()}"
+        terms = f"{response.size} at {dollars(response.price)}"
+        who = f"{response.member}:{response.id} responded as {response.origin}"
+        yield f"  {_since(story, response.time)}  {who}: {terms}{gone}"
+    if story.ended is not None:
+        by = "" if story.ended.ended_by is None else f", by {label(story.ended.ended_by)}"
+        yield f"  {_since(story, story.ended.time)}  ended: {story.ended.ending}{by}"
+    trades: list[events.Trade | events.ComplexTrade] = [*story.complex_trades, *story.trades]
+    yield from (f"  {'':10}  {line}" for trade in trades if (line := trade_line(trade, catalogue)))
+
+
+def _since(story: Story, time: int) -> str:
+    return f"{(time - story.time) / MILLISECOND:+7.1f} ms"
