@@ -1,4 +1,4 @@
-"""The engine against the reference model. `--random-scenarios 50000` makes it a long run."""
+"""The engine against the reference model. `--random-scenarios 50000 --timeout 0` makes it a long run."""
 
 import pytest
 
@@ -9,7 +9,6 @@ from service.scenario.player import play
 SLICES = 4
 
 
-@pytest.mark.timeout(0)
 @pytest.mark.parametrize("first", range(SLICES))
 def test_random_scenarios_give_the_same_outcomes(first, pytestconfig):
     for seed in range(first, pytestconfig.getoption("random_scenarios"), SLICES):

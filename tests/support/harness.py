@@ -68,5 +68,5 @@ async def next_of(subscriber, type):
 
 async def eventually(condition, seconds=20):
     async with asyncio.timeout(seconds):
-        while not condition():  # noqa: ASYNC110
+        while not condition():
             await asyncio.sleep(0.01)

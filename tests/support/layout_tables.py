@@ -1,6 +1,6 @@
 """Draws docs/messages.md from the declarations in `primebook.wire`."""
 
-from primebook.wire import ctom, feeds, mei, orders, packets
+from primebook.wire import ctom, feeds, mei, mei_protection, orders, packets
 from primebook.wire.layout import layout_of
 
 INTRODUCTION = """# Message layouts
@@ -12,6 +12,8 @@ SECTIONS = {
     "SesM packets (`packets`)": [packets.LoginRequest, packets.LoginResponse, packets.RetransmissionRequest],
     "MEI, from the member (`mei`)": mei.REQUESTS,
     "MEI, from the venue (`mei`)": mei.REPORTS,
+    "MEI protection, from the member (`mei_protection`)": mei_protection.REQUESTS,
+    "MEI protection, from the venue (`mei_protection`)": mei_protection.REPORTS,
     "primebook's own, from the member (`orders`)": orders.REQUESTS,
     "primebook's own, from the venue (`orders`)": orders.REPORTS,
     "Feeds (`feeds`)": feeds.MESSAGES,

@@ -3,14 +3,16 @@ from pathlib import Path
 import pytest
 
 from primebook import Origin, Side, TimeInForce, cents, dollars
-from primebook.wire import ctom, feeds, mach, mei, orders
+from primebook.wire import ctom, feeds, mach, mei, mei_protection, orders
 from primebook.wire.layout import layout_of
 from support import layout_tables
 from support.processes import REPOSITORY
 
 CAPTURES = Path(__file__).parent.parent / "captures"
 MEI_SIZES = {"qq": 51, "QR": 21, "eq": 45, "ER": 19, "EN": 51, "XN": 38, "QP": 26, "SU": 78, "SN": 20, "UN": 31}
-MEI_SIZES |= {"ce": 61, "CR": 19, "SC": 39}
+MEI_SIZES |= {"ce": 61, "CR": 19, "SC": 39, "QC": 26}
+PROTECTION_SIZES = {"xq": 33, "xk": 39, "PX": 21, "PC": 31, "AS": 28, "2S": 30, "SS": 20, "SR": 15, "AN": 33}
+PROTECTION_SIZES |= {"XR": 11, "PR": 11, "XP": 12, "PK": 12, "AA": 22, "2R": 22}
 CTOM_SIZES = {"C": 34, "l": 43, "b": 16, "o": 16, "e": 26, "f": 26, "m": 23, "w": 43, "t": 42}
 FEED_SIZES = {"1": 5, "P": 73, "S": 18, "H": 26, "L": 47, "d": 23, "D": 35, "T": 28, "X": 23}
 FEED_SIZES |= dict.fromkeys("BOhi", 16) | dict.fromkeys("WAjk", 22)
@@ -30,6 +32,7 @@ def sizes(messages):
 
 def test_miax_messages_have_miax_sizes():
     assert sizes(mei.REQUESTS + mei.REPORTS) == MEI_SIZES
+    assert sizes(mei_protection.REQUESTS + mei_protection.REPORTS) == PROTECTION_SIZES
     assert sizes(feeds.MESSAGES) == FEED_SIZES
     assert sizes(ctom.MESSAGES) == CTOM_SIZES
 
