@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from importlib import resources
 from typing import Any
 
-from config.loader import Config, build, parse
+from config.loader import Config, build, build_with_environment, parse
 from config.series import Listing
 
 SOURCE = "the demo venue"
@@ -15,12 +15,15 @@ EXPIRIES = 2
 
 
 def demo_config(changes: dict[str, Any] | None = None) -> Config:
-    """`changes` replace whole sections of the demo's venue file."""
+    """`changes` replace whole sections of the demo's venue file, and then the environment is not read."""
     table = parse(resources.files("config").joinpath("demo.toml").read_text(), SOURCE)
-    return dataclasses.replace(build(table | (changes or {}), SOURCE), listings=_listings, demo=True)
+    return dataclasses.replace(
+        build_with_environment(table, SOURCE) if changes is None else build(table | changes, SOURCE),
+        listings=demo_listings,
+    )
 
 
-def _listings(today: date) -> list[Listing]:
+def demo_listings(today: date) -> list[Listing]:
     return [
         Listing(underlying, underlying, expiry, strike, call)
         for underlying, strikes in STRIKES.items()

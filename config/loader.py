@@ -1,5 +1,6 @@
 """Reads a venue file, and checks that its parts agree."""
 
+import os
 import re
 import tomllib
 from collections.abc import Callable
@@ -11,10 +12,12 @@ from typing import Any
 
 import msgspec
 
+from config.environment import override
 from config.hours import Schedule, parse_hours
 from config.reading import read_section, unknown
 from config.schema import Login, Role, VenueFile
 from config.series import Listing, check_underlying, from_symbol
+from config.series_file import read_series
 from config.settings import changed
 from config.text import InputError, read_text
 from engine.settings import Settings
@@ -35,12 +38,20 @@ class Config:
     defaults: Settings
     classes: dict[str, Settings]
     listings: Callable[[date], list[Listing]]  # what should be listed on a day
-    demo: bool = False
 
 
-def load(path: Path) -> Config:
+def load(path: Path, with_series: bool = True) -> Config:
     """Raises InputError, naming the file and the key."""
-    return build(parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path)), str(path), path.parent)
+    path = path / "venue.toml" if path.is_dir() else path
+    table = parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path))
+    return build_with_environment(table, str(path), path.parent, with_series)
+
+
+def build_with_environment(
+    table: dict[str, Any], source: str, directory: Path = Path(), with_series: bool = True
+) -> Config:
+    used = override(table, os.environ)
+    return build(table, f"{source} (with {', '.join(used)})" if used else source, directory, with_series)
 
 
 def parse(text: str, source: str) -> dict[str, Any]:
@@ -51,15 +62,18 @@ def parse(text: str, source: str) -> dict[str, Any]:
         raise InputError(f"{source}: is not valid TOML: {error}{hint}") from None
 
 
-def build(table: dict[str, Any], source: str, directory: Path = Path()) -> Config:
+def build(table: dict[str, Any], source: str, directory: Path = Path(), with_series: bool = True) -> Config:
+    """Without its series a venue cannot run, but its ports, secrets and journal can be looked up quickly."""
     try:
         file = read_section(VenueFile, table)
         listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
+        if file.venue.series and with_series:
+            listings += read_series(directory / file.venue.series)
         schedule = _within("venue.hours", lambda: parse_hours(file.venue.hours))
         defaults = _within("settings", lambda: changed(Settings(), file.settings))
         classes = _classes(file, defaults, listings)
-        logins = _logins(file, classes)
-        _check_leads(classes, logins)
+        logins = _logins(file, classes) if with_series else {}
+        _check_leads(classes if with_series else {}, logins)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     return Config(source, directory, file, schedule, logins, defaults, classes, lambda _: listings)

@@ -17,8 +17,9 @@ Section = TypeVar("Section", bound=msgspec.Struct)
 
 def unknown(what: str, word: str, known: Iterable[str]) -> str:
     choices = list(known)
-    nearest = difflib.get_close_matches(word.lower(), choices, 1)
-    hint = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(choices)}"
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, 1)
+    hint = f"did you mean {by_lower_case[nearest[0]]}?" if nearest else f"choose from {', '.join(choices[:30])}"
     return f"unknown {what} {word!r}; {hint}"
 
 

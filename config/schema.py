@@ -24,11 +24,23 @@ class Role(StrEnum):
 class Venue(Struct, frozen=True):
     host: str = "127.0.0.1"
     hours: str = "always"
+    series: str = ""
     options: list[str] = []
 
 
 class Gateway(Struct, frozen=True):
     port: Port = 9001
+
+
+class Admin(Struct, frozen=True):
+    host: str = ""
+    port: Port = 9080
+    token: Annotated[
+        str, Meta(pattern=r"^([!-~]{16,200}|DEMO|)\Z", description="16 to 200 ASCII characters without spaces")
+    ] = ""
+
+    def __repr__(self) -> str:
+        return f"Admin(host={self.host!r}, port={self.port})"
 
 
 class Feed(Struct, frozen=True):
@@ -122,6 +134,7 @@ class VenueFile(Struct, frozen=True):
     venue: Venue = field(default_factory=Venue)
     gateway: Gateway = field(default_factory=Gateway)
     feeds: Feeds = field(default_factory=Feeds)
+    admin: Admin = field(default_factory=Admin)
     tls: Tls = field(default_factory=Tls)
     journal: Journal = field(default_factory=Journal)
     limits: Limits = field(default_factory=Limits)

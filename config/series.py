@@ -34,6 +34,10 @@ def check_underlying(name: str) -> None:
         raise ValueError(f"the underlying {name!r} is not 1 to 11 letters, digits, dots or slashes")
 
 
+def is_symbol(text: str) -> bool:
+    return _OCC_SYMBOL.fullmatch(text.strip().upper()) is not None
+
+
 def from_symbol(symbol: str, underlying: str = "") -> Listing:
     """Read an OCC symbol, with or without its padding. The class is the root unless `underlying` names another."""
     found = _OCC_SYMBOL.fullmatch(symbol.strip().upper())
