@@ -24,6 +24,7 @@ COMPILED = [
     "primebook/wire/sesm.py",
     "service/clock.py",
     "service/sequencer.py",
+    "service/sifting.py",
 ]
 
 

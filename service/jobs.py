@@ -1,4 +1,4 @@
-"""Long work on the journal, done by a low-priority process of its own so that it never holds up trading."""
+"""Long work, done by a low-priority process of its own so that it never holds up trading."""
 
 import asyncio
 import os
@@ -7,12 +7,16 @@ import sys
 
 import msgspec
 
+from config.text import InputError, decode
 from service import logs
 from service.errors import VenueError
+from service.history.export import export
 from service.journal.location import Location
 from service.journal.recovery import recover
+from service.scenario.what_if import what_if
 
 NICENESS = 19
+BAD_INPUT = 2
 
 
 class TakeSnapshot(msgspec.Struct, tag=True):
@@ -28,11 +32,33 @@ class TakeSnapshot(msgspec.Struct, tag=True):
         return ""
 
 
-Job = TakeSnapshot
+class ExportAuction(msgspec.Struct, tag=True):
+    location: Location
+    batch: int  # the auction began in it, or later
+    day: int | None
+    auction: int
+
+    async def work(self) -> str:
+        async with self.location.open(writable=False) as journal:
+            async for _, scenario in export(
+                journal, self.batch, lambda day, id: id == self.auction and self.day in (None, day)
+            ):
+                return scenario
+        raise VenueError("the journal has no such finished auction")
+
+
+class WhatIf(msgspec.Struct, tag=True):
+    scenario: bytes
+
+    async def work(self) -> str:
+        return msgspec.json.encode(what_if(decode(self.scenario, "the scenario"))).decode()
+
+
+Job = TakeSnapshot | ExportAuction | WhatIf
 
 
 async def in_background(job: Job) -> str:
-    """Returns what the job gave. Raises VenueError if it failed."""
+    """Returns what the job gave. Raises InputError if its input was bad, and VenueError if it failed."""
     # Popen's vfork takes the same time however large the venue is, where the event loop's own spawn would fork.
     worker = subprocess.Popen(  # noqa: ASYNC220
         [sys.executable, "-P", "-m", __name__],
@@ -46,6 +72,8 @@ async def in_background(job: Job) -> str:
         output, errors = await asyncio.to_thread(worker.communicate, msgspec.json.encode(job))
     finally:
         worker.kill()
+    if worker.returncode == BAD_INPUT:
+        raise InputError(output.decode())
     if worker.returncode:
         cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
         raise VenueError(cause or f"the background job ended with status {worker.returncode}")
@@ -56,5 +84,8 @@ if __name__ == "__main__":
     logs.configure(quiet=True)
     try:
         sys.stdout.buffer.write(asyncio.run(msgspec.json.decode(sys.stdin.buffer.read(), type=Job).work()).encode())
+    except InputError as error:
+        sys.stdout.buffer.write(str(error).encode())
+        sys.exit(BAD_INPUT)
     except VenueError as error:
         sys.exit(str(error))

@@ -30,6 +30,7 @@ from service.snapshots import Snapshots
 # Sections of a venue file for a venue that shares no port with any other.
 PRIVATE_PORTS: dict[str, Any] = {
     "gateway": {"port": 0},
+    "admin": {"port": 0, "token": "DEMO"},
     "feeds": {"ais": {"port": 0}, "tom": {"port": 0}, "ctom": {"port": 0}},
 }
 

@@ -1,9 +1,11 @@
 """The command line."""
 
-from service.cli import journal, trading, venue
+from service.cli import admin, journal, trading, venue
 from service.cli.base import main
 
-for command in (venue.serve, venue.demo, venue.run, trading.listen, journal.replay):
+for command in (venue.demo, venue.serve, venue.run, trading.listen, trading.member, venue.init, admin.admin):
     main.add_command(command)
+main.add_command(journal.replay)
+main.add_command(journal.report)
 
 __all__ = ["main"]

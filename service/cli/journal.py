@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import click
@@ -9,17 +10,22 @@ import uvloop
 from rich.console import Console
 from rich.progress import Progress
 
+from config.text import parse_date
 from service import logs
 from service.errors import VenueError
 from service.history.audit import Audit, Question, audit
+from service.jobs import ExportAuction
 from service.journal.location import Location
+from service.journal.sqlite import FILE_NAME
+from service.reports.report import Report, compile_report, print_report
 
 directory_argument = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
 day_option = click.option("--day", type=click.IntRange(1), metavar="N", help="Only the venue's Nth trading day.")
 
 
 def location_of(path: Path) -> Location:
-    return Location(str(path))
+    """The directory that `init` made stands for the data directory inside it."""
+    return Location(str(path / "data" if (path / "data" / FILE_NAME).exists() else path))
 
 
 @contextmanager
@@ -45,13 +51,19 @@ def _order_key(context: click.Context, parameter: click.Parameter, text: str | N
 @click.option("--order", metavar="MPID:ID", callback=_order_key, help="Tell the history of this order.")
 @click.option("--auction", type=click.IntRange(1), metavar="ID", help="Tell the history of this auction.")
 @day_option
-def replay(directory: Path, order: tuple[str, int] | None, auction: int | None, day: int | None) -> None:
+@click.option("--export", is_flag=True, help="Print the auction as a scenario instead.")
+def replay(directory: Path, order: tuple[str, int] | None, auction: int | None, day: int | None, export: bool) -> None:
     """Check a journal against the engine, and tell the history of an order or an auction.
 
     DIR is a venue's data directory. Exit status 1 means that the journal is damaged, that the engine does not
     reproduce it, or that it has no such order or auction.
     """
     logs.configure(quiet=True)
+    if export:
+        if auction is None:
+            raise click.UsageError("--export needs --auction")
+        click.echo(uvloop.run(ExportAuction(location_of(directory), 1, day, auction).work()), nl=False)
+        return
     lines: list[str] = []
     result = uvloop.run(_audit(location_of(directory), Question(order, auction, day), lines.append))
     for line in lines:
@@ -68,3 +80,30 @@ async def _audit(location: Location, question: Question, tell: Callable[[str], N
     async with location.open(writable=False) as journal:
         with progress(await journal.last()) as advance:
             return await audit(journal, question, tell, advance)
+
+
+@click.command()
+@directory_argument
+@click.option(
+    "--format", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table", show_default=True
+)
+@click.option(
+    "--leads",
+    is_flag=True,
+    help="Print the surveillance leads alone. CSV holds one table, so it needs this to show them.",
+)
+@click.option("--from", "since", type=parse_date, metavar="DATE", help="The first trading day.")
+@click.option("--to", "until", type=parse_date, metavar="DATE", help="The last trading day.")
+def report(directory: Path, format: str, leads: bool, since: date | None, until: date | None) -> None:
+    """Print the auction statistics of Rule 515A.08, and surveillance leads.
+
+    DIR is a venue's data directory.
+    """
+    logs.configure(quiet=True)
+    print_report(uvloop.run(_report(location_of(directory), since or date.min, until or date.max)), format, leads)
+
+
+async def _report(location: Location, since: date, until: date) -> Report:
+    async with location.open(writable=False) as journal:
+        with progress(await journal.last()) as advance:
+            return await compile_report(journal, since.isoformat(), until.isoformat(), advance)

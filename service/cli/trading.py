@@ -1,5 +1,6 @@
 """The commands that join a running venue as a member would."""
 
+import ssl
 from contextlib import suppress
 from typing import get_args
 
@@ -8,14 +9,18 @@ import msgspec
 import uvloop
 
 from config.schema import Feeds
-from primebook import FeedSubscriber
+from primebook import FeedSubscriber, MemberClient
+from primebook._link import split_address
 from primebook.subscriber import Feed
 from primebook.wire import feeds
 from service.describe import as_record, clock_time, feed_line, series_name
+from service.terminal import Terminal
 
 computer_id_option = click.option(
     "--computer-id", default="DEMO", envvar="PRIMEBOOK_COMPUTER_ID", show_envvar=True, help="The login's secret."
 )
+authority_option = click.option("--tls-ca", metavar="FILE", help="Use TLS, and trust this certificate authority.")
+certificate_option = click.option("--tls-certificate", metavar="FILE", help="The client's certificate and key, as PEM.")
 
 
 @click.command()
@@ -25,6 +30,8 @@ computer_id_option = click.option(
 @click.option("--interface", default="127.0.0.1", show_default=True, help="Where to join multicast groups.")
 @click.option("--username", default="FEED1", show_default=True)
 @computer_id_option
+@authority_option
+@certificate_option
 @click.option("--from", "start", type=click.IntRange(0), default=0, metavar="N", help="Begin at message N of the day.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after N messages.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON lines, with prices in cents.")
@@ -35,6 +42,8 @@ def listen(
     interface: str,
     username: str,
     computer_id: str,
+    tls_ca: str | None,
+    tls_certificate: str | None,
     start: int,
     count: int | None,
     as_json: bool,
@@ -43,9 +52,16 @@ def listen(
     try:
         addresses = address or f"127.0.0.1:{Feeds().port(feed)}"
         subscriber = FeedSubscriber(
-            feed, addresses, username, computer_id, from_sequence=start, udp=udp, interface=interface
+            feed,
+            addresses,
+            username,
+            computer_id,
+            from_sequence=start,
+            udp=udp,
+            interface=interface,
+            tls=_tls(tls_ca, tls_certificate),
         )
-    except ValueError as error:
+    except (ValueError, OSError) as error:
         raise click.UsageError(str(error)) from None
     with suppress(KeyboardInterrupt):
         uvloop.run(_print_feed(subscriber, count, as_json))
@@ -68,3 +84,51 @@ async def _print_feed(subscriber: FeedSubscriber, count: int | None, as_json: bo
             printed += 1
             if printed == count:
                 return
+
+
+@click.command()
+@click.argument("username", default="BRK01")
+@click.option("--address", metavar="HOST:PORT", multiple=True, help="The gateway. Default: the demo venue's.")
+@click.option("--ais", metavar="HOST:PORT", help="The AIS feed, to see auctions. Default: the gateway's next port.")
+@computer_id_option
+@authority_option
+@certificate_option
+def member(
+    username: str,
+    address: tuple[str, ...],
+    ais: str | None,
+    computer_id: str,
+    tls_ca: str | None,
+    tls_certificate: str | None,
+) -> None:
+    """Trade by hand as USERNAME, in the scenario syntax, and see the reports.
+
+    It reads commands from the terminal or a pipe; `help` lists them. Quotes are cancelled when it exits.
+
+    \b
+        order A customer buy 10 1.05 on=3
+        prime P buy 50 1.05
+        wait 100
+    """
+    try:
+        addresses, tls = address or ("127.0.0.1:9001",), _tls(tls_ca, tls_certificate)
+        host, port = split_address(addresses[0])
+        client = MemberClient(addresses, username, computer_id, tls=tls)
+        subscriber = FeedSubscriber("ais", ais or f"{host}:{port + 1}", username, computer_id, tls=tls)
+    except (ValueError, OSError) as error:
+        raise click.UsageError(str(error)) from None
+    with suppress(KeyboardInterrupt):
+        uvloop.run(_trade_by_hand(client, subscriber))
+
+
+def _tls(authority: str | None, certificate: str | None) -> ssl.SSLContext | None:
+    context = ssl.create_default_context(cafile=authority) if authority or certificate else None
+    if context is not None and certificate is not None:
+        context.load_cert_chain(certificate)
+    return context
+
+
+async def _trade_by_hand(client: MemberClient, ais: FeedSubscriber) -> None:
+    async with client:
+        click.echo(f"Logged in, with {len(client.series)} options listed. Type help for the commands.")
+        await Terminal(client, click.echo).run(ais)

@@ -1,13 +1,18 @@
 """The commands that run a venue or an engine of their own."""
 
+import shlex
 import sys
+import time
+from ipaddress import ip_address
 from pathlib import Path
 
 import click
 import uvloop
 
 from config.demo import demo_config
+from config.hours import date_of
 from config.loader import load
+from config.starter import SERIES_FILE, VENUE_FILE, write_starter
 from config.text import InputError
 from service import demo as demonstration
 from service import logs, pcap, serving
@@ -22,7 +27,7 @@ DIRECTORY = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command()
-@click.option("--config", type=FILE, help="The venue file. Without one, the demo venue.")
+@click.option("--config", type=click.Path(path_type=Path), help="The venue file. Without one, the demo venue.")
 @click.option("--data", type=DIRECTORY, default="primebook-data", show_default=True, help="Where the journal is kept.")
 @click.option("--simulate", is_flag=True, help="Add simulated market makers, brokers and away exchanges.")
 @click.option("--seed", default=1, show_default=True, help="The seed of the simulated market.")
@@ -37,7 +42,7 @@ def serve(config: Path | None, data: Path, simulate: bool, seed: int, clock: str
     """Run the venue until SIGTERM or Ctrl-C.
 
     It logs `ready` with its addresses. The demo venue listens on 127.0.0.1: gateway 9001, AIS 9002, ToM 9003, cToM
-    9004. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
+    9004, admin 9080. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
     """
     logs.configure()
     venue = demo_config() if config is None else load(config)
@@ -80,3 +85,20 @@ def run(file: Path, live: bool) -> None:
     if diff := differences(scenario, played):
         click.echo(diff, nl=False, err=True)
         sys.exit(1)
+
+
+@click.command()
+@click.argument("directory", metavar="DIR", type=DIRECTORY)
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, type=ip_address, metavar="IP", help="Where the venue will listen."
+)
+def init(directory: Path, host: object) -> None:
+    """Write a commented venue file with fresh secrets, and a series file."""
+    write_starter(directory, str(host), date_of(time.time_ns()))
+    click.echo(
+        f"Wrote {directory / VENUE_FILE}, which holds the secrets, and {directory / SERIES_FILE}. Start it with:\n"
+    )
+    click.echo(
+        "  "
+        + shlex.join(["primebook", "serve", "--config", str(directory / VENUE_FILE), "--data", str(directory / "data")])
+    )

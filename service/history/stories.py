@@ -44,6 +44,7 @@ class Story:
 class Chronicle:
     def __init__(self) -> None:
         self.running: dict[int, Story] = {}
+        self._responses: dict[tuple[str, int], Response] = {}  # to those auctions, by member and id
 
     def follow(self, day: int, batch: int, time: int, command: Command, happened: list[Event]) -> list[Story]:
         """Returns the auctions that this command finished."""
@@ -57,6 +58,7 @@ class Chronicle:
                 if story := self.running.get(command.auction):
                     terms = (command.origin, command.price, command.size)
                     story.responses.append(Response(time, command.member, command.id, *terms))
+                    self._responses[command.member, command.id] = story.responses[-1]
             elif isinstance(event, events.AuctionEnded) and event.id in self.running:
                 self.running[event.id].ended = event
                 finished.append(self.running[event.id])
@@ -65,19 +67,14 @@ class Chronicle:
             elif isinstance(event, events.ComplexTrade) and event.auction in self.running:
                 self.running[event.auction].complex_trades.append(event)
             elif isinstance(event, events.Cancelled) and event.cause is not Cause.AUCTION_OVER:
-                self._note_withdrawal(time, event)
+                response = self._responses.get((event.party.member, event.party.id))
+                if response is not None and event.party.kind is not Kind.QUOTE:
+                    response.withdrawn = time
         for story in finished:
             del self.running[story.started.id]
+            for response in story.responses:
+                del self._responses[response.member, response.id]
         return finished
-
-    def _note_withdrawal(self, time: int, event: events.Cancelled) -> None:
-        for story in self.running.values():
-            for response in story.responses if story.started.instrument == event.instrument else ():
-                if (response.member, response.id) == (
-                    event.party.member,
-                    event.party.id,
-                ) and event.party.kind is not Kind.QUOTE:
-                    response.withdrawn = time
 
 
 def _involves(trade: events.Trade, started: events.AuctionStarted) -> bool:

@@ -14,19 +14,19 @@ _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 class Aliases:
     """Stand-ins that fit the wire, for names that may be any text."""
 
-    def __init__(self, spell: Callable[[int], str]) -> None:
+    def __init__(self, spell: Callable[[int, str], str]) -> None:
         self.names: dict[str, str] = {}  # by alias
         self._aliases: dict[str, str] = {}
         self._spell = spell
 
     def of(self, name: str) -> str:
         if name not in self._aliases:
-            self._aliases[name] = alias = self._spell(len(self._aliases))
+            self._aliases[name] = alias = self._spell(len(self._aliases), name)
             self.names[alias] = name
         return self._aliases[name]
 
 
-def _mpid(number: int) -> str:
+def _mpid(number: int, name: str) -> str:
     return "".join(_DIGITS[number // 36**place % 36] for place in (3, 2, 1, 0))
 
 
@@ -51,8 +51,8 @@ NO_STRATEGY = Instrument(2**32 - 1, complex=True)  # for a name whose declaratio
 class Cast:
     def __init__(self) -> None:
         self.members = Aliases(_mpid)
-        self.classes = Aliases("U{}".format)
-        self.exchanges = Aliases("X{}".format)
+        self.classes = Aliases("U{0}".format)
+        self.exchanges = Aliases("X{0}".format)
         self.instruments: dict[str, Instrument] = {}
         self.legs: dict[int, list[int]] = {}  # the products of each strategy
         self.entered_on: dict[str, Instrument] = {}  # by the order's name
@@ -73,8 +73,9 @@ class Cast:
         mpid = taken[0] if taken else self.members.of(member)
         self._just_named = [name for name in names if name not in self._orders]
         for name in self._just_named:
-            self._orders[name] = (mpid, self.next_id())
-            self.names[self._last_id] = name
+            id = self.next_id()
+            self._orders[name] = (mpid, id)
+            self.names[id] = name
             self.entered_on[name] = instrument
         return mpid, [self._orders[name][1] for name in names]
 

@@ -1,0 +1,1 @@
+"""The admin port: health, metrics, the operators' API and the console."""

@@ -1,0 +1,67 @@
+"""Prometheus metrics. They are updated once a batch, after it has been released."""
+
+import re
+from collections import Counter as Tally
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+
+from engine.events import AuctionEnded
+from engine.terms import Ending
+from service.journal.batches import Batch
+from service.sifting import Sifted
+from service.venue import RunningVenue
+
+SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.1, 1.0)
+
+
+class Metrics:
+    def __init__(self, venue: RunningVenue) -> None:
+        self.registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self._clock = venue.clock
+        self._by_type: dict[type, Counter] = {}
+        self._commands = Counter("primebook_commands", "Commands journalled", ["type"], registry=registry)
+        self._rejects = Counter("primebook_rejects", "Rejects by the engine", ["reason"], registry=registry)
+        self._auctions = Counter("primebook_auctions", "Auctions ended", ["ending"], registry=registry)
+        self._trades = Counter("primebook_trades", "Trades", registry=registry)
+        self._bytes = Counter("primebook_journal_bytes", "Bytes journalled", registry=registry)
+        self._latency = self._histogram("latency", "From a batch's first command to its release")
+        self._sync = self._histogram("sync", "Making one batch durable")
+        self._lateness = self._histogram("timer_lateness", "From an auction's deadline to the release of its fills")
+        depth = Gauge("primebook_queue_depth", "What is waiting", ["queue"], registry=registry)
+        connections = Gauge("primebook_connections", "Open connections", ["port"], registry=registry)
+        depth.labels("open_batch_commands").set_function(lambda: len(venue.sequencer.commands))
+        depth.labels("timers").set_function(lambda: len(venue.exchange.timers.running))
+        depth.labels("open_routes").set_function(lambda: len(venue.exchange.routes))
+        for name in venue.ports:
+            self._watch_port(venue, name, depth, connections)
+
+    def observe(self, batch: Batch, sifted: Sifted, seconds: float, size: int) -> None:
+        now = self._clock.now()
+        self._sync.observe(seconds)
+        self._bytes.inc(size)
+        if batch.times and batch.times[0]:
+            self._latency.observe((now - batch.times[0]) / 1e9)
+        for kind, count in Tally(map(type, batch.commands)).items():
+            if kind not in self._by_type:
+                self._by_type[kind] = self._commands.labels(re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower())
+            self._by_type[kind].inc(count)
+        if sifted.trades:
+            self._trades.inc(len(sifted.trades))
+        for reason, count in Tally(reject.reason for reject in sifted.rejects).items() if sifted.rejects else ():
+            self._rejects.labels(reason.value).inc(count)
+        for event in (event for position in sifted.timed for event in batch.events[position]):
+            if type(event) is AuctionEnded:
+                self._auctions.labels(event.ending.value).inc()
+                if event.ending is Ending.TIMER:
+                    self._lateness.observe((now - event.time) / 1e9)
+
+    def _histogram(self, name: str, text: str) -> Histogram:
+        return Histogram(f"primebook_{name}_seconds", text, buckets=SECONDS, registry=self.registry)
+
+    @staticmethod
+    def _watch_port(venue: RunningVenue, name: str, depth: Gauge, connections: Gauge) -> None:
+        sessions = venue.ports[name].sessions
+        connections.labels(name).set_function(lambda: len(sessions))
+        depth.labels(f"{name}_unsent_bytes").set_function(lambda: sum(each.backlog() for each in sessions))
+        depth.labels(f"{name}_unread_bytes").set_function(lambda: sum(each.connection.unread() for each in sessions))

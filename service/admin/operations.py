@@ -1,0 +1,136 @@
+"""What operators change. Each change is a command, and is answered only once it is in the journal."""
+
+from datetime import date
+from typing import Any
+
+import msgspec
+from aiohttp import web
+
+from config.loader import check_lead, with_lead_in_capitals
+from config.reading import unknown
+from config.series import from_symbol
+from config.settings import changed, spelled
+from engine import commands
+from engine.commands import Command
+from engine.events import Rejected
+from engine.market import OptionClass
+from gateway.requests.outside import CLOCK_STEP_MS_MAX
+from service import listing
+from service.admin import views
+from service.admin.calls import Refused, body_of, venue_of
+
+routes = web.RouteTableDef()
+
+
+class NewSeries(msgspec.Struct, forbid_unknown_fields=True):
+    symbol: str
+    underlying: str = ""
+
+
+class ClockStep(msgspec.Struct, forbid_unknown_fields=True):
+    milliseconds: int
+
+
+class Settlement(msgspec.Struct, forbid_unknown_fields=True):
+    filled: int
+
+
+def class_of(request: web.Request, name: str) -> OptionClass:
+    classes = venue_of(request).exchange.classes
+    if name.upper() not in classes:
+        raise Refused(404, unknown("class", name, classes))
+    return classes[name.upper()]
+
+
+def _submit(request: web.Request, command: Command) -> None:
+    for event in venue_of(request).sequencer.submit(command):
+        if isinstance(event, Rejected):
+            raise Refused(409, event.reason.value)
+
+
+@routes.post("/api/classes/{name}/{action:halt|resume}")
+async def halt_or_resume(request: web.Request) -> web.Response:
+    option_class = class_of(request, request.match_info["name"])
+    _submit(
+        request, (commands.Halt if request.match_info["action"] == "halt" else commands.Resume)(option_class.underlying)
+    )
+    return web.json_response({"class": option_class.underlying, "halted": option_class.halted})
+
+
+@routes.patch("/api/classes/{name}")
+async def change_settings(request: web.Request) -> web.Response:
+    changes = await body_of(request, dict[str, Any])
+    option_class = class_of(request, request.match_info["name"])
+    try:
+        settings = with_lead_in_capitals(changed(option_class.settings, changes))
+        check_lead(option_class.underlying, settings, venue_of(request).config.logins)
+    except ValueError as error:
+        raise Refused(400, str(error)) from None
+    _submit(request, commands.Configure(option_class.underlying, settings))
+    return web.json_response({"class": option_class.underlying, **spelled(settings)})
+
+
+@routes.post("/api/day/{action:open|close}")
+async def open_or_close(request: web.Request) -> web.Response:
+    venue, opening = venue_of(request), request.match_info["action"] == "open"
+    if venue.exchange.open == opening:
+        raise Refused(409, f"the day is already {'open' if opening else 'closed'}")
+    (venue.days.open if opening else venue.days.close)()
+    return web.json_response({"date": venue.exchange.date, "day": venue.exchange.day, "open": venue.exchange.open})
+
+
+@routes.post("/api/series")
+async def list_series(request: web.Request) -> web.Response:
+    body, venue = await body_of(request, NewSeries), venue_of(request)
+    exchange = venue.exchange
+    try:
+        wanted = from_symbol(body.symbol, body.underlying)
+    except ValueError as error:
+        raise Refused(400, str(error)) from None
+    series = listing.next_series(exchange, wanted)
+    if wanted.expiry < date.fromisoformat(exchange.date):
+        raise Refused(400, f"it expired on {wanted.expiry}")
+    if series.underlying not in exchange.classes:
+        raise Refused(404, f"there is no class {series.underlying} here: add it to the venue file, or name another")
+    for option in exchange.classes[series.underlying].options:
+        if listing.identity(option.series) == listing.identity(series):
+            raise Refused(409, f"it is already listed, as product {option.id}")
+    _submit(request, commands.ListSeries(series))
+    return web.json_response({"product": series.id, "name": views.name_of(exchange, series.id)})
+
+
+@routes.post("/api/members/{mpid}/{action:kill|release}")
+async def kill_or_release(request: web.Request) -> web.Response:
+    mpid, known = request.match_info["mpid"].upper(), venue_of(request).sequencer.reporter.seats
+    if mpid not in known:
+        raise Refused(404, unknown("MPID", mpid, known))
+    _submit(request, commands.KillSwitch(mpid, request.match_info["action"] == "kill"))
+    return web.json_response({"mpid": mpid, "killed": request.match_info["action"] == "kill"})
+
+
+@routes.post(r"/api/routes/{id:\d{1,10}}/settle")
+async def settle_route(request: web.Request) -> web.Response:
+    filled, id = (await body_of(request, Settlement)).filled, int(request.match_info["id"])
+    route = venue_of(request).exchange.routes.get(id)
+    if route is None:
+        raise Refused(404, f"no route {id} awaits a report")
+    if not 0 <= filled <= route.size:
+        raise Refused(400, f"filled must be from 0 to the {route.size} that were sent")
+    _submit(request, commands.AwayReport("", 0, id, filled))
+    return web.json_response({"route": id, "filled": filled, "returned": route.size - filled})
+
+
+@routes.post("/api/snapshot")
+async def snapshot(request: web.Request) -> web.Response:
+    return web.json_response({"batch": await venue_of(request).snapshots.take()})
+
+
+@routes.post("/api/clock")
+async def step_clock(request: web.Request) -> web.Response:
+    milliseconds, venue = (await body_of(request, ClockStep)).milliseconds, venue_of(request)
+    if not 0 <= milliseconds <= CLOCK_STEP_MS_MAX:
+        raise Refused(400, f"milliseconds must be from 0 to {CLOCK_STEP_MS_MAX}")
+    if not venue.sequencer.advance_clock(milliseconds):
+        raise Refused(409, "the venue runs on the real clock: start it with --clock manual")
+    venue.days.keep_to_schedule()
+    return web.json_response({"time": views.status(venue)["time"]})

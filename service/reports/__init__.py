@@ -1,0 +1,1 @@
+"""`primebook report`: what a regulator asks for, from the journal."""

@@ -1,0 +1,168 @@
+"""`primebook member`: trading by hand, in the scenario syntax."""
+
+import asyncio
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import AsyncExitStack, suppress
+from itertools import chain
+
+from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
+from primebook.wire import ctom, feeds, mei, orders
+from primebook.wire.layout import Message
+from service.describe import feed_line, field_by_field, series_name
+from service.scenario import translation
+from service.scenario.cast import Aliases, Cast, Instrument
+from service.scenario.requests import request_for
+from service.scenario.syntax import COMMAND_FORMS, Step, parse_step, words_of
+
+VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "strategy", "away", "wait")
+HELP = "\n".join(
+    [
+        *(COMMAND_FORMS[verb] for verb in VERBS),
+        "options, help, quit",
+        "An option's NAME is its product ID; the first is the default. MEMBER is an MPID. ID is any name.",
+    ]
+)
+LINES_WAITING_MAX = 1000
+
+
+class _OwnCast(Cast):
+    """Names go on the wire as they are, and ids come from the session."""
+
+    def __init__(self, client: MemberClient) -> None:
+        super().__init__()
+        self.members = Aliases(lambda _, name: name.strip().upper())
+        self.exchanges = Aliases(lambda _, name: name)
+        self._client = client
+
+    def next_id(self) -> int:
+        return self._client.next_id()
+
+    def find(self, name: str) -> tuple[str, int]:
+        """A number that names no order of this sitting is the id of an earlier one."""
+        mpid, id = super().find(name)
+        return mpid, id or (int(name) if name.isdecimal() else 0)
+
+
+class Terminal:
+    def __init__(self, client: MemberClient, say: Callable[[str], None]) -> None:
+        self._client = client
+        self._say = say
+        self._cast = _OwnCast(client)
+
+    async def run(self, ais: FeedSubscriber) -> None:
+        async with AsyncExitStack() as stack:
+            work = [self._read_input(), self._read_reports()]
+            try:
+                work.append(self._read_auctions(await stack.enter_async_context(ais)))
+            except PrimebookError as error:
+                self._say(f"No AIS feed, so auctions cannot be seen or answered: {error}")
+            tasks = [asyncio.create_task(each) for each in work]
+            try:
+                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+    async def _read_input(self) -> None:
+        loop, lines = asyncio.get_running_loop(), asyncio.Queue[str](LINES_WAITING_MAX)
+
+        def read() -> None:
+            with suppress(RuntimeError, asyncio.CancelledError):
+                for line in chain(sys.stdin, ["quit"]):
+                    asyncio.run_coroutine_threadsafe(lines.put(line), loop).result()
+
+        threading.Thread(target=read, daemon=True).start()
+        while (words := words_of(await lines.get())) != ["quit"]:
+            try:
+                await self._take(words)
+            except (ValueError, RequestRejected) as error:
+                self._say(f"error: {error}")
+        await self._client.advance_clock(0)
+        for report in self._client.reports_so_far():
+            self._tell(report)
+
+    async def _take(self, words: list[str]) -> None:
+        verb = words[0].lower() if words else ""
+        if verb == "options":
+            self._say(
+                "\n".join(f"{product:4} {series_name(series)}" for product, series in self._client.series.items())
+            )
+        elif verb and verb not in VERBS:
+            self._say(HELP)
+        elif verb == "wait":
+            await self._wait(parse_step(words).size)
+        elif verb:
+            await self._send(parse_step(words))
+
+    async def _wait(self, milliseconds: int) -> None:
+        try:
+            await self._client.advance_clock(milliseconds)
+        except RequestRejected:  # the clock is the real one
+            await asyncio.sleep(milliseconds / 1000)
+
+    async def _send(self, step: Step) -> None:
+        cast = self._cast
+        cast.instruments |= {str(product): Instrument(product) for product in self._client.series}
+        cast.instruments |= {f"S{strategy}": Instrument(strategy, True) for strategy in self._client.strategies}
+        for name in [step.on, *(option for option, _ in step.legs)]:
+            if name and name not in cast.instruments:
+                raise ValueError(f"unknown name {name!r}: `options` lists the product IDs")
+        step.member = step.member or " "  # blank is the login's first MPID
+        command = translation.command_of(cast, step)
+        request = None if command is None else request_for(command)
+        accepted = False
+        try:
+            if request is not None:
+                accepted = self._tell_answer(step, await self._client.request(request))
+        finally:
+            cast.settle(accepted)
+
+    def _tell_answer(self, step: Step, answer: Message) -> bool:
+        if isinstance(answer, orders.Rejected):
+            self._say(f"reject {step.name or step.exchange} {answer.reason} {answer.detail}".rstrip())
+            return False
+        if isinstance(answer, mei.BulkQuoteResponse) and answer.invalid_count:
+            status = max(result.status for result in answer.results)
+            self._say(
+                f"reject {step.name}.quote {' or '.join(k for k, v in mei.QUOTE_STATUSES.items() if v == status)}"
+            )
+            return False
+        if isinstance(answer, orders.StrategyDefined):
+            translation.name_strategy(self._cast, step, answer.strategy)
+        self._say(f"accepted {step.verb} {step.name or step.exchange}, id {getattr(answer, 'id', 0)}")
+        return True
+
+    async def _read_reports(self) -> None:
+        async for report in self._client.reports():
+            await asyncio.sleep(0)  # so that an answer is printed ahead of what it caused
+            self._tell(report)
+
+    def _tell(self, report: Message) -> None:
+        name = self._cast.names.get(getattr(report, "id", 0), f"id {getattr(report, 'id', 0)}")
+        match report:
+            case orders.Filled() | mei.Execution() | orders.StrategyFilled() | orders.FilledAway():
+                what = (
+                    f"S{report.strategy}" if isinstance(report, orders.StrategyFilled) else f"option {report.product}"
+                )
+                where = f" at {report.exchange}" if isinstance(report, orders.FilledAway) else ""
+                verb = "bought" if report.side == "buy" else "sold"
+                self._say(f"{name} {verb} {report.size} of {what} at {dollars(report.price)}{where}")
+            case orders.Cancelled():
+                self._say(f"{name} cancelled {report.size}: {report.cause}")
+            case orders.EventStarted():
+                self._say(f"{name} started {'route timer' if report.type == 'R' else 'auction'} {report.event}")
+            case orders.EventEnded():
+                self._say(f"{name} event {report.event} ended: {report.ending}")
+            case _:
+                self._say(field_by_field(report))
+
+    async def _read_auctions(self, ais: FeedSubscriber) -> None:
+        async for _, _, event in ais:
+            if isinstance(event, feeds.LiquidityEvent | ctom.ComplexLiquidityEvent):
+                key = (event.product, False) if isinstance(event, feeds.LiquidityEvent) else (event.strategy, True)
+                if event.type != "R":
+                    self._cast.auctions[key] = event.event
+                self._say(feed_line(event, {key[0]: f"option {key[0]}"}))
