@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from config import loader, text
 from config.demo import demo_config
+from config.series_file import parse_series
 from engine import commands, terms
 from engine.core import Engine
 from gateway.desk import Desk
@@ -122,7 +123,13 @@ def good_requests():
     return b"".join(bytes([len(message)]) + message for message in messages)
 
 
+def series_file(data):
+    with suppress(text.InputError):
+        parse_series(text.decode(data, "fuzz"), "fuzz")
+
+
 PARSERS = {
+    series_file: [b'Title\nunderlying;expiry;strike;type\nXYZ;16.07.2027;"20,5";c\n', b"XYZ   270716C00020000,ABC\n"],
     session: [
         raw.login_packet("MM001"),
         b"".join(map(raw.packet, [b"Uqq", b"1", b"A" + bytes(16), b"Tx", b"X bye"])),

@@ -14,6 +14,9 @@ VENUE_FILE = """
 options = ["XYZ   690716C00020000", "XYZ   690716C00025000", "ABC   690716P00050000"]
 [gateway]
 port = 0
+[admin]
+port = 0
+token = "DEMO"
 [feeds]
 ais.port = 0
 tom.port = 0
@@ -72,3 +75,6 @@ class Server:
 
     def wait_until_ready(self):
         self.ready = self.wait_for("ready")
+
+    def admin(self, *arguments):
+        return primebook("admin", "--url", self.ready["admin"], *arguments)

@@ -1,0 +1,44 @@
+"""`primebook admin` and `primebook member` against a real process."""
+
+import json
+
+from support.processes import Server, primebook
+
+
+def member(server, username, text):
+    flags = ["--address", server.ready["gateway"], "--ais", server.ready["ais"]]
+    result = primebook("member", username, *flags, input=text)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.splitlines()
+
+
+def test_trading_by_hand(tmp_path):
+    with Server(tmp_path, "--clock", "manual") as server:
+        commands = "order A firm sell 5 1.10 on=2\nprime P buy 50 1.05\nwait 1\nrespond R firm sell 9 1.04\nwait 100"
+        lines = member(
+            server, "BRK01", commands + "\norder B firm buy 1 1.001\nreplace A 0 1.10\norder C firm buy 1 1.00 on=9"
+        )
+        assert {
+            "accepted order A, id 1",
+            "RFR     option 1: buy 50 at 1.05, event 1",
+            "P bought 9 of option 1 at 1.04",
+            "P.contra sold 41 of option 1 at 1.05",
+            "reject A bad_size",
+            "error: unknown name '9': `options` lists the product IDs",
+        } <= set(lines)
+        assert "id 1 cancelled 5: requested" in member(server, "BRK01", "cancel 1")
+        assert "accepted quote MM01, id 1" in member(server, "MM001", "quote MM01 1.00x5 1.10x5")
+
+
+def test_operating(tmp_path):
+    with Server(tmp_path, "--clock", "manual") as server:
+        member(server, "BRK01", "order A customer buy 5 1.10")
+        assert "1.10" in server.admin("books", "xyz").stdout
+        assert json.loads(server.admin("--json", "book", 1).stdout)["bids"][0]["customer"] == 5
+        assert server.admin("halt", "XYZ").stdout == "class: XYZ\nhalted: yes\n"
+        assert "response_ms: 200" in server.admin("set", "XYZ", "response_ms", 200).stdout
+        refused = server.admin("--token", "WRONG", "close")
+        assert (refused.returncode, "admin.token" in refused.stderr) == (1, True)
+    with Server(tmp_path) as server:
+        assert "halted: XYZ" in server.admin("status").stdout
+    assert "no admin API answers" in server.admin("ready").stderr

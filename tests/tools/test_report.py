@@ -1,0 +1,94 @@
+"""The expected figures are model-labelled: worked out from the orders below, and not by running the report."""
+
+import asyncio
+import csv
+import json
+
+import pytest
+
+from primebook import Origin, Side
+from support.processes import primebook
+
+
+@pytest.fixture
+async def data(venue):
+    maker, other, broker, second = [await venue.member(name) for name in ("MM001", "MM002", "BRK01", "BRK02")]
+    await maker.quote(1, (100, 500), (110, 500))
+    # XYZ from 50. 100 stopped at 1.08: 20 at 1.05, then the contra's 50% of 100 and 30 to MM01.
+    await broker.prime(1, Side.BUY, 100, 108)
+    await other.equote(1, Side.SELL, 20, 105, type="A", event=1)
+    await maker.equote(1, Side.SELL, 90, 108, type="A", event=1)
+    await broker.advance_clock(100)
+    # 60 stopped at the bid, so not improved: the contra's 50% and 30 to the quote. It ends 75 ms early.
+    await broker.prime(1, Side.SELL, 60, 100)
+    await broker.advance_clock(25)
+    await second.order(1, Side.SELL, 7, 100, origin=Origin.BROKER)
+    # XYZ under 50. Three orders of 2 at 1.07, all to the contra, each ended 90 ms early by a buy of 1 from BR02.
+    for _ in range(3):
+        await broker.prime(1, Side.BUY, 2, 107, account="=SPLIT")
+        await broker.advance_clock(10)
+        await second.order(1, Side.BUY, 1, 110, origin=Origin.BROKER)
+    # ABC, outside auctions. BR01 trades with its own customer after 999 ms, and again after a whole second.
+    await broker.order(13, Side.BUY, 200, 100)
+    await broker.advance_clock(999)
+    await broker.order(13, Side.SELL, 80, 100, origin=Origin.FIRM)
+    await broker.advance_clock(1)
+    await broker.order(13, Side.SELL, 5, 100, origin=Origin.FIRM)
+    for account, count in (("BUSY", 391), ("CALM", 390)):
+        await asyncio.gather(*(second.order(2, Side.BUY, 1, 1, account=account) for _ in range(count)))
+    await venue.stop()
+    return venue.data
+
+
+def figures(row):
+    return {key: value for key, value in row.items() if value not in (0, None)}
+
+
+async def test_the_figures_and_the_leads(data):
+    report = json.loads(primebook("report", data, "--format", "json").stdout)
+    small_abc, large_abc, small, large = map(figures, report["statistics"])
+    assert small_abc == {"class": "ABC", "size": "under 50", "contracts_outside": 5}
+    assert large_abc == {"class": "ABC", "size": "50 or more", "contracts_outside": 80}
+    assert small == {
+        "class": "XYZ",
+        "size": "under 50",
+        "auctions": 3,
+        "contracts": 6,
+        "improved_percent": 100,
+        "improvement_cents": 3,
+        "initiator_percent": 100,
+        "ended_marketable": 3,
+        "early_by_ms": 90,
+        "contracts_outside": 7 + 3,
+    }
+    assert large == {
+        "class": "XYZ",
+        "size": "50 or more",
+        "auctions": 2,
+        "contracts": 160,
+        "responders_per_auction": 1,
+        "improved_percent": 100 * 100 / 160,
+        "improvement_cents": round((20 * 5 + 80 * 2) / 160, 2),
+        "initiator_percent": 100 * (50 + 30) / 160,
+        "ended_timer": 1,
+        "ended_marketable": 1,
+        "early_by_ms": 75,
+    }
+    assert [
+        (lead["rule"], lead["pattern"], lead["member"], lead["account"], lead["count"]) for lead in report["leads"]
+    ] == [
+        ("100", "is no Priority Customer", "BR02", "BUSY", 391),
+        ("515A.01", "ends auctions early", "BR02", "", 4),
+        ("515A.01", "splits agency orders", "BR01", "=SPLIT", 3),
+        ("520", "trades with its own customer", "BR01", "", 1),
+    ]
+    assert report["leads"][3]["evidence"][0].endswith("exposed for 999 ms")
+
+
+async def test_tables_csv_and_dates(data):
+    assert "splits agency orders" in primebook("report", data).stdout
+    assert len(list(csv.DictReader(primebook("report", data, "--format", "csv").stdout.splitlines()))) == 4
+    leads = list(csv.DictReader(primebook("report", data, "--format", "csv", "--leads").stdout.splitlines()))
+    assert leads[2]["account"] == "'=SPLIT"
+    later = primebook("report", data, "--format", "json", "--from", "22 Dec 2026")
+    assert json.loads(later.stdout) == {"statistics": [], "leads": []}
