@@ -7,7 +7,7 @@ from datetime import date
 from engine.terms import MAX_PRICE
 
 _OCC_SYMBOL = re.compile(r"([A-Z0-9]{1,6}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)
-_UNDERLYING = re.compile(r"[A-Z0-9][A-Z0-9./]{0,10}")
+_UNDERLYING = re.compile(r"[A-Z0-9]([A-Z0-9./]{0,9}[A-Z0-9])?")
 _ROOT = re.compile(r"[A-Z0-9]{1,6}")
 
 
@@ -31,7 +31,7 @@ class Listing:
 
 def check_underlying(name: str) -> None:
     if _UNDERLYING.fullmatch(name) is None:
-        raise ValueError(f"the underlying {name!r} is not 1 to 11 letters, digits, dots or slashes")
+        raise ValueError(f"the underlying {name!r} is not 1 to 11 letters or digits, with any dot or slash inside")
 
 
 def is_symbol(text: str) -> bool:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 from config.series import Listing, from_symbol, is_symbol
@@ -118,6 +119,8 @@ def _strike(text: str) -> int:
         )
     if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+", plain):
         plain = plain.replace("," if plain.rfind(".") > plain.rfind(",") else ".", "")
+    if re.fullmatch(r"\d(\.\d+)?[Ee][-+]\d\d", plain):
+        plain = f"{Decimal(plain):f}"
     try:
         return parse_dollars(plain.replace(",", "."))
     except ValueError as error:

@@ -31,7 +31,7 @@ function facts(auction) {
   const fact = (label, value) => element("div", element("dt", label), element("dd", value));
   return element(
     "dl",
-    fact(auction.agency, element(`span.${auction.side}`, `${auction.side} ${auction.size} at ${dollars(auction.price)}`)),
+    fact(`Order ${auction.agency}`, element(`span.${auction.side}`, `${auction.side} ${auction.size} at ${dollars(auction.price)}`)),
     auction.contra && fact("Contra", auction.contra),
     auction.contra && fact("NBBO at the start", `${dollars(auction.national_bid)} × ${dollars(auction.national_offer)}`),
     fact("Filled", filled ? `${filled} at ${(average / 100).toFixed(4)}` : "nothing"),

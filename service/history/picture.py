@@ -31,7 +31,7 @@ NameParty = Callable[[Party], str]
 
 def picture(story: Story, name: str, name_party: NameParty) -> View:
     started, ended, request = story.started, story.ended, story.request
-    steps = [_step(trade, name_party, "before the auction: ") for trade in story.swept]
+    steps = [_step(trade, name_party, "before the auction, ") for trade in story.swept]
     if story.is_complex:
         steps += [_complex_step(trade, name_party) for trade in story.complex_trades]
     else:
