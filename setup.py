@@ -42,6 +42,9 @@ if "bdist_wheel" in sys.argv and can_compile():
     from mypyc.build import mypycify
 
     options = ["--config-file=", "--strict", "--cache-dir=build/mypy"]
-    setup(ext_modules=mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="primebook"))
+    extensions = mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="primebook")
+    for extension in extensions:  # so that the C compiler may inline one compiled function into another
+        extension.extra_compile_args = [*extension.extra_compile_args, "-fvisibility=hidden"]
+    setup(ext_modules=extensions)
 else:
     setup()

@@ -1,19 +1,25 @@
 """The engine against other order books. Building each order and collecting its fills count on every side."""
 
+import os
+import pickle
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import liquibook
+import pyorderbook
 
-from engine.commands import Cancel, NewOrder
+from engine.commands import Cancel, Command, NewOrder, Quotes
 from engine.events import Trade
 from engine.terms import Origin, Side
-from flows import TIME, Action, open_engine, standard_flow
+from flows import MIDDLE, TIME, Action, deep_flow, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
 
-Book = Callable[[list[Action]], tuple[float, int]]  # gives the seconds taken and the contracts traded
+Book = Callable[[list[Action]], tuple[float, int | None]]  # the seconds taken, and the volume if comparable
 
 
 def run_engine(flow: list[Action]) -> tuple[float, int]:
@@ -57,13 +63,56 @@ def run_liquibook(flow: list[Action]) -> tuple[float, int]:
     return time.perf_counter() - began, sum(listener.fills)
 
 
+def run_pyorderbook(flow: list[Action]) -> tuple[float, int]:
+    book, orders, volume = pyorderbook.Book(), {}, 0
+    began = time.perf_counter()
+    for id, buys, price, size in flow:
+        if size:
+            orders[id] = order = (pyorderbook.bid if buys else pyorderbook.ask)("XYZ", price, size)
+            volume += sum(trade.fill_quantity for trade in book.match(order).trades)
+        else:
+            book.cancel(orders.pop(id))
+    return time.perf_counter() - began, volume
+
+
+def run_uncompiled(flow: list[Action]) -> tuple[float, int]:
+    source = os.environ | {"PYTHONPATH": str(Path(__file__).parent.parent)}
+    seconds, volume = subprocess.check_output([sys.executable, __file__], input=pickle.dumps(flow), env=source).split()
+    return float(seconds), int(volume)
+
+
+def run_three_tiers(flow: list[Action]) -> tuple[float, None]:
+    """A third of the orders are customers', a third are firms', and a third become two-sided quotes of 50 makers."""
+    apply, fills = open_engine().apply, []
+    began = time.perf_counter()
+    for id, buys, price, size in flow:
+        command: Command = Cancel("A", 0, id)
+        if id % 3 == 0:
+            half = abs(price - MIDDLE) or 1 + id % 20
+            command = Quotes(
+                f"M{id % 50}", id, [(1, Side.BUY, MIDDLE - half % 21, 10), (1, Side.SELL, MIDDLE + 1 + half % 21, 10)]
+            )
+        elif size:
+            command = NewOrder(
+                "A",
+                id,
+                1,
+                Side.BUY if buys else Side.SELL,
+                size,
+                price,
+                Origin.CUSTOMER if id % 3 == 1 else Origin.FIRM,
+            )
+        fills += [event.size for event in apply(TIME, command) if type(event) is Trade]
+    return time.perf_counter() - began, None
+
+
 def rates(flow: list[Action], *books: Book) -> list[float]:
     """Commands a second, for books that must all trade the same volume."""
-    volumes = set()
+    volumes: set[int] = set()
 
     def rate(book: Book) -> float:
         seconds, volume = book(flow)
-        volumes.add(volume)
+        volumes.update([] if volume is None else [volume])
         return len(flow) / seconds
 
     found = interleaved(*(partial(rate, book) for book in books))
@@ -75,3 +124,19 @@ def rates(flow: list[Action], *books: Book) -> list[float]:
 def against_liquibook() -> Iterator[Figure]:
     ours, theirs = rates(standard_flow(), run_engine, run_liquibook)
     yield ratio("engine_vs_liquibook", ours, theirs)
+    ours, theirs = rates(deep_flow(), run_engine, run_liquibook)
+    yield ratio("deep_vs_liquibook", ours, theirs)
+
+
+def for_scale() -> Iterator[Figure]:
+    flow = standard_flow()[:50_000]
+    python_book, uncompiled, mixed, theirs = rates(
+        flow, run_pyorderbook, run_uncompiled, run_three_tiers, run_liquibook
+    )
+    yield ratio("pyorderbook_vs_liquibook", python_book, theirs)
+    yield ratio("uncompiled_vs_liquibook", uncompiled, theirs)
+    yield ratio("three_tiers_vs_liquibook", mixed, theirs)
+
+
+if __name__ == "__main__":
+    print(*run_engine(pickle.load(sys.stdin.buffer)))

@@ -1,7 +1,7 @@
 """Seeded order flow. Every book under test gets the same list."""
 
 import random
-from typing import NamedTuple
+from functools import cache
 
 from engine.commands import Cancel, Configure, ListSeries, NewOrder, OpenDay
 from engine.core import Engine
@@ -14,13 +14,7 @@ MIDDLE = 1000
 TIME = 1_800_000_000 * 10**9
 
 
-class Action(NamedTuple):
-    """An order, or with size 0 the cancel of order `id`."""
-
-    id: int
-    buys: bool
-    price: int
-    size: int
+Action = tuple[int, bool, int, int]  # id, buys, price and size of an order; with size 0, the cancel of order `id`
 
 
 def open_engine(options: int = 1) -> Engine:
@@ -47,16 +41,17 @@ def make_flow(commands: int, resting: int, ticks: int, adds: float, cancels: flo
         if adds <= draw < adds + cancels and live:
             target = _take_at_random(chance, candidates, live)
             engine.apply(TIME, Cancel("A", 0, target))
-            flow.append(Action(target, buys, 0, 0))
+            flow.append((target, buys, 0, 0))
             continue
         if draw < adds:
             distance, size = chance.randint(1, ticks), chance.randint(1, 20)
         else:
             distance, size = -ticks, chance.randint(1, 28 if len(live) > resting else 12)
-        flow.append(Action(id, buys, MIDDLE - distance if buys else MIDDLE + distance, size))
+        price = MIDDLE - distance if buys else MIDDLE + distance
+        flow.append((id, buys, price, size))
         live.add(id)
         candidates.append(id)
-        order = NewOrder("A", id, 1, Side.BUY if buys else Side.SELL, size, flow[-1].price, Origin.CUSTOMER)
+        order = NewOrder("A", id, 1, Side.BUY if buys else Side.SELL, size, price, Origin.CUSTOMER)
         for event in engine.apply(TIME, order):
             if isinstance(event, Trade):
                 live -= {party.id for party in (event.buyer, event.seller) if not party.left}
@@ -72,5 +67,10 @@ def _take_at_random(chance: random.Random, candidates: list[int], live: set[int]
             return id
 
 
+def deep_flow() -> list[Action]:
+    return make_flow(100_000, resting=20_000, ticks=30, adds=0.50, cancels=0.475)
+
+
+@cache
 def standard_flow() -> list[Action]:
     return make_flow(200_000, resting=1000, ticks=20, adds=0.50, cancels=0.38)

@@ -7,11 +7,26 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
+import auctions
 import books
+import latency
+import scale
 import strategies
+import throughput
 from engine.core import is_compiled
 
-BENCHMARKS = {"books": books.against_liquibook, "strategies": strategies.quotes_with_strategies}
+BENCHMARKS = {
+    "books": books.against_liquibook,
+    "peers": books.for_scale,
+    "auctions": auctions.against_orders,
+    "strategies": strategies.quotes_with_strategies,
+    "scale": scale.a_million_orders,
+    "orders": throughput.orders_and_recovery,
+    "quotes": throughput.quotes,
+    "round_trip": throughput.round_trip,
+    "timers": latency.timers,
+    "latency": latency.fixed_rates,
+}
 RESULTS = Path(__file__).parent.parent / "build/bench.json"
 
 

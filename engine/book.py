@@ -110,6 +110,7 @@ class Book:
         self.offers = BookSide(self, False)
         self.auction: Auction | None = None  # the auction running in this very book
         self.touched = False
+        self.next_touched: Book | None = None
 
     def side(self, name: Side) -> BookSide:
         return self.bids if name is Side.BUY else self.offers

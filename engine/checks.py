@@ -25,7 +25,7 @@ def terms_check(exchange: Exchange, option_class: OptionClass, size: int, price_
 def usual_checks(
     exchange: Exchange, member: Member, id: int, option_class: OptionClass, size: int, price_is_good: bool
 ) -> Reason | None:
-    if member.has_used(id):
+    if member.used_ids.has(id):
         return Reason.DUPLICATE_ID
     reason = terms_check(exchange, option_class, size, price_is_good)
     return Reason.TOO_MANY_ORDERS if reason is None and len(member.orders) >= member.open_orders_max else reason

@@ -4,6 +4,7 @@ from engine.commands import CloseDay, OpenDay
 from engine.events import ArmChanged, Carried, DayClosed, DayOpened, Listed, TradingStatus
 from engine.exchange import Exchange
 from engine.handling import follow_away_move
+from engine.ids import UsedIds
 from engine.market import Option
 from engine.member import Member
 from engine.operations import end_timers, listing
@@ -100,7 +101,7 @@ def _announce_instruments(exchange: Exchange) -> None:
 
 def _carry_over(exchange: Exchange, member: Member) -> None:
     orders = list(member.orders.values())
-    member.orders, member.used_ids, member.locks, member.engagements = {}, {}, {}, {}
+    member.orders, member.used_ids, member.locks, member.engagements = {}, UsedIds({}), {}, {}
     for order in orders:
         member.add(order)
         book, side = order.side.book, Side.BUY if order.side.buys != order.flipped else Side.SELL

@@ -36,7 +36,8 @@ class Exchange:
         self.last_event_id = 0
         # Working state of the command in hand.
         self.events: list[Event] = []
-        self.touched: list[Book] = []
+        self.first_touched: Book | None = None  # and on through `Book.next_touched`
+        self.last_touched: Book | None = None
         self.arrival: Order | None = None
         self.to_handle: list[Order] = []
         self.tripped: list[tuple[Member, str]] = []  # who has reached an Aggregate Risk Manager limit, in which class
@@ -146,9 +147,21 @@ class Exchange:
 
     def touch(self, book: Book) -> None:
         """Note that a book may have changed during this command."""
-        if not book.touched:
-            book.touched = True
-            self.touched.append(book)
+        if book.touched:
+            return
+        book.touched = True
+        if self.last_touched is None:
+            self.first_touched = book
+        else:
+            self.last_touched.next_touched = book
+        self.last_touched = book
+
+    def touched(self) -> list[Book]:
+        books, book = [], self.first_touched
+        while book is not None:
+            books.append(book)
+            book = book.next_touched
+        return books
 
     def retell(self, book: Book) -> None:
         """Publish a book's top at the end of this command, even if it has not changed."""
@@ -157,10 +170,10 @@ class Exchange:
         self.touch(book)
 
     def publish_tops(self) -> None:
-        for book in self.touched:
-            book.touched = False
+        while (book := self.first_touched) is not None:
+            self.first_touched, book.next_touched, book.touched = book.next_touched, None, False
             bid, offer = book.bids.news(self.arrival), book.offers.news(self.arrival)
             if bid is not None or offer is not None:
                 self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else Top(book.id, bid, offer))
-        self.touched = []
+        self.last_touched = None
         self.arrival = None

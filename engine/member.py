@@ -3,10 +3,10 @@
 from collections import deque
 from typing import Final, final
 
+from engine.ids import UsedIds
 from engine.order import MISSING, Order, Quote
 from engine.terms import MILLISECOND
 
-IDS_PER_WORD: Final = 32
 PARTS_PER_PERCENT: Final = 10_000_000  # fills are rounded up to this, so that three thirds make a whole
 
 # What a mass cancel or the Aggregate Risk Manager can lock in a class, as bits.
@@ -38,7 +38,7 @@ class Member:
         self.name = name
         self.orders: dict[int, Order] = {}  # live orders and responses, by the member's id
         self.quotes: dict[str, list[Quote]] = {}  # by class
-        self.used_ids: dict[int, int] = {}  # a sparse bitmap, since members count upward
+        self.used_ids = UsedIds({})
         self.killed = False
         self.size_max = MISSING
         self.notional_max = 0  # in cents; 0 is no limit
@@ -47,12 +47,8 @@ class Member:
         self.arm: dict[str, tuple[int, int]] = {}  # percent and period in ms, by class; "" is the default
         self.engagements: dict[str, Engagement] = {}
 
-    def has_used(self, id: int) -> bool:
-        return (self.used_ids.get(id // IDS_PER_WORD, 0) >> (id % IDS_PER_WORD)) & 1 == 1
-
     def add(self, order: Order) -> None:
-        word = order.id // IDS_PER_WORD
-        self.used_ids[word] = self.used_ids.get(word, 0) | (1 << (order.id % IDS_PER_WORD))
+        self.used_ids.add(order.id)
         self.orders[order.id] = order
 
     def engage(self, time: int, quote: Order, size: int) -> bool:

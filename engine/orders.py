@@ -1,5 +1,9 @@
 """New orders, cancels and replaces."""
 
+from typing import Final
+
+from msgspec.structs import astuple
+
 from engine.auctions.ending import receive
 from engine.book import shrink
 from engine.checks import book_protection_check, protection_check, terms_check, usual_checks
@@ -11,42 +15,46 @@ from engine.strategies import matching as complex_matching
 from engine.terms import Cause, Reason, TimeInForce
 from engine.ticks import net_in_range, on_tick
 
+# One call reads a whole command for less than compiled code pays to read three of its fields.
+_astuple: Final = astuple
+
 
 def new_order(exchange: Exchange, command: NewOrder) -> None:
-    member, id, size, limit = exchange.member(command.member), command.id, command.size, command.limit
-    option = exchange.options.get(command.option)
+    name, id, product, side_name, size, limit, origin, time_in_force, iso, do_not_route, auction, kind, _ = _astuple(
+        command
+    )
+    member, option = exchange.member(name), exchange.options.get(product)
     if option is None:
-        exchange.reject(member.name, id, Reason.UNKNOWN_INSTRUMENT)
+        exchange.reject(name, id, Reason.UNKNOWN_INSTRUMENT)
         return
-    iso, time_in_force = command.iso, command.time_in_force
-    price_is_good = limit is None or on_tick(option.option_class.ticks, limit)
-    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
-    if reason is None and (command.auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
-        reason = Reason.BAD_TERMS
-    side, kind = option.side(command.side), command.kind
+    side = option.side(side_name)
     price = side.market if limit is None else limit
+    price_is_good = limit is None or on_tick(option.option_class.ticks, price)
+    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
+    if reason is None and (auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
+        reason = Reason.BAD_TERMS
     if reason is None:
         reason = book_protection_check(member, kind, side, size, price)
     if reason is not None:
-        exchange.reject(member.name, id, reason)
+        exchange.reject(name, id, reason)
         return
-    order = exchange.admit(member, id, kind, command.origin, side, size, price)
+    order = exchange.admit(member, id, kind, origin, side, size, price)
     order.time_in_force = time_in_force
     order.iso = iso
-    order.routable = order.public and not iso and not command.do_not_route
+    order.routable = order.public and not iso and not do_not_route
     exchange.arrival = order
     receive(exchange, order)
 
 
 def cancel(exchange: Exchange, command: Cancel) -> None:
-    member = exchange.member(command.member)
-    order = member.orders.get(command.target)
+    name, id, target = _astuple(command)
+    order = exchange.member(name).orders.get(target)
     if order is None or order.cancelled:
-        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+        exchange.reject(name, id, Reason.UNKNOWN_ORDER)
     elif order.in_auction and order.is_auctioned():
-        exchange.reject(member.name, command.id, Reason.IN_AUCTION)
+        exchange.reject(name, id, Reason.IN_AUCTION)
     else:
-        exchange.events.append(Accepted(member.name, command.id, order.serial))
+        exchange.events.append(Accepted(name, id, order.serial))
         exchange.cancel(order, Cause.REQUESTED)
 
 

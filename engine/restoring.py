@@ -4,6 +4,7 @@ from engine import saved
 from engine.auctions import registry
 from engine.auctions.auction import Auction
 from engine.exchange import Exchange
+from engine.ids import UsedIds
 from engine.market import AwaySide, Option, OptionClass
 from engine.member import Engagement, Member
 from engine.order import Order, place_of
@@ -59,7 +60,8 @@ def _member(exchange: Exchange, state: saved.SavedMember, prices: Prices) -> Non
             order = _order(exchange, member, side, prices)
             order.quote = quote
             quote.put(side.buys, order)
-    member.used_ids, member.killed, member.locks, member.arm = state.used_ids, state.killed, state.locks, state.arm
+    member.used_ids = UsedIds(state.used_ids)
+    member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
     member.size_max, member.notional_max, member.open_orders_max = (
         state.size_max,
         state.notional_max,

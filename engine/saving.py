@@ -60,7 +60,7 @@ def _member(member: Member) -> saved.SavedMember:
             for quotes in member.quotes.values()
             for quote in quotes
         ],
-        dict(member.used_ids),
+        member.used_ids.words(),
         member.killed,
         member.size_max,
         member.notional_max,

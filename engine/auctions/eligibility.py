@@ -17,7 +17,7 @@ PENNY_WIDE_SIZE: Final = 50
 
 
 def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder) -> Reason | None:
-    if command.contra_id == command.id or member.has_used(command.contra_id):
+    if command.contra_id == command.id or member.used_ids.has(command.contra_id):
         return Reason.DUPLICATE_ID
     prices = (command.price, command.limit, command.auto_match_limit)
     prices_are_good = all(price is None or in_range(price) for price in prices)

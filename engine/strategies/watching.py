@@ -35,7 +35,7 @@ def try_resting_orders(exchange: Exchange) -> None:
 
 def _due(exchange: Exchange) -> list[Strategy]:
     """Alarms depend on history, which a snapshot does not keep. So they only ever narrow the search."""
-    for book in exchange.touched:
+    for book in exchange.touched():
         if isinstance(book, Strategy):
             watch(book)
     due = []
@@ -50,10 +50,10 @@ def _due(exchange: Exchange) -> list[Strategy]:
 
 
 def needs_a_look(exchange: Exchange) -> bool:
-    for book in exchange.touched:  # noqa: SIM110 (a loop compiles to far less than a generator)
-        if book.is_complex or _rings(book.bids) or _rings(book.offers):
-            return True
-    return False
+    book = exchange.first_touched
+    while book is not None and not (book.is_complex or _rings(book.bids) or _rings(book.offers)):
+        book = book.next_touched
+    return book is not None
 
 
 def _rings(side: BookSide) -> bool:
@@ -66,7 +66,7 @@ def _rank(side: BookSide, price: int) -> int:
 
 def _alarmed(exchange: Exchange) -> set[int]:
     ids: set[int] = set()
-    for book in exchange.touched:
+    for book in exchange.touched():
         for side in (book.bids, book.offers):
             if side.alarms is not None and _rings(side) and exchange.open and not book.option_class.halted:
                 ids.update([id for _, id in side.alarms.irange(maximum=(_rank(side, side.best_price()), MISSING))])

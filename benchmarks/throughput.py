@@ -1,0 +1,104 @@
+"""The whole venue over TCP, against a bare echo."""
+
+import asyncio
+import random
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import cache
+from statistics import median
+
+import servers
+from flows import standard_flow
+from load import Line, order_frames, round_trips, saturate
+from measuring import Figure, interleaved, ratio
+from primebook import Side
+from primebook.wire import mei, sesm
+from service.journal.location import Location
+from service.journal.recovery import recover
+from strategies import bulk
+
+IN_FLIGHT = 1000
+QUOTED_OPTIONS = 10_000
+BULKS_EACH = 400  # which covers every option once
+ROUND_TRIPS = 2000
+
+
+@cache
+def standard_frames() -> list[bytes]:
+    return order_frames(standard_flow())
+
+
+def echo_rate() -> float:
+    with servers.echo() as address, Line(address) as line:
+        return saturate({line: standard_frames() * 3}, IN_FLIGHT)
+
+
+def order_rate(venue: servers.Venue) -> float:
+    with Line(venue.address(), "BRK1") as line:
+        return saturate({line: standard_frames()}, IN_FLIGHT)
+
+
+async def replay_rate(location: Location) -> float:
+    began = time.perf_counter()
+    async with location.open(writable=True) as journal:
+        state = await recover(journal)
+    return state.commands_replayed / (time.perf_counter() - began)
+
+
+def orders_and_recovery() -> Iterator[Figure]:
+    replays = []
+
+    def durable_rate() -> float:
+        with servers.venue() as venue:
+            rate = order_rate(venue)
+            venue.process.kill()
+            venue.process.wait()
+            replays.append(asyncio.run(replay_rate(Location(str(venue.directory / "data")))))
+        return rate
+
+    durable, echoed = interleaved(durable_rate, echo_rate)
+    yield ratio("durable_vs_echo", durable, echoed)
+    yield ratio("recovery_vs_live", median(replays), durable)
+
+
+def bulk_frames(chance: random.Random) -> list[bytes]:
+    products = chance.sample(range(1, QUOTED_OPTIONS + 1), QUOTED_OPTIONS)
+    frames = []
+    for id in range(BULKS_EACH):
+        sides = bulk(chance, products[25 * id : 25 * id + 25])
+        entries = [mei.QuoteEntry(product, price or 0, size, Side(side)) for product, side, price, size in sides]
+        frames.append(sesm.unsequenced(mei.BulkQuote(id, "", 0, len(entries), entries).encode()))
+    return frames
+
+
+def quotes() -> Iterator[Figure]:
+    """Every maker has quoted every option before the clock starts, so each side replaces one."""
+    chance = random.Random(1)
+    passes = [[bulk_frames(chance) for _ in servers.MAKERS] for _ in range(2)]
+    with servers.venue(QUOTED_OPTIONS, makers=True) as venue, ExitStack() as stack:
+        lines = [stack.enter_context(Line(venue.address(), name)) for name in servers.MAKERS]
+
+        def quote_rate() -> float:
+            passes.reverse()
+            return 50 * saturate(dict(zip(lines, passes[0])), IN_FLIGHT // 50 // len(lines))
+
+        quote_rate()
+        quoted, echoed = interleaved(quote_rate, echo_rate, rounds=3)
+    yield ratio("quotes_vs_echo", quoted, echoed)
+
+
+def round_trip() -> Iterator[Figure]:
+    frames = standard_frames()
+    with (
+        servers.venue() as venue,
+        servers.echo(synced=True) as floor,
+        Line(venue.address(), "BRK1") as ours,
+        Line(floor) as theirs,
+    ):
+
+        def median_microseconds(line: Line) -> float:
+            return 1e6 * median(round_trips(line, frames[line.sent : line.sent + ROUND_TRIPS]))
+
+        trip, least = interleaved(lambda: median_microseconds(ours), lambda: median_microseconds(theirs))
+    yield ratio("round_trip_vs_floor", trip, least, "microseconds")
