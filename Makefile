@@ -32,7 +32,7 @@ clean:
 .venv/primebook: $(SOURCES)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	rm -rf build/lib*
-	@echo "Installing primebook. Compiling it takes a minute or two."
+	@echo "Installing primebook. Compiling it takes two or three minutes."
 	$(BIN)/pip install --quiet --disable-pip-version-check .
 	touch $@
 

@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 from setuptools import setup
@@ -28,23 +29,37 @@ COMPILED = [
 ]
 
 
-def can_compile() -> bool:
+def can_build(*flags: str) -> bool:
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")
-    probe = [*compiler, "-I", sysconfig.get_path("include"), "-fsyntax-only", "-x", "c", "-"]
-    try:
-        return subprocess.run(probe, input=b"#include <Python.h>\n", capture_output=True).returncode == 0
-    except OSError:
-        return False
+    with tempfile.TemporaryDirectory() as scratch:
+        probe = [
+            *compiler,
+            *flags,
+            "-I",
+            sysconfig.get_path("include"),
+            "-shared",
+            "-o",
+            f"{scratch}/probe",
+            "-xc",
+            "-",
+        ]
+        try:
+            return subprocess.run(probe, input=b"#include <Python.h>\n", capture_output=True).returncode == 0
+        except OSError:
+            return False
 
 
 # Only a wheel is compiled: built files beside the source, as an editable install leaves them, would hide later edits.
-if "bdist_wheel" in sys.argv and can_compile():
+if "bdist_wheel" in sys.argv and can_build():
     from mypyc.build import mypycify
 
     options = ["--config-file=", "--strict", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="primebook")
-    for extension in extensions:  # so that the C compiler may inline one compiled function into another
-        extension.extra_compile_args = [*extension.extra_compile_args, "-fvisibility=hidden"]
+    # Hidden symbols let one compiled function be inlined into another. Link-time optimisation uses every core.
+    flags = ["-fvisibility=hidden", *(["-flto=auto"] if can_build("-flto=auto") else [])]
+    for extension in extensions:
+        extension.extra_compile_args = [*extension.extra_compile_args, *flags]
+        extension.extra_link_args = [*flags, "-O2"]
     setup(ext_modules=extensions)
 else:
     setup()

@@ -4,7 +4,7 @@ from typing import Final
 
 from engine.book import unbook
 from engine.commands import AwayQuote, AwayReport, SetRouter
-from engine.events import Accepted, RouteReported
+from engine.events import RouteReported
 from engine.exchange import Exchange
 from engine.handling import follow_away_move, handle_again
 from engine.market import AwaySide, Option
@@ -23,7 +23,7 @@ def away_quote(exchange: Exchange, command: AwayQuote) -> None:
         exchange.reject(command.member, command.id, reason)
     if option is None or reason is not None:
         return
-    exchange.events.append(Accepted(command.member, command.id, 0))
+    exchange.accept(command.member, command.id)
     _put(option.away_bids, command.exchange, command.bid, command.bid_size)
     _put(option.away_offers, command.exchange, command.offer, command.offer_size)
     bid_before, offer_before = option.bids.away, option.offers.away
@@ -66,7 +66,7 @@ def away_report(exchange: Exchange, command: AwayReport) -> None:
     elif not 0 <= command.filled <= route.size:
         exchange.reject(command.member, command.id, Reason.BAD_SIZE)
     else:
-        exchange.events.append(Accepted(command.member, command.id, 0))
+        exchange.accept(command.member, command.id)
         _take_report(exchange, route, command.filled)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
 from sortedcontainers import SortedList
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from engine.auctions.auction import Auction
     from engine.market import OptionClass
     from engine.routes import RouteTimer
+
+_Best: Final = Best
 
 
 @final
@@ -98,7 +100,7 @@ class BookSide(Ladder):
         self.told_size = size
         self.told_customer_size = customer_size
         self.told_public = public
-        return Best(price if size else 0, size, customer_size, public, led)
+        return _Best(price if size else 0, size, customer_size, public, led)
 
 
 class Book:

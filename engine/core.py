@@ -1,7 +1,7 @@
 """The engine's front door."""
 
 from collections.abc import Callable
-from typing import Any, Final, final
+from typing import Any, Final, cast, final
 
 from engine import away, commands, day, handling, operations, orders, protection, quotes, routing
 from engine.auctions import ending, responses, starting
@@ -18,9 +18,9 @@ def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
     """Due timers have fired before any command is handled, so nothing is left to do."""
 
 
+_NEW_ORDER: Final[object] = commands.NewOrder
+_CANCEL: Final[object] = commands.Cancel
 HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
-    commands.NewOrder: orders.new_order,
-    commands.Cancel: orders.cancel,
     commands.Replace: orders.replace,
     commands.Quotes: quotes.bulk_quote,
     commands.CancelQuote: quotes.cancel_quote,
@@ -65,7 +65,13 @@ class Engine:
         while exchange.timers.deadline <= time:
             self._fire()
         exchange.now = time
-        HANDLERS[type(command)](exchange, command)
+        kind = type(command)
+        if kind is _NEW_ORDER:  # the two commonest skip the table, for a direct call
+            orders.new_order(exchange, cast(commands.NewOrder, command))
+        elif kind is _CANCEL:
+            orders.cancel(exchange, cast(commands.Cancel, command))
+        else:
+            HANDLERS[kind](exchange, command)
         self._settle()
         return events
 

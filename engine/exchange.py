@@ -1,6 +1,6 @@
 """The engine's whole state, and the few operations through which every rule changes it."""
 
-from typing import final
+from typing import Final, final
 
 from engine.book import Book, BookSide, shrink, unbook
 from engine.events import Accepted, Cancelled, Event, Party, Rejected, RouteTimerEnded, StrategyTop, Top, Trade, Why
@@ -11,6 +11,12 @@ from engine.routes import Route, RouteTimer
 from engine.strategies.strategy import Strategy
 from engine.terms import Cause, Context, Ending, Kind, Origin, Reason, Side
 from engine.timers import Timers
+
+# Compiled code reaches a Final name directly, and any other through the module's dictionary.
+_Accepted: Final = Accepted
+_Cancelled: Final = Cancelled
+_Top: Final = Top
+_Trade: Final = Trade
 
 
 @final
@@ -25,6 +31,7 @@ class Exchange:
         self.options: dict[int, Option] = {}
         self.strategies: dict[int, Strategy] = {}
         self.members: dict[str, Member] = {}
+        self._latest_member: Member | None = None  # requests come in runs
         self.timers = Timers()
         self.routes: dict[int, Route] = {}  # those that await a report
         self.has_router = True
@@ -43,10 +50,16 @@ class Exchange:
         self.tripped: list[tuple[Member, str]] = []  # who has reached an Aggregate Risk Manager limit, in which class
 
     def member(self, name: str) -> Member:
-        member = self.members.get(name)
-        if member is None:
-            member = self.members[name] = Member(name)
+        member = self._latest_member
+        if member is None or member.name != name:
+            member = self.members.get(name)
+            if member is None:
+                member = self.members[name] = Member(name)
+            self._latest_member = member
         return member
+
+    def accept(self, member: str, id: int, serial: int = 0) -> None:
+        self.events.append(_Accepted(member, id, serial))
 
     def book(self, id: int, is_complex: bool) -> Book | None:
         return self.strategies.get(id) if is_complex else self.options.get(id)
@@ -68,7 +81,7 @@ class Exchange:
         """Accept an order that has passed its checks."""
         order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
         member.add(order)
-        self.events.append(Accepted(member.name, id, order.serial))
+        self.accept(member.name, id, order.serial)
         return order
 
     def trade(
@@ -101,7 +114,7 @@ class Exchange:
     ) -> None:
         self.last_trade_id += 1
         buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
-        self.events.append(Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
+        self.events.append(_Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
 
     def cancel(self, order: Order, cause: Cause) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
@@ -115,7 +128,9 @@ class Exchange:
     def report_cancelled(self, order: Order, size: int, cause: Cause) -> None:
         side = order.side
         serial = self.next_serial()
-        self.events.append(Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex))
+        self.events.append(
+            _Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex)
+        )
 
     def lift(self, order: Order) -> None:
         """Take an order out of the market, though not out of its member's hands."""
@@ -174,6 +189,6 @@ class Exchange:
             self.first_touched, book.next_touched, book.touched = book.next_touched, None, False
             bid, offer = book.bids.news(self.arrival), book.offers.news(self.arrival)
             if bid is not None or offer is not None:
-                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else Top(book.id, bid, offer))
+                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else _Top(book.id, bid, offer))
         self.last_touched = None
         self.arrival = None

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from engine.order import MISSING, UNLIMITED, Order
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Level:
     """The queue at one price: customers in time order, then everyone else in time order.
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
+from mypy_extensions import mypyc_attr
+
 from engine.events import Party
 from engine.terms import Kind, Origin, TimeInForce
 
@@ -18,8 +20,11 @@ if TYPE_CHECKING:
 MISSING: Final = 1_000_000_000_000
 UNLIMITED: Final = MISSING - 1
 
+_Party: Final = Party
+
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Order:
     """`size` is always what has filled, plus what is `left` here, plus what is `away`, until a cancel."""
 
@@ -66,7 +71,7 @@ class Order:
         return self.quote is not None and self.quote.has_priority()
 
     def party(self) -> Party:
-        return Party(self.member.name, self.id, self.index, self.kind, self.origin, self.left + self.away)
+        return _Party(self.member.name, self.id, self.index, self.kind, self.origin, self.left + self.away)
 
 
 @final

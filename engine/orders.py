@@ -8,7 +8,6 @@ from engine.auctions.ending import receive
 from engine.book import shrink
 from engine.checks import book_protection_check, protection_check, terms_check, usual_checks
 from engine.commands import Cancel, NewOrder, Replace
-from engine.events import Accepted
 from engine.exchange import Exchange
 from engine.order import Order
 from engine.strategies import matching as complex_matching
@@ -54,7 +53,7 @@ def cancel(exchange: Exchange, command: Cancel) -> None:
     elif order.in_auction and order.is_auctioned():
         exchange.reject(name, id, Reason.IN_AUCTION)
     else:
-        exchange.events.append(Accepted(name, id, order.serial))
+        exchange.accept(name, id, order.serial)
         exchange.cancel(order, Cause.REQUESTED)
 
 
@@ -68,7 +67,7 @@ def replace(exchange: Exchange, command: Replace) -> None:
     if reason is not None:
         exchange.reject(member.name, command.id, reason)
         return
-    exchange.events.append(Accepted(member.name, command.id, order.serial))
+    exchange.accept(member.name, command.id, order.serial)
     left, limit = command.size - (order.size - order.left), -command.limit if order.flipped else command.limit
     if left <= 0:
         exchange.cancel(order, Cause.REQUESTED)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from engine import commands
-from engine.events import Accepted, ArmChanged, QuotesPulled
+from engine.events import ArmChanged, QuotesPulled
 from engine.exchange import Exchange
 from engine.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
 from engine.order import MISSING, Order, Quote
@@ -79,7 +79,7 @@ def _classes_named(exchange: Exchange, underlying: str) -> list[str]:
 def _accept_if_known(exchange: Exchange, member: str, id: int, underlying: str) -> bool:
     known = not underlying or underlying in exchange.classes
     if known:
-        exchange.events.append(Accepted(member, id, 0))
+        exchange.accept(member, id)
     else:
         exchange.reject(member, id, Reason.UNKNOWN_INSTRUMENT)
     return known

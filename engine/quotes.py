@@ -2,10 +2,12 @@
 
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from engine.auctions.ending import receive
 from engine.checks import book_protection_check, trading_check
 from engine.commands import CancelQuote, Quotes
-from engine.events import Accepted, Rejected
+from engine.events import Rejected
 from engine.exchange import Exchange
 from engine.market import Option
 from engine.member import QUOTES, Member
@@ -16,6 +18,7 @@ from engine.ticks import on_tick
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class _Entry:
     def __init__(self, index: int, option: int, side: Side, price: int | None, size: int) -> None:
         self.index = index
@@ -31,7 +34,7 @@ def bulk_quote(exchange: Exchange, command: Quotes) -> None:
     entries = [_Entry(index, entry[0], entry[1], entry[2], entry[3]) for index, entry in enumerate(command.entries)]
     first_serial = exchange.last_serial + 1
     exchange.last_serial += len(entries)
-    exchange.events.append(Accepted(member.name, id, first_serial))
+    exchange.accept(member.name, id, first_serial)
     position = 0
     while position < len(entries):
         sides = _next_quote(entries, position)
@@ -131,5 +134,5 @@ def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
     if quote is None or (quote.bid is None and quote.offer is None):
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
         return
-    exchange.events.append(Accepted(member.name, command.id, 0))
+    exchange.accept(member.name, command.id)
     cancel_sides(exchange, quote, Cause.REQUESTED)

@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from engine.events import Why
 from engine.ladder import Level
 from engine.order import Order
@@ -12,6 +14,7 @@ LEAD_PERCENT_AGAINST_MORE: Final = 40
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Claim:
     """An order, and the size it counts for."""
 
@@ -21,6 +24,7 @@ class Claim:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Fill:
     def __init__(self, order: Order, size: int, why: Why) -> None:
         self.order = order
@@ -29,6 +33,7 @@ class Fill:
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Pool:
     """The contracts to be shared at one price, and who has had some so far."""
 

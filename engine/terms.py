@@ -5,6 +5,7 @@ from typing import Final
 
 MAX_SIZE: Final = 999_999
 MAX_PRICE: Final = 9_999_999
+IDS_PER_PARTITION: Final = 10_000_000  # so a product's or a strategy's ID tells its partition
 MILLISECOND: Final = 1_000_000
 NEVER: Final = 4_000_000_000_000_000_000
 

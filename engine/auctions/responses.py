@@ -5,7 +5,6 @@ from engine.auctions.ending import conclude
 from engine.book import Book
 from engine.checks import protection_check, usual_checks
 from engine.commands import Respond
-from engine.events import Accepted
 from engine.exchange import Exchange
 from engine.member import Member
 from engine.order import Order
@@ -58,7 +57,7 @@ def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respon
         response.serial = replaced.serial
         exchange.cancel(replaced, Cause.REPLACED)
     member.add(response)
-    exchange.events.append(Accepted(member.name, response.id, response.serial))
+    exchange.accept(member.name, response.id, response.serial)
     auction.responses.level_at(price).join(response)
     if price == own.displayed() and not auction.book.is_complex:
         conclude(exchange, auction, Ending.RESPONSE_AT_BOOK, response)

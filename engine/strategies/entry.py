@@ -5,7 +5,7 @@ from engine.auctions.auction import Auction
 from engine.auctions.starting import announce
 from engine.checks import protection_check, trading_check, usual_checks
 from engine.commands import ComplexOrder, DefineStrategy
-from engine.events import Accepted, StrategyListed
+from engine.events import StrategyListed
 from engine.exchange import Exchange
 from engine.market import Option
 from engine.member import Member
@@ -13,7 +13,7 @@ from engine.order import Order
 from engine.record import Legs
 from engine.strategies.matching import handle
 from engine.strategies.strategy import Leg, Strategy, canonical, is_reversed, is_valid
-from engine.terms import MILLISECOND, AuctionKind, Reason, Side
+from engine.terms import IDS_PER_PARTITION, MILLISECOND, AuctionKind, Reason, Side
 from engine.ticks import net_in_range
 
 
@@ -26,7 +26,7 @@ def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
     if reason is not None:
         exchange.reject(command.member, command.id, reason)
     else:
-        exchange.events.append(Accepted(command.member, command.id, _strategy_of(exchange, legs).id))
+        exchange.accept(command.member, command.id, _strategy_of(exchange, legs).id)
 
 
 def _room_check(exchange: Exchange, legs: Legs) -> Reason | None:
@@ -39,7 +39,7 @@ def _room_check(exchange: Exchange, legs: Legs) -> Reason | None:
 def _strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
     strategy = exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
     if strategy is None:
-        exchange.last_strategy += 1
+        exchange.last_strategy = max(exchange.last_strategy, legs[0][0] - legs[0][0] % IDS_PER_PARTITION) + 1
         strategy = add_strategy(exchange, exchange.last_strategy, canonical(legs))
         exchange.events.append(strategy_listing(strategy))
     return strategy
