@@ -20,6 +20,7 @@ def demo_config(changes: dict[str, Any] | None = None) -> Config:
     return dataclasses.replace(
         build_with_environment(table, SOURCE) if changes is None else build(table | changes, SOURCE),
         listings=demo_listings,
+        demo=True,
     )
 
 

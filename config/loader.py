@@ -38,6 +38,8 @@ class Config:
     defaults: Settings
     classes: dict[str, Settings]
     listings: Callable[[date], list[Listing]]  # what should be listed on a day
+    partition: int = 0  # the one that this is the part for, if the venue has any
+    demo: bool = False
 
 
 def load(path: Path, with_series: bool = True) -> Config:
@@ -72,7 +74,7 @@ def build(table: dict[str, Any], source: str, directory: Path = Path(), with_ser
         schedule = _within("venue.hours", lambda: parse_hours(file.venue.hours))
         defaults = _within("settings", lambda: changed(Settings(), file.settings))
         classes = _classes(file, defaults, listings)
-        logins = _logins(file, classes) if with_series else {}
+        logins = _logins(file, classes if with_series else None)
         _check_leads(classes if with_series else {}, logins)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
@@ -105,7 +107,7 @@ def with_lead_in_capitals(settings: Settings) -> Settings:
     return settings if settings.lead is None else msgspec.structs.replace(settings, lead=settings.lead.upper())
 
 
-def _logins(file: VenueFile, classes: dict[str, Settings]) -> dict[str, Login]:
+def _logins(file: VenueFile, classes: dict[str, Settings] | None) -> dict[str, Login]:
     logins: dict[str, Login] = {}
     owners: dict[str, str] = {}
     for name, login in file.logins.items():
@@ -118,7 +120,7 @@ def _logins(file: VenueFile, classes: dict[str, Settings]) -> dict[str, Login]:
         if login.certificate_name and not file.tls.client_ca:
             raise ValueError(f"logins.{name}.certificate_name needs tls.client_ca")
         for underlying in assigned:
-            if underlying not in classes:
+            if classes is not None and underlying not in classes:
                 raise ValueError(f"logins.{name}.classes: {unknown('class', underlying, classes)}")
         logins[name.upper()] = msgspec.structs.replace(login, mpids=mpids, classes=assigned)
     return logins

@@ -88,6 +88,31 @@ class Tls(Struct, frozen=True):
 
 class Journal(Struct, frozen=True):
     snapshot_commands: Annotated[int, Meta(ge=100, le=10**12)] = 1_000_000
+    nats: list[str] = []
+    stream: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_-]{1,40}\Z", description="1 to 40 letters, digits, _ or -")] = (
+        "primebook"
+    )
+    replicas: Annotated[int, Meta(ge=1, le=5)] = 3
+    lease_seconds: Annotated[float, Meta(ge=0.5, le=600)] = 2.0
+    user: str = ""
+    password: str = ""
+    token: str = ""
+    credentials: str = ""
+    tls_ca: str = ""
+    tls_certificate: str = ""
+
+    def __post_init__(self) -> None:
+        if any("@" in address for address in self.nats):
+            raise ValueError("nats addresses appear in the log, so give user and password as keys of their own")
+
+    def __repr__(self) -> str:
+        return f"Journal(nats={self.nats}, stream={self.stream!r})"
+
+
+class Partition(Struct, frozen=True):
+    classes: list[str]
+    port_offset: Annotated[int, Meta(ge=0, le=60_000)] | None = None
+    gateways: list[str] = []
 
 
 class Limits(Struct, frozen=True):
@@ -140,6 +165,7 @@ class VenueFile(Struct, frozen=True):
     limits: Limits = field(default_factory=Limits)
     settings: dict[str, Any] = {}
     classes: dict[str, dict[str, Any]] = {}
+    partitions: dict[str, Partition] = {}
     logins: dict[str, Login] = {}
 
 

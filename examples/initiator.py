@@ -6,7 +6,7 @@ python examples/initiator.py [GATEWAY TOM]
 import asyncio
 import sys
 
-from primebook import FeedSubscriber, MemberClient, RequestRejected, Side, dollars
+from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, Side, dollars
 from primebook.wire import feeds, orders
 
 
@@ -35,4 +35,7 @@ async def main(gateway: str = "127.0.0.1:9001", tom: str = "127.0.0.1:9003") -> 
 
 
 if __name__ == "__main__":
-    asyncio.run(main(*sys.argv[1:]))
+    try:
+        asyncio.run(main(*sys.argv[1:]))
+    except PrimebookError as error:
+        sys.exit(f"{error}. Is `primebook serve` running?")

@@ -6,7 +6,7 @@ python examples/responder.py [GATEWAY AIS]
 import asyncio
 import sys
 
-from primebook import FeedSubscriber, MemberClient, RequestRejected, Side, dollars
+from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, Side, dollars
 from primebook.wire import feeds, mei
 
 
@@ -36,4 +36,7 @@ async def main(gateway: str = "127.0.0.1:9001", ais: str = "127.0.0.1:9002") -> 
 
 
 if __name__ == "__main__":
-    asyncio.run(main(*sys.argv[1:]))
+    try:
+        asyncio.run(main(*sys.argv[1:]))
+    except PrimebookError as error:
+        sys.exit(f"{error}. Is `primebook serve` running?")

@@ -1,11 +1,11 @@
 """One login's place at the gateway: its permissions, and the way its requests are answered."""
 
-from typing import Final, final
+from typing import Final, cast, final
 
 from engine.book import Book
 from engine.commands import Command
 from engine.events import Accepted, Event, Rejected
-from engine.terms import Origin
+from engine.terms import IDS_PER_PARTITION, Origin, Reason
 from gateway.logins import Login
 from gateway.reports.reporter import Reporter, Seat
 from primebook.wire import orders
@@ -60,11 +60,22 @@ class Desk:
         """Pass a command to the engine, and answer with `OA` or `OJ`."""
         events = self.venue.apply(command)
         verdict = verdict_of(events)
-        if isinstance(verdict, Accepted):
+        if type(verdict) is Accepted:
             self.answer(_ACCEPTED(b"OA", self.reporter.time_of_day(), id, seat.mpid, verdict.serial), sequenced)
         else:
-            self.reject(id, seat.name, verdict.reason.value, "", sequenced)
+            self.pass_on(seat, command, cast(Rejected, verdict), sequenced)
         self.venue.publish(events)
+
+    def pass_on(self, seat: Seat, command: Command, rejected: Rejected, sequenced: bool) -> None:
+        """Tell the engine's reject, or if the instrument is another partition's, where that is."""
+        partition = (_instrument_of(command) - 1) // IDS_PER_PARTITION + 1
+        elsewhere = self.reporter.other_partitions.get(partition)
+        if elsewhere is not None and rejected.reason in (Reason.UNKNOWN_INSTRUMENT, Reason.BAD_STRATEGY):
+            self.reject(
+                rejected.id, seat.name, "wrong_partition", f"partition {partition} is at {elsewhere}", sequenced
+            )
+        else:
+            self.reject(rejected.id, seat.name, rejected.reason.value, "", sequenced)
 
     def reject(self, id: int, mpid: str, reason: str, detail: str, sequenced: bool) -> None:
         detail = detail.encode("ascii", "replace")[: orders.DETAIL_SIZE].decode()
@@ -82,3 +93,10 @@ def verdict_of(events: list[Event]) -> Accepted | Rejected:
         if type(event) is Accepted or type(event) is Rejected:
             return event
     raise RuntimeError("the engine neither accepted nor rejected a request")
+
+
+def _instrument_of(command: Command) -> int:
+    legs = getattr(command, "legs", None)
+    return int(
+        legs[0][0] if legs else max([getattr(command, name, 0) for name in ("option", "instrument", "strategy")])
+    )

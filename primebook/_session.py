@@ -53,6 +53,9 @@ class GatewaySession(Listener):
         self._error: PrimebookError | None = None
         self._settled = asyncio.Event()  # the link has come up, or has failed for good
 
+    async def open(self) -> None:
+        await self.link.open()
+
     async def request(self, id: int, request: Message) -> Message:
         """Send a request, once the link is up, and return its answer."""
         data = request.encode()
@@ -80,7 +83,8 @@ class GatewaySession(Listener):
             return
         id = getattr(report, "id", 0)
         if not isinstance(report, orders.Rejected):
-            self.highest_id = max(self.highest_id, id)
+            # A paired order's contra, which we number next after it, is not named until its auction is over.
+            self.highest_id = max(self.highest_id, id + isinstance(report, orders.EventStarted))
         if isinstance(report, mei.SeriesUpdate) and report.active == "A":
             self.series[report.product] = report
         elif isinstance(report, mei.SeriesUpdate):

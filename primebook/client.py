@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Self, cast
 
 from primebook._inbox import Inbox
 from primebook._link import Login
+from primebook._partitions import Partitions
 from primebook._session import GatewaySession
 from primebook.errors import RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
@@ -34,11 +35,14 @@ class MemberClient:
 
     `mpid` defaults to the login's first. With `replay`, `reports()` begins with everything since the day opened. A
     broken connection is retried for `reconnect_seconds`, at each address in turn, and no report is missed or repeated.
+
+    For a partitioned venue, `address` maps each partition's number to its addresses, and each request goes to the
+    partition that it concerns.
     """
 
     def __init__(
         self,
-        address: str | Sequence[str],
+        address: str | Sequence[str] | Mapping[int, str | Sequence[str]],
         username: str,
         computer_id: str,
         *,
@@ -50,11 +54,21 @@ class MemberClient:
         self._mpid = mpid
         self._last_id = 0
         self._inbox: Inbox[Message] = Inbox()
-        login = Login.of(address, username, computer_id, mei.PROTOCOL, tls)
-        self._session = GatewaySession(login, reconnect_seconds, replay, self._inbox.put, self._inbox.close)
+        inbox = self._inbox
+        sessions = [
+            GatewaySession(
+                Login.of(each, username, computer_id, mei.PROTOCOL, tls),
+                reconnect_seconds,
+                replay,
+                inbox.put,
+                inbox.close,
+            )
+            for each in (address.values() if isinstance(address, Mapping) else [address])
+        ]
+        self._session = Partitions(dict(zip(address, sessions))) if isinstance(address, Mapping) else sessions[0]
 
     async def __aenter__(self) -> Self:
-        await self._session.link.open()
+        await self._session.open()
         return self
 
     async def __aexit__(self, *exception: object) -> None:
@@ -245,6 +259,8 @@ class MemberClient:
 
     async def set_arm(self, percent: int | None, period_ms: int = 1000, underlying: str = "") -> None:
         """Set the Aggregate Risk Manager for a class, or the default for all. A `percent` of None deletes it."""
+        if period_ms not in range(100, 15_001, 100):
+            raise ValueError(f"period_ms must be from 100 to 15000 in steps of 100, not {period_ms}")
         setting = ("D" if percent is None else "S", underlying, percent or 0, period_ms)
         answer = await self._ask(mei_protection.ArmRequest(self.next_id(), self._mpid, *setting))
         _raise_unless_ok(cast(mei_protection.ArmResponse, answer).status, mei_protection.ARM_STATUSES)
@@ -275,4 +291,4 @@ class MemberClient:
 def _raise_unless_ok(status: str, statuses: Mapping[str, str]) -> None:
     if status != mei.OK:
         reasons = [reason for reason, code in statuses.items() if code == status] or ["other"]
-        raise RequestRejected(reasons[0], f"MEI status {status}, which stands for {' or '.join(reasons)}")
+        raise RequestRejected(reasons[0], f"MEI status {status}" + "".join(f", or {other}" for other in reasons[1:]))

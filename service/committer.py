@@ -72,8 +72,10 @@ class Committer:
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
         profile, self._new_profile = self._new_profile, None
         if not commands and not chunks and profile is None:
+            await self._journal.confirm_lead()  # with no write to fence it, a stale leader could answer a login
             self.outbox.release(deliveries, self.state.batch)
             return
+        self._set_alarm()
         batch = Batch(self.state.batch + 1, chunks, times, commands, events, profile)
         data = batches.encode(batch)
         began, self.is_idle = time.perf_counter(), False

@@ -17,3 +17,7 @@ class Damaged(VenueError):
 
 class Diverged(VenueError):
     """The engine, given the stored commands, does not give the stored events."""
+
+
+class Deposed(VenueError):
+    """Another process has taken over the journal, so this one must not go on."""

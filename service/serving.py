@@ -4,7 +4,9 @@ import asyncio
 import gc
 import signal
 import sys
+from collections.abc import Coroutine
 from pathlib import Path
+from typing import Any
 
 import structlog
 
@@ -15,10 +17,14 @@ from service.admin.calls import Post
 from service.admin.server import admin_port
 from service.admin.watch import Watch
 from service.clock import Clock
+from service.journal.location import Location
+from service.journal.recovery import State, stand_by
 from service.simulation.market import simulate, with_simulated_logins
-from service.venue import RunningVenue, local_host, local_venue
+from service.venue import RunningVenue, local_host
 
 NO_FULL_PASSES = 2**31 - 1
+YOUNG_OBJECTS = 2000
+SWITCH_SECONDS = 0.00005  # how long the journal's thread waits for the interpreter, several times a commit
 
 log = structlog.get_logger()
 
@@ -31,16 +37,34 @@ async def serve(config: Config, data: Path, clock: Clock, simulation_seed: int |
         log.warning("the engine is not compiled, so it is slower: install with a C compiler present, and not editable")
     if simulation_seed is not None:
         config = with_simulated_logins(config)
-    async with admin_port(config, post) as admin, local_venue(config, data, clock) as venue:
-        await _lead(venue, post, admin, stop, simulation_seed)
+    # A full pass over a large book outlasts an auction, so none runs until the day closes.
+    gc.set_threshold(YOUNG_OBJECTS, gc.get_threshold()[1], NO_FULL_PASSES)
+    sys.setswitchinterval(SWITCH_SECONDS)
+    location = Location.of(config, data)
+    async with admin_port(config, post) as admin, location.open(writable=True) as journal:
+        state = await _unless_stopped(stop, stand_by(journal, lambda: _say_standing_by(post, config, admin)))
+        if state is not None:
+            async with RunningVenue(config, location, journal, state, clock) as venue:
+                await _lead(venue, post, admin, stop, simulation_seed)
     log.info("stopped")
+
+
+async def _unless_stopped(stop: asyncio.Event, work: Coroutine[Any, Any, State]) -> State | None:
+    working, stopping = asyncio.create_task(work), asyncio.create_task(stop.wait())
+    await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
+    stopping.cancel()
+    return None if working.cancel() else working.result()
+
+
+def _say_standing_by(post: Post, config: Config, admin: int) -> None:
+    if post.role != "standby":
+        post.role = "standby"
+        log.info("standing by", admin=f"{config.file.admin.host or config.file.venue.host}:{admin}")
 
 
 async def _lead(venue: RunningVenue, post: Post, admin: int, stop: asyncio.Event, simulation_seed: int | None) -> None:
     post.watch, post.role = Watch(venue), "leader"
-    # A full pass over a large book outlasts an auction, so none runs until the day closes.
     gc.freeze()
-    gc.set_threshold(*gc.get_threshold()[:2], NO_FULL_PASSES)
     _say_ready(venue, admin)
     try:
         await venue.while_committing(_trade(venue, stop, simulation_seed))

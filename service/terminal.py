@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, suppress
 from itertools import chain
 
+from config.reading import unknown
 from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
 from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.layout import Message
@@ -16,15 +17,17 @@ from service.scenario.cast import Aliases, Cast, Instrument
 from service.scenario.requests import request_for
 from service.scenario.syntax import COMMAND_FORMS, Step, parse_step, words_of
 
-VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "strategy", "away", "wait")
+VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "strategy", "away", "report", "wait")
 HELP = "\n".join(
     [
         *(COMMAND_FORMS[verb] for verb in VERBS),
         "options, help, quit",
         "An option's NAME is its product ID; the first is the default. MEMBER is an MPID. ID is any name.",
+        "A router gives the route's number as the ID of a report.",
     ]
 )
 LINES_WAITING_MAX = 1000
+FAREWELL_POLLS = 25  # enough to see the longest auction out
 
 
 class _OwnCast(Cast):
@@ -39,6 +42,9 @@ class _OwnCast(Cast):
     def next_id(self) -> int:
         return self._client.next_id()
 
+    def oldest_route(self, name: str, exchange: str) -> int:
+        return int(name) if name.isdecimal() else 0
+
     def find(self, name: str) -> tuple[str, int]:
         """A number that names no order of this sitting is the id of an earlier one."""
         mpid, id = super().find(name)
@@ -50,6 +56,8 @@ class Terminal:
         self._client = client
         self._say = say
         self._cast = _OwnCast(client)
+        self._running: set[int] = set()  # our own auctions and route timers
+        self.malformed = 0
 
     async def run(self, ais: FeedSubscriber) -> None:
         async with AsyncExitStack() as stack:
@@ -57,7 +65,7 @@ class Terminal:
             try:
                 work.append(self._read_auctions(await stack.enter_async_context(ais)))
             except PrimebookError as error:
-                self._say(f"No AIS feed, so auctions cannot be seen or answered: {error}")
+                self._say(f"Others' auctions cannot be seen. Does this login have the feeds role? ({error})")
             tasks = [asyncio.create_task(each) for each in work]
             try:
                 done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -78,9 +86,18 @@ class Terminal:
         while (words := words_of(await lines.get())) != ["quit"]:
             try:
                 await self._take(words)
-            except (ValueError, RequestRejected) as error:
+            except ValueError as error:
+                self.malformed += 1
                 self._say(f"error: {error}")
+        for _ in range(FAREWELL_POLLS):
+            await self._hear_everything()
+            if not self._running:
+                return
+            await asyncio.sleep(0.05)
+
+    async def _hear_everything(self) -> None:
         await self._client.advance_clock(0)
+        await asyncio.sleep(0)
         for report in self._client.reports_so_far():
             self._tell(report)
 
@@ -90,8 +107,10 @@ class Terminal:
             self._say(
                 "\n".join(f"{product:4} {series_name(series)}" for product, series in self._client.series.items())
             )
-        elif verb and verb not in VERBS:
+        elif verb == "help":
             self._say(HELP)
+        elif verb and verb not in VERBS:
+            raise ValueError(unknown("command", verb, [*VERBS, "options", "help", "quit"]))
         elif verb == "wait":
             await self._wait(parse_step(words).size)
         elif verb:
@@ -105,6 +124,8 @@ class Terminal:
 
     async def _send(self, step: Step) -> None:
         cast = self._cast
+        if step.verb == "respond":
+            await self._hear_everything()  # it may be to an auction of our own that has only just begun
         cast.instruments |= {str(product): Instrument(product) for product in self._client.series}
         cast.instruments |= {f"S{strategy}": Instrument(strategy, True) for strategy in self._client.strategies}
         for name in [step.on, *(option for option, _ in step.legs)]:
@@ -152,9 +173,18 @@ class Terminal:
                 self._say(f"{name} {verb} {report.size} of {what} at {dollars(report.price)}{where}")
             case orders.Cancelled():
                 self._say(f"{name} cancelled {report.size}: {report.cause}")
+            case mei.StrategyUpdate():
+                self._say(
+                    f"listed S{report.strategy}: "
+                    + ", ".join(f"{leg.side} {leg.ratio} of {leg.product}" for leg in report.legs)
+                )
             case orders.EventStarted():
+                self._running.add(report.event)
+                if report.type != "R" and name in self._cast.entered_on:
+                    self._cast.auctions[self._cast.entered_on[name][:2]] = report.event
                 self._say(f"{name} started {'route timer' if report.type == 'R' else 'auction'} {report.event}")
             case orders.EventEnded():
+                self._running.discard(report.event)
                 self._say(f"{name} event {report.event} ended: {report.ending}")
             case _:
                 self._say(field_by_field(report))

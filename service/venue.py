@@ -11,6 +11,7 @@ import structlog
 
 from config.hours import date_of
 from config.loader import Config
+from config.partitions import other_gateways
 from engine.auctions.auction import Auction
 from engine.commands import Command, Disconnected, OpenDay, SetRouter
 from feeds.datagrams import DatagramSender
@@ -24,7 +25,7 @@ from service.days import Days
 from service.errors import VenueError
 from service.journal.interface import Journal
 from service.journal.location import Location
-from service.journal.recovery import State, no_collection, recover
+from service.journal.recovery import State, no_collection, stand_by
 from service.snapshots import Snapshots
 
 # Sections of a venue file for a venue that shares no port with any other.
@@ -33,6 +34,8 @@ PRIVATE_PORTS: dict[str, Any] = {
     "admin": {"port": 0, "token": "DEMO"},
     "feeds": {"ais": {"port": 0}, "tom": {"port": 0}, "ctom": {"port": 0}},
 }
+
+DRAIN_SECONDS = 20
 
 log = structlog.get_logger()
 
@@ -52,6 +55,7 @@ class RunningVenue:
         self.exchange = state.engine.exchange
         self.committer = Committer(state, journal, clock, logins, access.published_hours(config))
         self.sequencer = self.committer.sequencer
+        self.sequencer.reporter.other_partitions = other_gateways(config)
         self.days = Days(config, self.sequencer)
         self.snapshots = Snapshots(location, self.committer, config.file.journal.snapshot_commands)
         self.gateway = Gateway(self.sequencer.reporter, self.committer, logins, members, limits)
@@ -76,9 +80,8 @@ class RunningVenue:
 
     async def __aexit__(self, *exception: object) -> None:
         try:
-            if not self._committing.done():
-                await self.while_committing(self._drain())
-                await self._take_last_snapshot()
+            if not any(task.done() for task in (self._committing, *self._chores)):
+                await self._stop_cleanly()
         finally:
             await self._shut("the venue is stopping")
 
@@ -128,8 +131,13 @@ class RunningVenue:
         if first and self.config.schedule.opening_in_force(self.clock.now()) is None:
             self.days.close()  # it was opened only so that there is a session to log in to
         await self.committer.flush()
+        listing.warn_of_gaps(self.config, self.exchange)
         await self._listen()
-        self._chores = [asyncio.create_task(self.days.run()), asyncio.create_task(self.snapshots.run())]
+        self._chores = [
+            asyncio.create_task(self.days.run()),
+            asyncio.create_task(self.snapshots.run()),
+            asyncio.create_task(self.journal.keep_lead()),
+        ]
 
     def _start_datagrams(self) -> None:
         feeds, day = self.config.file.feeds, self.exchange.day
@@ -148,6 +156,13 @@ class RunningVenue:
                 await port.listen(file.venue.host, number, self._tls)
             except OSError as error:
                 raise cannot_listen(name, file.venue.host, number, error) from None
+
+    async def _stop_cleanly(self) -> None:
+        try:
+            await asyncio.wait_for(self.while_committing(self._drain()), DRAIN_SECONDS)
+        except TimeoutError:
+            raise VenueError("stopped without reaching the journal; nothing that was acknowledged is lost") from None
+        await self._take_last_snapshot()
 
     async def _drain(self) -> None:
         for port in self.ports.values():
@@ -187,15 +202,16 @@ def local_host(host: str) -> str:
 
 
 def cannot_listen(name: str, host: str, port: int, error: OSError) -> VenueError:
-    return VenueError(f"cannot listen on {host}:{port} for {name}: {error.strerror}. Is another venue running?")
+    hint = "Is another venue running, or is the port given twice?"
+    return VenueError(f"cannot listen on {host}:{port} for {name}: {error.strerror}. {hint}")
 
 
 @asynccontextmanager
 async def local_venue(config: Config, data: Path, clock: Clock) -> AsyncIterator[RunningVenue]:
-    location = Location(str(data))
+    location = Location.of(config, data)
     async with (
         location.open(writable=True) as journal,
-        RunningVenue(config, location, journal, await recover(journal), clock) as venue,
+        RunningVenue(config, location, journal, await stand_by(journal, lambda: None), clock) as venue,
     ):
         yield venue
 

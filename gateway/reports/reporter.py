@@ -34,6 +34,7 @@ class Reporter:
         for login in logins:
             stream = self.streams[login.username] = venue.outbox.stream(f"login:{login.username}")
             self.seats.update({name: Seat(name, stream) for name in login.mpids})
+        self.other_partitions: dict[int, str] = {}  # their gateways' addresses
         self.router: Stream | None = None
         self._hour_begins = 0
         self._hour_ends = 0

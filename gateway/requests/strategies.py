@@ -22,13 +22,14 @@ def define_strategy(desk: Desk, message: bytes) -> None:
     seat, legs = desk.seat(mpid), _legs(message[_DEFINE.size :])
     if not desk.login.origins and not desk.login.market_maker:
         raise Refusal("not_permitted", "this login may not define strategies")
-    events = desk.venue.apply(commands.DefineStrategy(seat.name, id, legs))
+    command = commands.DefineStrategy(seat.name, id, legs)
+    events = desk.venue.apply(command)
     verdict = verdict_of(events)
     if isinstance(verdict, Accepted):
         time = desk.reporter.time_of_day()
         desk.stream.add(orders.StrategyDefined(time, id, seat.name, verdict.serial, is_reversed(legs)).encode())
     else:
-        desk.reject(id, seat.name, verdict.reason.value, "", True)
+        desk.pass_on(seat, command, verdict, True)
     desk.venue.publish(events)
 
 

@@ -10,6 +10,7 @@ NO_PRICE: Final[int] = fields.NO_PRICE
 SIDES: Final = {code: Side(side.value) for code, side in fields.SIDES.items()}
 ORIGINS: Final = {code: Origin(origin.value) for code, origin in fields.ORIGINS.items()}
 TIMES_IN_FORCE: Final = {code: TimeInForce(time.value) for code, time in fields.TIMES_IN_FORCE.items()}
+BLANK_ACCOUNT: Final = b" " * 10
 FLAGS: Final = dict(fields.FLAGS)
 
 
@@ -55,7 +56,9 @@ def flag(code: bytes) -> bool:
 
 
 def text_of(raw: bytes) -> str:
+    if raw == BLANK_ACCOUNT:
+        return ""
     text = raw.decode("latin-1").rstrip(" ")
-    if text and not (text.isascii() and text.isprintable()):
+    if not (text.isascii() and text.isprintable()):
         raise Refusal("bad_field", "text must be printable ASCII, padded with spaces")
     return text

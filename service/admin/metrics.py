@@ -1,7 +1,8 @@
-"""Prometheus metrics. They are updated once a batch, after it has been released."""
+"""Prometheus metrics. They count batches that have been released."""
 
 import re
 from collections import Counter as Tally
+from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
@@ -14,11 +15,18 @@ from service.venue import RunningVenue
 SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.1, 1.0)
 
 
+class Commit(NamedTuple):
+    batch: Batch
+    day: int
+    seconds: float  # to make it durable
+    size: int
+    released: int
+
+
 class Metrics:
     def __init__(self, venue: RunningVenue) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
-        self._clock = venue.clock
         self._by_type: dict[type, Counter] = {}
         self._commands = Counter("primebook_commands", "Commands journalled", ["type"], registry=registry)
         self._rejects = Counter("primebook_rejects", "Rejects by the engine", ["reason"], registry=registry)
@@ -36,25 +44,30 @@ class Metrics:
         for name in venue.ports:
             self._watch_port(venue, name, depth, connections)
 
-    def observe(self, batch: Batch, sifted: Sifted, seconds: float, size: int) -> None:
-        now = self._clock.now()
-        self._sync.observe(seconds)
-        self._bytes.inc(size)
-        if batch.times and batch.times[0]:
-            self._latency.observe((now - batch.times[0]) / 1e9)
-        for kind, count in Tally(map(type, batch.commands)).items():
+    def observe(self, commits: list[Commit], siftings: list[Sifted]) -> None:
+        kinds: Tally[type] = Tally()
+        for commit, sifted in zip(commits, siftings):
+            kinds.update(map(type, commit.batch.commands))
+            self._time(commit, sifted)
+        for kind, count in kinds.items():
             if kind not in self._by_type:
                 self._by_type[kind] = self._commands.labels(re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower())
             self._by_type[kind].inc(count)
-        if sifted.trades:
-            self._trades.inc(len(sifted.trades))
-        for reason, count in Tally(reject.reason for reject in sifted.rejects).items() if sifted.rejects else ():
+        for reason, count in Tally(reject.reason for sifted in siftings for reject in sifted.rejects).items():
             self._rejects.labels(reason.value).inc(count)
+        self._trades.inc(sum(len(sifted.trades) for sifted in siftings))
+        self._bytes.inc(sum(commit.size for commit in commits))
+
+    def _time(self, commit: Commit, sifted: Sifted) -> None:
+        batch = commit.batch
+        self._sync.observe(commit.seconds)
+        if batch.times:
+            self._latency.observe((commit.released - batch.times[0]) / 1e9)
         for event in (event for position in sifted.timed for event in batch.events[position]):
             if type(event) is AuctionEnded:
                 self._auctions.labels(event.ending.value).inc()
                 if event.ending is Ending.TIMER:
-                    self._lateness.observe((now - event.time) / 1e9)
+                    self._lateness.observe((commit.released - event.time) / 1e9)
 
     def _histogram(self, name: str, text: str) -> Histogram:
         return Histogram(f"primebook_{name}_seconds", text, buckets=SECONDS, registry=self.registry)

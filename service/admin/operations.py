@@ -87,7 +87,7 @@ async def list_series(request: web.Request) -> web.Response:
         wanted = from_symbol(body.symbol, body.underlying)
     except ValueError as error:
         raise Refused(400, str(error)) from None
-    series = listing.next_series(exchange, wanted)
+    series = listing.next_series(venue.config, exchange, wanted)
     if wanted.expiry < date.fromisoformat(exchange.date):
         raise Refused(400, f"it expired on {wanted.expiry}")
     if series.underlying not in exchange.classes:

@@ -3,12 +3,13 @@
 from collections import deque
 
 from engine import events
-from service.admin.metrics import Metrics
+from service.admin.metrics import Commit, Metrics
 from service.history.stories import Chronicle, Story
 from service.journal.batches import Batch
 from service.sifting import Sifted
 from service.venue import RunningVenue
 
+RUN_COMMANDS = 32
 TRADES_KEPT = 50
 AUCTIONS_KEPT = 500
 ROUTE_TIMERS_KEPT = 50
@@ -25,20 +26,31 @@ class Watch:
         )
         self._chronicle = Chronicle()
         self._timers: dict[int, tuple[int, events.RouteTimerStarted]] = {}
-        venue.committer.observers.append(self._observe)
+        self._unseen: list[Commit] = []
+        self._unseen_commands = 0
+        venue.committer.observers.append(self._note)
 
-    def _observe(self, batch: Batch, seconds: float, size: int) -> None:
+    def catch_up(self) -> None:
+        """Small batches are taken in runs, so that a lone order pays next to nothing for being watched."""
+        unseen, self._unseen, self._unseen_commands = self._unseen, [], 0
+        self.metrics.observe(unseen, [self._follow(commit.batch, commit.day) for commit in unseen])
+
+    def _note(self, batch: Batch, seconds: float, size: int) -> None:
+        self._unseen.append(Commit(batch, self.venue.exchange.day, seconds, size, self.venue.clock.now()))
+        self._unseen_commands += 1 + len(batch.commands)
+        if self._unseen_commands >= RUN_COMMANDS:
+            self.catch_up()
+
+    def _follow(self, batch: Batch, day: int) -> Sifted:
         sifted = Sifted(batch.commands, batch.events, bool(self._chronicle.running))
-        self.metrics.observe(batch, sifted, seconds, size)
         if sifted.trades:
             self.trades += [(batch.times[position], trade) for position, trade in sifted.trades[-TRADES_KEPT:]]
         for position in sifted.timed:
             time, happened = batch.times[position], batch.events[position]
-            self.stories += self._chronicle.follow(
-                self.venue.exchange.day, batch.number, time, batch.commands[position], happened
-            )
+            self.stories += self._chronicle.follow(day, batch.number, time, batch.commands[position], happened)
             for event in happened:
                 if type(event) is events.RouteTimerStarted:
                     self._timers[event.id] = (time, event)
                 elif type(event) is events.RouteTimerEnded and event.id in self._timers:
                     self.route_timers.append((*self._timers.pop(event.id), event))
+        return sifted

@@ -5,7 +5,7 @@ from service.cli.base import main
 
 for command in (venue.demo, venue.serve, venue.run, trading.listen, trading.member, venue.init, admin.admin):
     main.add_command(command)
-main.add_command(journal.replay)
-main.add_command(journal.report)
+for command in (journal.replay, journal.report, venue.cluster):
+    main.add_command(command)
 
 __all__ = ["main"]

@@ -10,9 +10,8 @@ from urllib.parse import quote, urlsplit
 
 import click
 
-from config.demo import demo_config
-from config.loader import load
 from primebook.terms import dollars
+from service.cli.options import config_option, partition_option, venue_config
 from service.errors import VenueError
 from service.tables import print_table
 from service.venue import local_host
@@ -42,6 +41,10 @@ class Api:
                 answer = json.load(response)
         except (OSError, ValueError, http.client.HTTPException) as error:
             raise VenueError(f"no admin API answers at {self.url}: {error}") from None
+        if response.status == 401:
+            raise VenueError(
+                "the token was refused: name the venue file with --config, or give its admin.token as --token"
+            )
         if response.status != 200:
             raise VenueError(answer.get("error") or f"not ready: it is {answer.get('role')}")
         return answer
@@ -75,20 +78,25 @@ def _cell(key: str, value: Any) -> str:
 
 
 @click.group()
-@click.option(
-    "--config",
-    type=click.Path(path_type=Path),
-    envvar="PRIMEBOOK_CONFIG",
-    show_envvar=True,
-    help="Take the address and the token from this venue file. Without one, the demo venue's.",
-)
+@config_option
+@partition_option
 @click.option("--url", help="The admin port, such as http://127.0.0.1:9080.")
 @click.option("--token", envvar="PRIMEBOOK_TOKEN", show_envvar=True, help="The admin token.")
 @click.option("--json", "as_json", is_flag=True, help="Print the API's answer as it is, with prices in cents.")
 @click.pass_context
-def admin(context: click.Context, config: Path | None, url: str | None, token: str | None, as_json: bool) -> None:
-    """Operate a running venue. Every change is in the journal before it is confirmed."""
-    venue = demo_config() if config is None else load(config, with_series=False)
+def admin(
+    context: click.Context,
+    config: Path | None,
+    partition: int | None,
+    url: str | None,
+    token: str | None,
+    as_json: bool,
+) -> None:
+    """Operate a running venue. Every change is in the journal before it is confirmed.
+
+    The address and the token come from the venue file. These options go before the command.
+    """
+    venue = venue_config(config, partition)
     file, tls = venue.file, None
     if url is None:
         host = local_host(file.admin.host or file.venue.host)
@@ -109,10 +117,9 @@ def _add_simple(name: str, method: str, path: str, text: str, argument: str = ""
 
 
 _add_simple("status", "GET", "/api/status", "Show the day, the clock and what is halted.")
-_add_simple("ready", "GET", "/readyz", "Exit with 0 if the venue is trading, and 1 if not.")
+_add_simple("ready", "GET", "/readyz", "Exit with 0 if this process leads and members can log in, and 1 if not.")
 _add_simple("alive", "GET", "/healthz", "Exit with 0 if the process answers, and 1 if not.")
 _add_simple("members", "GET", "/api/members", "Show each MPID, and whether it is connected.")
-_add_simple("book", "GET", "/api/books/{}", "Show one option's price ladder.", "PRODUCT")
 _add_simple("auctions", "GET", "/api/auctions", "Show running auctions, route timers and open routes.")
 _add_simple("halt", "POST", "/api/classes/{}/halt", "Halt a class.", "CLASS")
 _add_simple("resume", "POST", "/api/classes/{}/resume", "Resume a class.", "CLASS")
@@ -130,6 +137,14 @@ _add_simple("snapshot", "POST", "/api/snapshot", "Take a snapshot now.")
 def books(api: Api, underlying: str, offset: int) -> None:
     """Show each option's best prices, here and away."""
     api.show("GET", f"/api/books?class={quote(underlying, safe='')}&offset={offset}")
+
+
+@admin.command()
+@click.argument("product", type=click.IntRange(0, 2**32))
+@click.pass_obj
+def book(api: Api, product: int) -> None:
+    """Show the price ladder of the option with this product ID."""
+    api.show("GET", f"/api/books/{product}")
 
 
 @admin.command("list")

@@ -10,8 +10,10 @@ import uvloop
 from rich.console import Console
 from rich.progress import Progress
 
+from config.starter import VENUE_FILE
 from config.text import parse_date
 from service import logs
+from service.cli.options import partition_option, venue_config
 from service.errors import VenueError
 from service.history.audit import Audit, Question, audit
 from service.jobs import ExportAuction
@@ -23,9 +25,12 @@ directory_argument = click.argument("directory", metavar="DIR", type=click.Path(
 day_option = click.option("--day", type=click.IntRange(1), metavar="N", help="Only the venue's Nth trading day.")
 
 
-def location_of(path: Path) -> Location:
-    """The directory that `init` made stands for the data directory inside it."""
-    return Location(str(path / "data" if (path / "data" / FILE_NAME).exists() else path))
+def location_of(path: Path, partition: int | None) -> Location:
+    """A data directory; or a venue file or its directory, which stands for its stream or for `data` beside it."""
+    if path.is_file() or ((path / VENUE_FILE).exists() and not (path / FILE_NAME).exists()):
+        config = venue_config(path, partition)
+        return Location.of(config, config.directory / "data")
+    return Location(str(path / f"partition-{partition}" if partition else path))
 
 
 @contextmanager
@@ -48,24 +53,33 @@ def _order_key(context: click.Context, parameter: click.Parameter, text: str | N
 
 @click.command()
 @directory_argument
+@partition_option
 @click.option("--order", metavar="MPID:ID", callback=_order_key, help="Tell the history of this order.")
 @click.option("--auction", type=click.IntRange(1), metavar="ID", help="Tell the history of this auction.")
 @day_option
 @click.option("--export", is_flag=True, help="Print the auction as a scenario instead.")
-def replay(directory: Path, order: tuple[str, int] | None, auction: int | None, day: int | None, export: bool) -> None:
+def replay(
+    directory: Path,
+    partition: int | None,
+    order: tuple[str, int] | None,
+    auction: int | None,
+    day: int | None,
+    export: bool,
+) -> None:
     """Check a journal against the engine, and tell the history of an order or an auction.
 
-    DIR is a venue's data directory. Exit status 1 means that the journal is damaged, that the engine does not
+    DIR is a data directory, or the venue file of a replicated journal.
+    Exit status 1 means that the journal is damaged, that the engine does not
     reproduce it, or that it has no such order or auction.
     """
     logs.configure(quiet=True)
     if export:
         if auction is None:
             raise click.UsageError("--export needs --auction")
-        click.echo(uvloop.run(ExportAuction(location_of(directory), 1, day, auction).work()), nl=False)
+        click.echo(uvloop.run(ExportAuction(location_of(directory, partition), 1, day, auction).work()), nl=False)
         return
     lines: list[str] = []
-    result = uvloop.run(_audit(location_of(directory), Question(order, auction, day), lines.append))
+    result = uvloop.run(_audit(location_of(directory, partition), Question(order, auction, day), lines.append))
     for line in lines:
         click.echo(line)
     if result.fault:
@@ -84,6 +98,7 @@ async def _audit(location: Location, question: Question, tell: Callable[[str], N
 
 @click.command()
 @directory_argument
+@partition_option
 @click.option(
     "--format", type=click.Choice(["table", "csv", "json"], case_sensitive=False), default="table", show_default=True
 )
@@ -94,13 +109,17 @@ async def _audit(location: Location, question: Question, tell: Callable[[str], N
 )
 @click.option("--from", "since", type=parse_date, metavar="DATE", help="The first trading day.")
 @click.option("--to", "until", type=parse_date, metavar="DATE", help="The last trading day.")
-def report(directory: Path, format: str, leads: bool, since: date | None, until: date | None) -> None:
+def report(
+    directory: Path, partition: int | None, format: str, leads: bool, since: date | None, until: date | None
+) -> None:
     """Print the auction statistics of Rule 515A.08, and surveillance leads.
 
-    DIR is a venue's data directory.
+    DIR is a data directory, or the venue file of a replicated journal.
     """
     logs.configure(quiet=True)
-    print_report(uvloop.run(_report(location_of(directory), since or date.min, until or date.max)), format, leads)
+    print_report(
+        uvloop.run(_report(location_of(directory, partition), since or date.min, until or date.max)), format, leads
+    )
 
 
 async def _report(location: Location, since: date, until: date) -> Report:

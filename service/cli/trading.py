@@ -1,23 +1,29 @@
 """The commands that join a running venue as a member would."""
 
 import ssl
+import sys
 from contextlib import suppress
+from pathlib import Path
+from time import time_ns
 from typing import get_args
 
 import click
 import msgspec
 import uvloop
 
-from config.schema import Feeds
+from config.loader import Config
+from config.text import InputError
 from primebook import FeedSubscriber, MemberClient
 from primebook._link import split_address
 from primebook.subscriber import Feed
 from primebook.wire import feeds
+from service.cli.options import config_option, partition_option, venue_config
 from service.describe import as_record, clock_time, feed_line, series_name
 from service.terminal import Terminal
+from service.venue import local_host
 
 computer_id_option = click.option(
-    "--computer-id", default="DEMO", envvar="PRIMEBOOK_COMPUTER_ID", show_envvar=True, help="The login's secret."
+    "--computer-id", envvar="PRIMEBOOK_COMPUTER_ID", show_envvar=True, help="The login's secret, if not the file's."
 )
 authority_option = click.option("--tls-ca", metavar="FILE", help="Use TLS, and trust this certificate authority.")
 certificate_option = click.option("--tls-certificate", metavar="FILE", help="The client's certificate and key, as PEM.")
@@ -25,11 +31,13 @@ certificate_option = click.option("--tls-certificate", metavar="FILE", help="The
 
 @click.command()
 @click.argument("feed", type=click.Choice(get_args(Feed), case_sensitive=False), default="ais")
-@click.option("--address", metavar="HOST:PORT", multiple=True, help="The feed's TCP port. Default: the demo venue's.")
+@click.option("--address", metavar="HOST:PORT", multiple=True, help="The feed's TCP port. Default: the venue file's.")
 @click.option("--udp", metavar="HOST:PORT", multiple=True, help="Read datagrams here: give the A and the B copy.")
 @click.option("--interface", default="127.0.0.1", show_default=True, help="Where to join multicast groups.")
 @click.option("--username", default="FEED1", show_default=True)
 @computer_id_option
+@config_option
+@partition_option
 @authority_option
 @certificate_option
 @click.option("--from", "start", type=click.IntRange(0), default=0, metavar="N", help="Begin at message N of the day.")
@@ -41,7 +49,9 @@ def listen(
     udp: tuple[str, ...],
     interface: str,
     username: str,
-    computer_id: str,
+    computer_id: str | None,
+    config: Path | None,
+    partition: int | None,
     tls_ca: str | None,
     tls_certificate: str | None,
     start: int,
@@ -49,8 +59,10 @@ def listen(
     as_json: bool,
 ) -> None:
     """Print a feed: ais (auctions and routes; the default), tom (best prices and trades) or ctom (strategies)."""
+    venue = venue_config(config, partition)
     try:
-        addresses = address or f"127.0.0.1:{Feeds().port(feed)}"
+        addresses = address or f"{local_host(venue.file.venue.host)}:{venue.file.feeds.port(feed)}"
+        computer_id = computer_id or _secret(venue, username)
         subscriber = FeedSubscriber(
             feed,
             addresses,
@@ -80,7 +92,7 @@ async def _print_feed(subscriber: FeedSubscriber, count: int | None, as_json: bo
             elif isinstance(message, feeds.SystemTime):
                 continue
             else:
-                click.echo(f"{clock_time(time) if time else '':15} {feed_line(message, names)}")
+                click.echo(f"{clock_time(time or time_ns())} {feed_line(message, names)}")
             printed += 1
             if printed == count:
                 return
@@ -88,16 +100,20 @@ async def _print_feed(subscriber: FeedSubscriber, count: int | None, as_json: bo
 
 @click.command()
 @click.argument("username", default="BRK01")
-@click.option("--address", metavar="HOST:PORT", multiple=True, help="The gateway. Default: the demo venue's.")
-@click.option("--ais", metavar="HOST:PORT", help="The AIS feed, to see auctions. Default: the gateway's next port.")
+@click.option("--address", metavar="HOST:PORT", multiple=True, help="The gateway. Default: the venue file's.")
+@click.option("--ais", metavar="HOST:PORT", help="The AIS feed, to see auctions. Default: the venue file's.")
 @computer_id_option
+@config_option
+@partition_option
 @authority_option
 @certificate_option
 def member(
     username: str,
     address: tuple[str, ...],
     ais: str | None,
-    computer_id: str,
+    computer_id: str | None,
+    config: Path | None,
+    partition: int | None,
     tls_ca: str | None,
     tls_certificate: str | None,
 ) -> None:
@@ -110,15 +126,25 @@ def member(
         prime P buy 50 1.05
         wait 100
     """
+    venue = venue_config(config, partition)
     try:
-        addresses, tls = address or ("127.0.0.1:9001",), _tls(tls_ca, tls_certificate)
-        host, port = split_address(addresses[0])
+        addresses = address or (f"{local_host(venue.file.venue.host)}:{venue.file.gateway.port}",)
+        computer_id, tls = computer_id or _secret(venue, username), _tls(tls_ca, tls_certificate)
+        host, port = split_address(addresses[0])[0], venue.file.feeds.port("ais")
         client = MemberClient(addresses, username, computer_id, tls=tls)
-        subscriber = FeedSubscriber("ais", ais or f"{host}:{port + 1}", username, computer_id, tls=tls)
+        subscriber = FeedSubscriber("ais", ais or f"{host}:{port}", username, computer_id, tls=tls)
     except (ValueError, OSError) as error:
         raise click.UsageError(str(error)) from None
     with suppress(KeyboardInterrupt):
         uvloop.run(_trade_by_hand(client, subscriber))
+
+
+def _secret(venue: Config, username: str) -> str:
+    if username.upper() not in venue.logins:
+        raise ValueError(
+            f"{venue.source} has no login {username}: name your venue file with --config, or give --computer-id"
+        )
+    return venue.logins[username.upper()].secret
 
 
 def _tls(authority: str | None, certificate: str | None) -> ssl.SSLContext | None:
@@ -131,4 +157,7 @@ def _tls(authority: str | None, certificate: str | None) -> ssl.SSLContext | Non
 async def _trade_by_hand(client: MemberClient, ais: FeedSubscriber) -> None:
     async with client:
         click.echo(f"Logged in, with {len(client.series)} options listed. Type help for the commands.")
-        await Terminal(client, click.echo).run(ais)
+        terminal = Terminal(client, click.echo)
+        await terminal.run(ais)
+    if terminal.malformed and not sys.stdin.isatty():
+        raise InputError(f"{terminal.malformed} of the lines could not be read")

@@ -1,22 +1,26 @@
 """The commands that run a venue or an engine of their own."""
 
+import os
 import shlex
 import sys
 import time
+from collections import Counter
 from ipaddress import ip_address
 from pathlib import Path
 
 import click
+import structlog
 import uvloop
 
-from config.demo import demo_config
 from config.hours import date_of
-from config.loader import load
 from config.starter import SERIES_FILE, VENUE_FILE, write_starter
 from config.text import InputError
 from service import demo as demonstration
 from service import logs, pcap, serving
+from service.cli.options import config_option, partition_option, venue_config
 from service.clock import Clock
+from service.cluster import run_cluster
+from service.errors import Deposed
 from service.scenario import script
 from service.scenario.live import play_live
 from service.scenario.player import play
@@ -27,7 +31,8 @@ DIRECTORY = click.Path(file_okay=False, path_type=Path)
 
 
 @click.command()
-@click.option("--config", type=click.Path(path_type=Path), help="The venue file. Without one, the demo venue.")
+@config_option
+@partition_option
 @click.option("--data", type=DIRECTORY, default="primebook-data", show_default=True, help="Where the journal is kept.")
 @click.option("--simulate", is_flag=True, help="Add simulated market makers, brokers and away exchanges.")
 @click.option("--seed", default=1, show_default=True, help="The seed of the simulated market.")
@@ -38,15 +43,20 @@ DIRECTORY = click.Path(file_okay=False, path_type=Path)
     show_default=True,
     help="A manual clock moves only when a client says so, so tests never race an auction's timer.",
 )
-def serve(config: Path | None, data: Path, simulate: bool, seed: int, clock: str) -> None:
+def serve(config: Path | None, partition: int | None, data: Path, simulate: bool, seed: int, clock: str) -> None:
     """Run the venue until SIGTERM or Ctrl-C.
 
     It logs `ready` with its addresses. The demo venue listens on 127.0.0.1: gateway 9001, AIS 9002, ToM 9003, cToM
     9004, admin 9080. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
     """
     logs.configure()
-    venue = demo_config() if config is None else load(config)
-    uvloop.run(serving.serve(venue, data, Clock(manual=clock == "manual"), seed if simulate else None))
+    venue = venue_config(config, partition, with_series=True)
+    try:
+        uvloop.run(serving.serve(venue, data, Clock(manual=clock == "manual"), seed if simulate else None))
+    except Deposed as deposed:
+        # Its books are ahead of the journal, and nothing forgets them as surely as a new process image.
+        structlog.get_logger().warning("deposed; starting again as a standby", cause=str(deposed))
+        os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
 
 
 @click.command()
@@ -85,6 +95,9 @@ def run(file: Path, live: bool) -> None:
     if diff := differences(scenario, played):
         click.echo(diff, nl=False, err=True)
         sys.exit(1)
+    words = Counter(outcome.words[0] for outcomes in played for outcome in outcomes)
+    if words["rfr"] + words["notify"] > words["end"]:
+        click.echo("# An auction or a route timer is still running: `wait` lets it end.")
 
 
 @click.command()
@@ -102,3 +115,14 @@ def init(directory: Path, host: object) -> None:
         "  "
         + shlex.join(["primebook", "serve", "--config", str(directory / VENUE_FILE), "--data", str(directory / "data")])
     )
+
+
+@click.command()
+@click.argument("directory", metavar="DIR", type=DIRECTORY, default="primebook-cluster")
+@click.option("--simulate", is_flag=True, help="Add a simulated market to whichever leads.")
+def cluster(directory: Path, simulate: bool) -> None:
+    """Run three NATS servers, a leader and a standby, all on loopback.
+
+    DIR holds their files, and is set up as by `init` the first time. It needs the cluster extra.
+    """
+    run_cluster(directory, ["--simulate"] if simulate else [], click.echo)

@@ -9,7 +9,7 @@ from engine.commands import Command
 from engine.events import Event
 from engine.settings import Settings
 from primebook._serving.history import Chunk
-from service.errors import Damaged
+from service.errors import Damaged, VenueError
 
 FORMAT = 1
 CHECKSUM_SIZE = 4
@@ -23,6 +23,8 @@ class Profile(msgspec.Struct, frozen=True):
     classes: dict[str, Settings] = {}
     owners: dict[str, str] = {}  # the login of each MPID
     cancelling: list[str] = []  # the MPIDs whose orders are cancelled on disconnect
+    partition: int = 0
+    demo: bool = False
 
 
 class Head(msgspec.Struct, array_like=True):
@@ -86,3 +88,10 @@ def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead
     if batch.number != number:
         raise Damaged(f"batch {number} is missing: batch {batch.number} is in its place")
     return batch
+
+
+def check_format(name: str, stored: int) -> None:
+    if stored > FORMAT:
+        raise VenueError(
+            f"{name} is in stored format {stored}, and this release reads up to {FORMAT}: upgrade primebook"
+        )

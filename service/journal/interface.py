@@ -11,8 +11,17 @@ class Journal(Protocol):
 
     name: str
 
+    async def try_to_lead(self) -> bool:
+        """Become the one writer, unless there is another. Call it again and again, to see that one fall silent."""
+
+    async def confirm_lead(self) -> None:
+        """Returns once it is sure that no other writer has taken over. Raises Deposed if one has."""
+
+    async def keep_lead(self) -> None:
+        """Never returns. Raises Deposed as soon as another writer has taken over."""
+
     async def append(self, number: int, data: bytes) -> None:
-        """Returns once the batch is durable. It must be the next one."""
+        """Returns once the batch is durable. Raises Deposed if another writer has used its number."""
 
     async def read(self, number: int) -> bytes: ...
 

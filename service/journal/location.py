@@ -2,21 +2,44 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 import msgspec
 
+from config import schema
+from config.loader import Config
+from service.errors import VenueError
 from service.journal.interface import Journal
 from service.journal.sqlite import SqliteJournal
 
 
 class Location(msgspec.Struct, frozen=True):
+    """A data directory; or, with `replicated`, a stream whose credentials are files in `directory`."""
+
     directory: str
+    replicated: schema.Journal | None = None
+
+    @staticmethod
+    def of(config: Config, data: Path) -> "Location":
+        journal, partition = config.file.journal, config.partition
+        if not journal.nats:
+            return Location(str(data / f"partition-{partition}" if partition else data))
+        stream = f"{journal.stream}-{partition}" if partition else journal.stream
+        return Location(str(config.directory), msgspec.structs.replace(journal, stream=stream))
 
     @asynccontextmanager
     async def open(self, writable: bool) -> AsyncIterator[Journal]:
         """Any number of readers may be at work beside the one writer. A reader may still add a snapshot."""
-        journal = SqliteJournal(Path(self.directory), writable)
+        journal: Journal
+        if self.replicated is None:
+            journal = SqliteJournal(Path(self.directory), writable)
+        elif find_spec("nats") is None:
+            raise VenueError('journal.nats needs primebook\'s nats extra: in its checkout, run pip install ".[nats]"')
+        else:
+            from service.journal.jetstream import JetStreamJournal
+
+            journal = await JetStreamJournal.open(self.replicated, Path(self.directory), writable)
         try:
             yield journal
         finally:

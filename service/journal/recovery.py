@@ -1,7 +1,8 @@
 """Rebuilds the venue's state: the newest sound snapshot, then the batches after it, checked against their events."""
 
+import asyncio
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -17,6 +18,8 @@ from service.errors import Damaged, Diverged, VenueError
 from service.journal import batches
 from service.journal.batches import Profile
 from service.journal.interface import Journal
+
+FOLLOW_SECONDS = 0.05
 
 log = structlog.get_logger()
 
@@ -97,6 +100,23 @@ async def recover(journal: Journal, until: int | None = None) -> State:
     except Damaged as damage:
         raise damage.with_advice(journal.name) from None
     return state
+
+
+async def stand_by(journal: Journal, on_waiting: Callable[[], None]) -> State:
+    """Follow the journal until this process may lead. With the local journal that is at once."""
+    state = await recover(journal)
+    try:
+        while True:
+            leading = await journal.try_to_lead()
+            async for number, data in journal.scan(state.batch):
+                state.replay(number, data)
+            if leading:
+                return state
+            on_waiting()
+            state.commands_replayed = 0  # the leader takes snapshots of these
+            await asyncio.sleep(FOLLOW_SECONDS)
+    except Damaged as damage:
+        raise damage.with_advice(journal.name) from None
 
 
 async def _newest_snapshot(journal: Journal, until: int | None) -> State:

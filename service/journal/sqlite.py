@@ -1,25 +1,31 @@
 """The local journal: one SQLite row for each batch, in a data directory that one venue holds at a time."""
 
+import asyncio
 import fcntl
 import os
 import sqlite3
 from collections.abc import AsyncIterator, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from service.errors import Damaged, VenueError
-from service.journal.batches import FORMAT
+from service.errors import Damaged, Deposed, VenueError
+from service.journal.batches import FORMAT, check_format
 from service.journal.interface import SNAPSHOTS_KEPT
 
 FILE_NAME = "journal.sqlite3"
 APPLICATION_ID = 0x5052494D  # PRIM
 CHECKPOINT_PAGES = 100  # small and often, since a checkpoint runs inside a commit and holds up trading
 SNAPSHOT_PIECE_BYTES = 512 * 1024
+LARGE_BATCH_BYTES = 8 * 1024
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
 
 class SqliteJournal:
-    """Commits run on the loop itself: at a fraction of a millisecond each, a thread would cost more than it saved."""
+    """A small batch is committed on the loop itself, since handing it to a thread would take longer than its sync.
+
+    A large one means that the venue is busy, so a thread commits it while the loop fills the next.
+    """
 
     def __init__(self, directory: Path, writable: bool) -> None:
         self.name = str(directory)
@@ -34,14 +40,31 @@ class SqliteJournal:
                 for leftover in directory.glob("unfinished.*"):
                     leftover.unlink(missing_ok=True)
             uri = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
+            self._writer = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
+            resources.callback(self._writer.close)
+            self._prepare(writable)
             self._database = sqlite3.connect(uri, uri=True, isolation_level=None)
             resources.callback(self._database.close)
-            self._prepare(writable)
+            self._thread = resources.enter_context(ThreadPoolExecutor(1))
             self._resources = resources.pop_all()
+
+    async def try_to_lead(self) -> bool:
+        return True  # the directory's lock has settled that
+
+    async def confirm_lead(self) -> None:
+        """The lock cannot be lost."""
+
+    async def keep_lead(self) -> None:
+        await asyncio.Event().wait()
 
     async def append(self, number: int, data: bytes) -> None:
         try:
-            self._database.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
+            if len(data) < LARGE_BATCH_BYTES:
+                self._insert(number, data)
+            else:
+                await asyncio.get_running_loop().run_in_executor(self._thread, self._insert, number, data)
+        except sqlite3.IntegrityError:
+            raise Deposed(f"batch {number} is already in {self.name}") from None
         except sqlite3.Error as error:
             raise self._explain(error) from None
 
@@ -96,6 +119,9 @@ class SqliteJournal:
     async def close(self) -> None:
         self._resources.close()
 
+    def _insert(self, number: int, data: bytes) -> None:
+        self._writer.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
+
     def _snapshot(self, number: int) -> Path:
         return self.directory / f"snapshot.{number}"
 
@@ -109,9 +135,9 @@ class SqliteJournal:
             ) from None
 
     def _prepare(self, writable: bool) -> None:
-        run = self._database.execute
+        run = self._writer.execute
         if writable and not run("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
-            self._database.executescript(f"""
+            self._writer.executescript(f"""
                 PRAGMA journal_mode = WAL;
                 BEGIN;
                 PRAGMA application_id = {APPLICATION_ID};
@@ -156,10 +182,3 @@ def _sync_directory(directory: Path) -> None:
         os.fsync(handle)
     finally:
         os.close(handle)
-
-
-def check_format(name: str, stored: int) -> None:
-    if stored > FORMAT:
-        raise VenueError(
-            f"{name} is in stored format {stored}, and this release reads up to {FORMAT}: upgrade primebook"
-        )

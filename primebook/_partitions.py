@@ -1,0 +1,93 @@
+"""A member's sessions with the partitions of one venue, used as one."""
+
+import asyncio
+from collections import ChainMap, defaultdict
+from collections.abc import Mapping
+from typing import cast
+
+from msgspec.structs import replace
+
+from primebook._session import GatewaySession
+from primebook.wire import mei, orders
+from primebook.wire.layout import Message
+
+IDS_PER_PARTITION = 10_000_000
+ORDERS_REMEMBERED = 500_000
+
+
+class Partitions:
+    def __init__(self, sessions: dict[int, GatewaySession]) -> None:
+        if not sessions:
+            raise ValueError("give at least one partition")
+        self._sessions = sessions
+        self._homes: list[dict[int, GatewaySession]] = [{}, {}]  # of the latest orders, and of those before them
+        self.series: Mapping[int, mei.SeriesUpdate] = ChainMap(*(each.series for each in sessions.values()))
+        self.strategies: Mapping[int, mei.StrategyUpdate] = ChainMap(*(each.strategies for each in sessions.values()))
+
+    @property
+    def highest_id(self) -> int:
+        return max(session.highest_id for session in self._sessions.values())
+
+    async def open(self) -> None:
+        try:
+            for session in self._sessions.values():
+                await session.open()
+        except BaseException:
+            await self.close()
+            raise
+
+    async def close(self) -> None:
+        await asyncio.gather(*(session.close() for session in self._sessions.values()))
+
+    async def request(self, id: int, request: Message) -> Message:
+        if isinstance(request, orders.RouteReport):
+            raise ValueError("route numbers are a partition's own, so a router needs one client for each partition")
+        if isinstance(request, mei.BulkQuote):
+            return await self._split_bulk(request)
+        session = self._session_for(request)
+        if session is not None:
+            self._remember(id, session)
+            return await session.request(id, request)
+        # It names a class, or an order from before this client's time. Only its own partition will know that.
+        answers = await asyncio.gather(*(each.request(id, request) for each in self._sessions.values()))
+        return min(answers, key=_ignorance)
+
+    def _session_for(self, request: Message) -> GatewaySession | None:
+        if legs := getattr(request, "legs", None):
+            return self._home_of(legs[0].product)
+        for field in ("product", "instrument", "strategy"):
+            if hasattr(request, field):
+                return self._home_of(getattr(request, field))
+        target = getattr(request, "target", 0)
+        return self._homes[0].get(target) or self._homes[1].get(target)
+
+    def _home_of(self, instrument: int) -> GatewaySession:
+        """For a partition that we were not given, any other, which will say where that one is."""
+        return self._sessions.get((instrument - 1) // IDS_PER_PARTITION + 1) or next(iter(self._sessions.values()))
+
+    def _remember(self, id: int, session: GatewaySession) -> None:
+        if len(self._homes[0]) >= ORDERS_REMEMBERED:
+            self._homes = [{}, self._homes[0]]
+        self._homes[0][id] = session
+
+    async def _split_bulk(self, request: mei.BulkQuote) -> mei.BulkQuoteResponse:
+        """Each partition numbers its own part from 0 in later reports."""
+        homes = [self._home_of(entry.product) for entry in request.entries]
+        parts: dict[GatewaySession, list[mei.QuoteEntry]] = defaultdict(list)
+        for home, entry in zip(homes, request.entries):
+            parts[home].append(entry)
+        sending = (
+            home.request(request.id, replace(request, count=len(part), entries=part)) for home, part in parts.items()
+        )
+        answers = cast(list[mei.BulkQuoteResponse], await asyncio.gather(*sending))
+        results = {home: iter(answer.results) for home, answer in zip(parts, answers)}
+        invalid = sum(answer.invalid_count for answer in answers)
+        return replace(
+            answers[0], count=len(homes), invalid_count=invalid, results=[next(results[home]) for home in homes]
+        )
+
+
+def _ignorance(answer: Message) -> int:
+    """0 for an acceptance, 2 for "never heard of it", and 1 for any other refusal."""
+    word = answer.reason if isinstance(answer, orders.Rejected) else getattr(answer, "status", mei.OK)
+    return 0 if word == mei.OK else 2 if word in ("unknown_order", "U") else 1
