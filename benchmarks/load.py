@@ -57,6 +57,9 @@ class Line:
         self.socket.sendall(b"".join(frames))
         self.sent += len(frames)
 
+    def heartbeat(self) -> None:
+        self.socket.sendall(sesm.encode(packets.CLIENT_HEARTBEAT))
+
     def receive(self) -> None:
         fresh = self.socket.recv(1 << 20)
         if not fresh:

@@ -10,6 +10,7 @@ from rich.table import Table
 import auctions
 import books
 import latency
+import replication
 import scale
 import strategies
 import throughput
@@ -26,6 +27,7 @@ BENCHMARKS = {
     "round_trip": throughput.round_trip,
     "timers": latency.timers,
     "latency": latency.fixed_rates,
+    "cluster": replication.cluster,
 }
 RESULTS = Path(__file__).parent.parent / "build/bench.json"
 

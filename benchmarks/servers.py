@@ -52,7 +52,7 @@ def process(*command: object, **options: Any) -> Iterator[subprocess.Popen[bytes
 
 
 @contextmanager
-def venue(options: int = 1, makers: bool = False, journal: str = "") -> Iterator[Venue]:
+def venue(options: int = 1, makers: bool = False, journal: str = "", port: int = 0) -> Iterator[Venue]:
     """`primebook serve` as shipped, sending every feed to an A and a B socket. Only the rate limits are lifted."""
     with ExitStack() as stack:
         directory = stack.enter_context(scratch())
@@ -63,7 +63,7 @@ def venue(options: int = 1, makers: bool = False, journal: str = "") -> Iterator
         roles = {"BRK1": "orders", "BRK2": "orders"} | dict.fromkeys(MAKERS if makers else [], "market_maker")
         lines = [
             'venue = { hours = "manual", series = "series.txt" }',
-            f'gateway.port = 0\nadmin = {{ port = 0, token = "{TOKEN}" }}',
+            f'gateway.port = {port}\nadmin = {{ port = 0, token = "{TOKEN}" }}',
             "limits = { messages_per_second = 100000000, open_orders = 100000000 }",
             *(f"feeds.{feed} = {{ port = 0, udp = {udp} }}" for feed in ("ais", "tom", "ctom")),
             *(

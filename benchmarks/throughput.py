@@ -74,17 +74,25 @@ def bulk_frames(chance: random.Random) -> list[bytes]:
 
 def quotes() -> Iterator[Figure]:
     """Every maker has quoted every option before the clock starts, so each side replaces one."""
-    chance = random.Random(1)
+    chance, frames = random.Random(1), standard_frames() * 2
     passes = [[bulk_frames(chance) for _ in servers.MAKERS] for _ in range(2)]
     with servers.venue(QUOTED_OPTIONS, makers=True) as venue, ExitStack() as stack:
+        echo = stack.enter_context(servers.echo())
         lines = [stack.enter_context(Line(venue.address(), name)) for name in servers.MAKERS]
 
         def quote_rate() -> float:
             passes.reverse()
             return 50 * saturate(dict(zip(lines, passes[0])), IN_FLIGHT // 50 // len(lines))
 
+        def short_echo_rate() -> float:
+            """Short, since a maker that is silent for 3 s loses its connection and its quotes."""
+            for maker in lines:
+                maker.heartbeat()
+            with Line(echo) as line:
+                return saturate({line: frames}, IN_FLIGHT)
+
         quote_rate()
-        quoted, echoed = interleaved(quote_rate, echo_rate, rounds=3)
+        quoted, echoed = interleaved(quote_rate, short_echo_rate)
     yield ratio("quotes_vs_echo", quoted, echoed)
 
 

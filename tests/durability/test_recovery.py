@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from config.loader import build, parse
 from engine.commands import Configure
 from engine.settings import Settings
 from primebook import MemberClient, Side
@@ -16,7 +17,7 @@ from service.journal import batches
 from service.journal.location import Location
 from service.journal.recovery import State, recover
 from support.harness import eventually, reports
-from support.processes import primebook
+from support.processes import VENUE_FILE, primebook
 
 FIXTURES = sorted((Path(__file__).parent.parent / "fixtures").glob("format-*"))
 
@@ -173,3 +174,10 @@ async def test_a_data_directory_of_each_stored_format_opens_whole(harness, fixtu
     broker = await harness.member("BRK01", replay=True)
     await broker.advance_clock(100)
     assert [(fill.size, fill.price) for fill in await reports(broker, orders.Filled)][-3:-1] == [(10, 104), (40, 105)]
+
+
+async def test_the_demo_venue_will_not_run_on_a_real_venues_journal(harness):
+    await harness.start(build(parse(VENUE_FILE, "venue.toml"), "venue.toml"))
+    await harness.stop()
+    with pytest.raises(VenueError, match="--config must name"):
+        await harness.start()

@@ -16,6 +16,13 @@ def free_port(kind=socket.SOCK_STREAM):
             return port
 
 
+def free_ports(number):
+    ports = set()
+    while len(ports) < number:
+        ports.add(free_port())
+    return list(ports)
+
+
 class LossyLink(asyncio.DatagramProtocol):
     """Send to `entry`; listen on `exit`."""
 
