@@ -1,9 +1,9 @@
 """Order to acknowledgement at fixed rates, and how late auctions end under load."""
 
+import multiprocessing
 import select
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from datetime import datetime
@@ -91,7 +91,7 @@ def timers() -> Iterator[Figure]:
         Line(venue.address(), "BRK1") as load,
         Line(venue.address(), "BRK2") as broker,
     ):
-        loading = threading.Thread(target=on_schedule, args=(load, frames, rate))
+        loading = multiprocessing.get_context("fork").Process(target=on_schedule, args=(load, frames, rate))
         loading.start()
         _run_auctions(broker, (len(frames) / rate - 0.2) / AUCTIONS)
         loading.join()

@@ -1,5 +1,6 @@
 """Load for a gateway or an echo: frames encoded beforehand, on plain sockets."""
 
+import gc
 import select
 import socket
 import time
@@ -10,6 +11,7 @@ from flows import Action
 from primebook import Origin, Side, TimeInForce
 from primebook.wire import orders, packets, sesm
 
+SEND_SECONDS_MIN = 0.0002  # a sender that woke for every order would take a whole core from the venue
 ANSWERS = (b"OA", b"QR")
 
 
@@ -61,7 +63,7 @@ class Line:
         self.socket.sendall(sesm.encode(packets.CLIENT_HEARTBEAT))
 
     def receive(self) -> None:
-        fresh = self.socket.recv(1 << 20)
+        fresh = self.socket.recv(1 << 16)
         if not fresh:
             raise RuntimeError("the server hung up")
         data, start, size = self._unread + fresh, 0, len(self._unread) + len(fresh)
@@ -105,12 +107,15 @@ def round_trips(line: Line, frames: list[bytes]) -> list[float]:
 
 def on_schedule(line: Line, frames: list[bytes], rate: float) -> list[float]:
     """Each answer's delay from when its frame was due, whenever that was really sent. So a stall counts in full."""
+    gc.freeze()  # or the sender's own full collections would be taken for the venue's delays
     began, first = time.perf_counter(), line.sent
+    next_send = began
     delays: list[float] = []
     while len(delays) < len(frames):
-        if due := frames[line.sent - first : int((time.perf_counter() - began) * rate) + 1]:
-            line.send(due)
-        until_next = began + (line.sent - first) / rate - time.perf_counter()
+        if (now := time.perf_counter()) >= next_send and line.sent - first < len(frames):
+            line.send(frames[line.sent - first : int((now - began) * rate) + 1])
+            next_send = max(began + (line.sent - first) / rate, now + SEND_SECONDS_MIN)
+        until_next = next_send - time.perf_counter()
         if select.select([line], [], [], max(0, until_next) if line.sent - first < len(frames) else 30)[0]:
             line.receive()
             now = time.perf_counter() - began

@@ -62,8 +62,10 @@ def orders_and_recovery() -> Iterator[Figure]:
     yield ratio("recovery_vs_live", median(replays), durable)
 
 
-def bulk_frames(chance: random.Random) -> list[bytes]:
-    products = chance.sample(range(1, QUOTED_OPTIONS + 1), QUOTED_OPTIONS)
+def bulk_frames(chance: random.Random, in_order: bool) -> list[bytes]:
+    products = list(range(1, QUOTED_OPTIONS + 1))
+    if not in_order:
+        chance.shuffle(products)
     frames = []
     for id in range(BULKS_EACH):
         sides = bulk(chance, products[25 * id : 25 * id + 25])
@@ -73,9 +75,14 @@ def bulk_frames(chance: random.Random) -> list[bytes]:
 
 
 def quotes() -> Iterator[Figure]:
+    yield _quotes("quotes_vs_echo", in_order=False)
+    yield _quotes("quotes_in_order_vs_echo", in_order=True)
+
+
+def _quotes(key: str, in_order: bool) -> Figure:
     """Every maker has quoted every option before the clock starts, so each side replaces one."""
     chance, frames = random.Random(1), standard_frames() * 2
-    passes = [[bulk_frames(chance) for _ in servers.MAKERS] for _ in range(2)]
+    passes = [[bulk_frames(chance, in_order) for _ in servers.MAKERS] for _ in range(2)]
     with servers.venue(QUOTED_OPTIONS, makers=True) as venue, ExitStack() as stack:
         echo = stack.enter_context(servers.echo())
         lines = [stack.enter_context(Line(venue.address(), name)) for name in servers.MAKERS]
@@ -92,8 +99,8 @@ def quotes() -> Iterator[Figure]:
                 return saturate({line: frames}, IN_FLIGHT)
 
         quote_rate()
-        quoted, echoed = interleaved(quote_rate, short_echo_rate)
-    yield ratio("quotes_vs_echo", quoted, echoed)
+        quoted, echoed = interleaved(quote_rate, short_echo_rate, rounds=3)
+    return ratio(key, quoted, echoed)
 
 
 def round_trip() -> Iterator[Figure]:

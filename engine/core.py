@@ -89,7 +89,7 @@ class Engine:
 
     def _settle(self) -> None:
         protection.enforce_arm(self.exchange)
-        if watching.needs_a_look(self.exchange):
+        if self.exchange.last_strategy and watching.needs_a_look(self.exchange):
             watching.try_resting_orders(self.exchange)
         self.exchange.publish_tops()
 

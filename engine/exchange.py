@@ -81,7 +81,7 @@ class Exchange:
         """Accept an order that has passed its checks."""
         order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
         member.add(order)
-        self.accept(member.name, id, order.serial)
+        self.events.append(_Accepted(member.name, order.key, order.serial))
         return order
 
     def trade(
@@ -158,7 +158,7 @@ class Exchange:
         if order.quote is not None:
             order.quote.put(order.side.buys, None)
         elif order.kind is not Kind.QUOTE and not order.away:
-            del order.member.orders[order.id]
+            del order.member.orders[order.key]
 
     def touch(self, book: Book) -> None:
         """Note that a book may have changed during this command."""

@@ -49,7 +49,7 @@ class Member:
 
     def add(self, order: Order) -> None:
         self.used_ids.add(order.id)
-        self.orders[order.id] = order
+        self.orders[order.key] = order
 
     def engage(self, time: int, quote: Order, size: int) -> bool:
         """Count a quote's fill. Returns whether the sum over the counting period has reached the limit."""

@@ -65,7 +65,7 @@ async def in_background(job: Job) -> str:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        start_new_session=True,
+        process_group=0,  # out of Ctrl-C's reach; a session of its own would get its own share of the processor
     )
     try:
         os.setpriority(os.PRIO_PROCESS, worker.pid, NICENESS)

@@ -26,14 +26,14 @@ def bulk_quote(desk: Desk, message: bytes) -> None:
     _, id, mpid, _, count = _HEAD(message)
     if not 0 < count <= mei.QUOTES_PER_BULK_MAX or len(message) != HEAD_SIZE + count * ENTRY_SIZE:
         raise Refusal("bad_block")
-    seat, options = desk.seat(mpid), desk.venue.exchange.options
+    seat, options, every_class = desk.seat(mpid), desk.venue.exchange.options, desk.login.classes is None
     if not desk.makes_markets_in(None):
         raise Refusal("not_permitted")
     entries: list[QuoteEntry] = []
     refused: dict[int, str] = {}
     for product, price, size, side_code in _ENTRIES(message[HEAD_SIZE:]):
         side = SIDES.get(side_code)
-        if side is None or not desk.makes_markets_in(options.get(product)):
+        if side is None or not (every_class or desk.makes_markets_in(options.get(product))):
             refused[len(entries)] = "bad_side" if side is None else "not_permitted"
             entries.append(_REFUSED)
         else:

@@ -15,7 +15,7 @@ from primebook._serving.streams import Outbox
 if TYPE_CHECKING:
     from primebook._serving.session import Session
 
-TURN_SECONDS = 0.002
+TURN_SECONDS = 0.003
 WATCH_SECONDS = 0.25
 
 
@@ -120,7 +120,7 @@ class Port:
                 return
             session = self.ready.popleft()
             session.queued = False
-            if session.serve(deadline):
+            if session.serve():
                 self.enqueue(session)
         self._turn = asyncio.get_running_loop().call_soon(self._take_turn) if self.ready else None
 

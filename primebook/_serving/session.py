@@ -19,7 +19,7 @@ from primebook.wire.sesm import Connection, End, State
 HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 3.0
 LINGER_SECONDS = 1.0
-PACKETS_PER_VISIT = 32
+BYTES_PER_VISIT = 512
 UNREAD_BYTES_MAX = 64 * 1024
 
 log = structlog.get_logger()
@@ -101,32 +101,36 @@ class Session(asyncio.Protocol, ABC):
 
     # Input.
 
-    def serve(self, deadline: float) -> bool:
+    def serve(self) -> bool:
         """Handle a few packets. Returns whether there may be more."""
         if self.deaf or self.connection.state is State.LOGGING_IN:
             return False
         if self.day and self.day != self.port.committer.outbox.day:
             return False  # its End of Session is on the way
         try:
-            for _ in range(PACKETS_PER_VISIT):
-                packet = self.connection.next_packet()
-                if packet is None:
-                    self._resume_reading()
-                    return False
-                self._allowance -= 1
-                if self._allowance < 0 and not self._refill():
-                    return False
-                if type(packet) is not Data:
-                    self._on_packet(packet)
-                    return True
-                self.on_message(packet.message)
-                if self.deaf or time.perf_counter() > deadline:
-                    break
+            messages = self.connection.next_messages(int(self._allowance), BYTES_PER_VISIT)
+            self._allowance -= len(messages)
+            for message in messages:
+                if not self.deaf:
+                    self.on_message(message)
+            if not messages or not self.connection.unread():
+                return self._serve_one_packet()
         except ProtocolError as fault:
             self.goodbye_after_answers("B", str(fault))
         except Exception:
             log.exception("a request failed", username=self.username)
             self.goodbye("A", "the venue could not handle a request")
+        return True
+
+    def _serve_one_packet(self) -> bool:
+        packet = self.connection.next_packet()
+        if packet is None:
+            self._resume_reading()
+            return False
+        self._allowance -= 1
+        if self._allowance < 0 and not self._refill():
+            return False
+        self._on_packet(packet)
         return True
 
     def _resume_reading(self) -> None:
@@ -143,7 +147,9 @@ class Session(asyncio.Protocol, ABC):
         return self._allowance >= 0
 
     def _on_packet(self, packet: Packet) -> None:
-        if isinstance(packet, LoginRequest):
+        if isinstance(packet, Data):
+            self.on_message(packet.message)
+        elif isinstance(packet, LoginRequest):
             self.start(self._log_in(packet))
         elif isinstance(packet, RetransmissionRequest):
             self.on_retransmission_request(packet)

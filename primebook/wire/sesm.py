@@ -120,6 +120,20 @@ class Connection:
                 return Data(sequence, buffer[start + SEQUENCED_HEADER_SIZE : end])
         return self._session_packet(chr(code), buffer[start + 2 : end])
 
+    def next_messages(self, count_max: int, bytes_max: int) -> list[bytes]:
+        """A short cut for a server: the whole `U` packets that come next and begin within `bytes_max`."""
+        buffer, start = self._buffer, self._offset
+        messages: list[bytes] = []
+        stop = min(len(buffer) - 3, start + bytes_max) if self.state is State.OPEN else 0
+        while start < stop and len(messages) < count_max and buffer[start + 2] == _UNSEQUENCED:
+            length = buffer[start] + (buffer[start + 1] << 8)
+            if not 1 < length <= self._packet_bytes_max or start + 2 + length > len(buffer):
+                break
+            messages.append(buffer[start + 3 : start + 2 + length])
+            start += 2 + length
+        self._offset = start
+        return messages
+
     def send(self, packet: Packet) -> bytes:
         """Raises RuntimeError if this end may not send that packet now."""
         data = encode(packet)

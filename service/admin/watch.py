@@ -25,6 +25,7 @@ class Watch:
             maxlen=ROUTE_TIMERS_KEPT
         )
         self._chronicle = Chronicle()
+        self._auctioned: set[int] = set()
         self._timers: dict[int, tuple[int, events.RouteTimerStarted]] = {}
         self._unseen: list[Commit] = []
         self._unseen_commands = 0
@@ -42,7 +43,7 @@ class Watch:
             self.catch_up()
 
     def _follow(self, batch: Batch, day: int) -> Sifted:
-        sifted = Sifted(batch.commands, batch.events, bool(self._chronicle.running))
+        sifted = Sifted(batch.commands, batch.events, self._auctioned)
         if sifted.trades:
             self.trades += [(batch.times[position], trade) for position, trade in sifted.trades[-TRADES_KEPT:]]
         for position in sifted.timed:
@@ -53,4 +54,6 @@ class Watch:
                     self._timers[event.id] = (time, event)
                 elif type(event) is events.RouteTimerEnded and event.id in self._timers:
                     self.route_timers.append((*self._timers.pop(event.id), event))
+        if not self._chronicle.running:
+            self._auctioned.clear()
         return sifted

@@ -17,7 +17,7 @@ FILE_NAME = "journal.sqlite3"
 APPLICATION_ID = 0x5052494D  # PRIM
 CHECKPOINT_PAGES = 100  # small and often, since a checkpoint runs inside a commit and holds up trading
 SNAPSHOT_PIECE_BYTES = 512 * 1024
-LARGE_BATCH_BYTES = 8 * 1024
+LARGE_BATCH_BYTES = 40 * 1024
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
 

@@ -49,6 +49,17 @@ def test_a_clients_packets_arrive_however_tcp_cuts_them(piece):
     assert feed(server, b"".join(map(client.send, sent)), piece) == sent
 
 
+def test_the_short_cut_stops_at_its_limits_and_at_anything_unusual():
+    _, server = open_pair()
+    server.receive(packet(b"Ua") * 5 + packet(b"1") + packet(b"Ub") + packet(b"Ucut")[:-1])
+    assert [len(server.next_messages(*limits)) for limits in ((1, 99), (9, 5), (9, 99), (9, 99))] == [1, 2, 2, 0]
+    assert (server.next_packet(), server.next_messages(9, 99), server.next_packet()) == (
+        packets.CLIENT_HEARTBEAT,
+        [b"b"],
+        None,
+    )
+
+
 @pytest.mark.parametrize(
     ("data", "fault"),
     [
