@@ -32,6 +32,13 @@ BENCHMARKS = {
 RESULTS = Path(__file__).parent.parent / "build/bench.json"
 
 
+def processor_times() -> tuple[int, int]:
+    """Time used, and time that a hypervisor gave to others instead. Much of the second spoils any latency figure."""
+    stat = Path("/proc/stat")
+    user, nice, system, _, _, _, _, stolen = map(int, stat.read_text().split()[1:9]) if stat.exists() else [0] * 8
+    return user + nice + system, stolen
+
+
 def main(names: list[str]) -> None:
     if not is_compiled():
         sys.exit("the engine is not compiled: install a C compiler, then `make clean bench`")
@@ -39,12 +46,15 @@ def main(names: list[str]) -> None:
         sys.exit(f"no benchmark is named {', '.join(unknown)}: choose from {', '.join(BENCHMARKS)}")
     RESULTS.parent.mkdir(exist_ok=True)
     results = json.loads(RESULTS.read_text()) if names and RESULTS.exists() else {}
-    table = Table("Key", "Value", "From", box=None)
+    table = Table("Key", "Value", "From", "Stolen", box=None)
     for name in names or BENCHMARKS:
         print(f"measuring {name}", file=sys.stderr)
-        for figure in BENCHMARKS[name]():
+        before = processor_times()
+        figures = list(BENCHMARKS[name]())
+        used, stolen = (after - earlier for after, earlier in zip(processor_times(), before))
+        for figure in figures:
             results[figure.key] = round(figure.value, 3)
-            table.add_row(figure.key, f"{figure.value:,.3f}", figure.detail)
+            table.add_row(figure.key, f"{figure.value:,.3f}", figure.detail, f"{stolen / max(1, used + stolen):.0%}")
         RESULTS.write_text(json.dumps(results, indent=2) + "\n")
     Console(width=140).print(table)
 

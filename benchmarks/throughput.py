@@ -16,6 +16,7 @@ from primebook import Side
 from primebook.wire import mei, sesm
 from service.journal.location import Location
 from service.journal.recovery import recover
+from service.journal.sqlite import FILE_NAME
 from strategies import bulk
 
 IN_FLIGHT = 1000
@@ -100,7 +101,8 @@ def _quotes(key: str, in_order: bool) -> Figure:
 
         quote_rate()
         quoted, echoed = interleaved(quote_rate, short_echo_rate, rounds=3)
-    return ratio(key, quoted, echoed)
+        stored = (venue.directory / "data" / FILE_NAME).stat().st_size / (50 * sum(line.sent for line in lines))
+    return ratio(key, quoted, echoed, f"a second; {stored:.0f} journal bytes a side")
 
 
 def round_trip() -> Iterator[Figure]:
