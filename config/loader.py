@@ -46,7 +46,10 @@ def load(path: Path, with_series: bool = True) -> Config:
     """Raises InputError, naming the file and the key."""
     path = path / "venue.toml" if path.is_dir() else path
     table = parse(read_text(path, VENUE_FILE_BYTES_MAX), str(path))
-    return build_with_environment(table, str(path), path.parent, with_series)
+    config = build_with_environment(table, str(path), path.parent, with_series)
+    if not config.logins:
+        raise InputError(f"{path}: has no [logins], so nobody could use the venue; `primebook init` writes an example")
+    return config
 
 
 def build_with_environment(

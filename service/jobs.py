@@ -4,6 +4,8 @@ import asyncio
 import os
 import subprocess
 import sys
+import threading
+import time
 
 import msgspec
 
@@ -61,7 +63,7 @@ async def in_background(job: Job) -> str:
     """Returns what the job gave. Raises InputError if its input was bad, and VenueError if it failed."""
     # Popen's vfork takes the same time however large the venue is, where the event loop's own spawn would fork.
     worker = subprocess.Popen(  # noqa: ASYNC220
-        [sys.executable, "-P", "-m", __name__],
+        [sys.executable, "-P", "-m", __name__, str(os.getpid())],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
@@ -80,7 +82,15 @@ async def in_background(job: Job) -> str:
     return output.decode()
 
 
+def _end_with_parent(parent: int) -> None:
+    """After `kill -9` nobody wants the result, and the next venue will start a job of its own."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, args=[int(sys.argv[1])], daemon=True).start()
     logs.configure(quiet=True)
     try:
         sys.stdout.buffer.write(asyncio.run(msgspec.json.decode(sys.stdin.buffer.read(), type=Job).work()).encode())

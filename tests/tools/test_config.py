@@ -71,6 +71,7 @@ def test_venue_files_and_scenarios_in_other_encodings_and_cases(tmp_path, encodi
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("", "has no [logins]"),
         ("[gatway]", "unknown key 'gatway'; did you mean gateway?"),
         ("[gateway]\nport = 70000", "gateway.port must be a whole number from 0 to 65535, not '70000'"),
         ("[settings]\nresponse_sm = 1", "settings: unknown setting 'response_sm'; did you mean response_ms?"),
