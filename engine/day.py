@@ -29,9 +29,9 @@ def close_day(exchange: Exchange, command: CloseDay) -> None:
             [order for order in member.orders.values() if order.time_in_force is not TimeInForce.GTC],
             Cause.CLOSE,
         )
-        member.quotes = {}
+        member.quotes, member.quotes_by_option = {}, {}
     for option in exchange.options.values():
-        option.quotes, option.away_bids, option.away_offers = {}, {}, {}
+        option.away_bids, option.away_offers = {}, {}
         option.refresh_away()
     _delist(exchange, [option for option in exchange.options.values() if option.series.expiry <= exchange.date])
     exchange.events.append(DayClosed(exchange.date))
@@ -101,6 +101,7 @@ def _announce_instruments(exchange: Exchange) -> None:
 
 def _carry_over(exchange: Exchange, member: Member) -> None:
     orders = list(member.orders.values())
+    member.quotes, member.quotes_by_option = {}, {}  # empty ones, made by quotes that came while it was closed
     member.orders, member.used_ids, member.locks, member.engagements = {}, UsedIds({}), {}, {}
     for order in orders:
         member.add(order)

@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, final
 
 from engine.book import Book
-from engine.order import Quote
 from engine.record import Series
 from engine.settings import Settings
 
 if TYPE_CHECKING:
     from engine.auctions.auction import Auction
-    from engine.member import Member
     from engine.strategies.strategy import Strategy
 
 
@@ -51,17 +49,12 @@ class Option(Book):
     def __init__(self, series: Series, option_class: OptionClass) -> None:
         super().__init__(series.id, option_class, False)
         self.series = series
-        self.quotes: dict[Member, Quote] = {}
         self.away_bids: dict[str, AwaySide] = {}  # by exchange; the one that quoted longest ago is first
         self.away_offers: dict[str, AwaySide] = {}
         self.holder: Auction | None = None  # see `engine.auctions.registry`
 
     def away_sides(self, buys: bool) -> dict[str, AwaySide]:
         return self.away_bids if buys else self.away_offers
-
-    def has_priority_quote(self, member: Member) -> bool:
-        quote = self.quotes.get(member)
-        return quote is not None and quote.has_priority()
 
     def refresh_away(self) -> None:
         """Work out the ABBO from the exchanges' quotes."""

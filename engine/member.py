@@ -38,6 +38,7 @@ class Member:
         self.name = name
         self.orders: dict[int, Order] = {}  # live orders and responses, by the member's id
         self.quotes: dict[str, list[Quote]] = {}  # by class
+        self.quotes_by_option: dict[int, Quote] = {}
         self.used_ids = UsedIds({})
         self.killed = False
         self.size_max = MISSING
@@ -50,6 +51,10 @@ class Member:
     def add(self, order: Order) -> None:
         self.used_ids.add(order.id)
         self.orders[order.key] = order
+
+    def has_priority_quote(self, option: int) -> bool:
+        quote = self.quotes_by_option.get(option)
+        return quote is not None and quote.has_priority()
 
     def engage(self, time: int, quote: Order, size: int) -> bool:
         """Count a quote's fill. Returns whether the sum over the counting period has reached the limit."""

@@ -53,14 +53,16 @@ def _next_quote(entries: list[_Entry], position: int) -> list[_Entry]:
 
 
 def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:
-    option = exchange.options.get(sides[0].option)
+    quote = member.quotes_by_option.get(sides[0].option)
+    option = exchange.options.get(sides[0].option) if quote is None else quote.option
     reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, member, option, sides)
     if reason is not None:
         for entry in sides:
             exchange.events.append(Rejected(member.name, id, reason, entry.index))
     if option is None:
         return
-    quote = quote_of(member, option)
+    if quote is None:
+        quote = new_quote(member, option)
     for entry in sides:
         _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
     if reason is not None:
@@ -95,11 +97,9 @@ def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entr
     return reason
 
 
-def quote_of(member: Member, option: Option) -> Quote:
-    quote = option.quotes.get(member)
-    if quote is None:
-        quote = option.quotes[member] = Quote(option)
-        member.quotes.setdefault(option.option_class.underlying, []).append(quote)
+def new_quote(member: Member, option: Option) -> Quote:
+    quote = member.quotes_by_option[option.id] = Quote(option)
+    member.quotes.setdefault(option.option_class.underlying, []).append(quote)
     return quote
 
 
@@ -129,8 +129,8 @@ def _enter(exchange: Exchange, quote: Quote, order: Order) -> None:
 
 
 def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
-    member, option = exchange.member(command.member), exchange.options.get(command.option)
-    quote = None if option is None else option.quotes.get(member)
+    member = exchange.member(command.member)
+    quote = member.quotes_by_option.get(command.option)
     if quote is None or (quote.bid is None and quote.offer is None):
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
         return

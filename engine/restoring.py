@@ -8,7 +8,7 @@ from engine.ids import UsedIds
 from engine.market import AwaySide, Option, OptionClass
 from engine.member import Engagement, Member
 from engine.order import Order, place_of
-from engine.quotes import quote_of
+from engine.quotes import new_quote
 from engine.routes import Route, RouteTimer
 from engine.strategies.entry import add_strategy
 from engine.strategies.watching import watch
@@ -55,7 +55,7 @@ def _member(exchange: Exchange, state: saved.SavedMember, prices: Prices) -> Non
     member = exchange.member(state.name)
     member.orders = {order.id: _order(exchange, member, order, prices) for order in state.orders}
     for option, sides in state.quotes:
-        quote = quote_of(member, exchange.options[option])
+        quote = new_quote(member, exchange.options[option])
         for side in sides:
             order = _order(exchange, member, side, prices)
             order.quote = quote

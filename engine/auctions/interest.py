@@ -77,7 +77,7 @@ def _orders_at(auction: Auction, price: int) -> list[Order]:
 
 def _group_of(auction: Auction, order: Order, price: int) -> Rule:
     maker_response = order.in_auction and order.origin is Origin.MM
-    priority = auction.held[0].has_priority_quote(order.member) if maker_response else order.is_priority_quote()
+    priority = order.member.has_priority_quote(auction.book.id) if maker_response else order.is_priority_quote()
     if price == auction.stop and order.place in auction.standing:  # (J)
         return Rule.STANDING_PRIORITY if priority else Rule.STANDING_PROFESSIONAL
     # An ISO PRIME splits priority interest in three. In any other auction these two sets are empty.

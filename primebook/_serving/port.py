@@ -15,7 +15,7 @@ from primebook._serving.streams import Outbox
 if TYPE_CHECKING:
     from primebook._serving.session import Session
 
-TURN_SECONDS = 0.003
+TURN_SECONDS = 0.002
 WATCH_SECONDS = 0.25
 
 

@@ -46,13 +46,13 @@ async def export(
 def _scribe(exchange: Exchange, started: events.AuctionStarted, happened: list[events.Event], time: int) -> Scribe:
     if started.kind is not AuctionKind.COMPLEX:
         option = exchange.options[started.instrument]
-        return Scribe([option], None, [option.side(started.side).opposite()], time)
+        return Scribe(exchange, [option], None, [option.side(started.side).opposite()], time)
     strategy = exchange.strategies.get(started.instrument)
     if strategy is None:  # this very order creates it
         legs = next(event.legs for event in happened if isinstance(event, events.StrategyListed))
         strategy = Strategy(started.instrument, [Leg(exchange.options[option], ratio) for option, ratio in legs])
     far = [leg.taken_by(strategy.side(started.side)) for leg in strategy.legs]
-    return Scribe([leg.option for leg in strategy.legs], strategy, far, time)
+    return Scribe(exchange, [leg.option for leg in strategy.legs], strategy, far, time)
 
 
 def _finish(scribe: Scribe, story: Story, date: str) -> str:

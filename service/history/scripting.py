@@ -5,6 +5,7 @@ from engine import commands, events
 from engine.book import Book, BookSide
 from engine.commands import Command
 from engine.events import Event, Party
+from engine.exchange import Exchange
 from engine.market import Option
 from engine.order import Order, Quote, place_of
 from engine.strategies.strategy import Strategy
@@ -26,9 +27,12 @@ def party_name(party: Party) -> str:
 class Scribe:
     """Made just before an auction's first command, it writes down the market; then it is shown each command."""
 
-    def __init__(self, options: list[Option], strategy: Strategy | None, far: list[BookSide], start: int) -> None:
+    def __init__(
+        self, exchange: Exchange, options: list[Option], strategy: Strategy | None, far: list[BookSide], start: int
+    ) -> None:
         self._options = {option.id: option for option in options}
         self.underlying = options[0].option_class.underlying
+        self._exchange = exchange
         self._strategy = strategy
         self._far = far  # the sides that the auctioned order trades with, where time priority matters most
         self._start = start
@@ -190,7 +194,7 @@ class Scribe:
         lines = []
         for product, sides in changes.items():
             option = self._options[product]
-            quote = next(quote for member, quote in option.quotes.items() if member.name == command.member)
+            quote = self._exchange.members[command.member].quotes_by_option[product]
             lines.append(self._quote(command.member, option, _sides(quote) | sides))
         return lines
 

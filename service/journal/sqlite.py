@@ -15,9 +15,9 @@ from service.journal.interface import SNAPSHOTS_KEPT
 
 FILE_NAME = "journal.sqlite3"
 APPLICATION_ID = 0x5052494D  # PRIM
-CHECKPOINT_PAGES = 100  # small and often, since a checkpoint runs inside a commit and holds up trading
+CHECKPOINT_PAGES = 25  # small and often, since a checkpoint runs inside a commit and holds up trading
 SNAPSHOT_PIECE_BYTES = 512 * 1024
-LARGE_BATCH_BYTES = 40 * 1024
+LARGE_BATCH_BYTES = 32 * 1024
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
 
