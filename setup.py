@@ -55,8 +55,8 @@ if "bdist_wheel" in sys.argv and can_build():
 
     options = ["--config-file=", "--strict", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *COMPILED], opt_level="2", debug_level="0", group_name="primebook")
-    # These make calls within the library, and from it into Python, direct; and spread the work over every core.
-    flags = [flag for flag in ("-fvisibility=hidden", "-fno-plt", "-flto=auto") if can_build(flag)]
+    # The first makes calls within the library direct. The second spreads the work over every core.
+    flags = [flag for flag in ("-fvisibility=hidden", "-flto=auto") if can_build(flag)]
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *flags]
         extension.extra_link_args = [*flags, "-O2"]

@@ -1,10 +1,11 @@
 """Rule 515: an incoming order trades with the book, but never through the away market."""
 
+from engine.events import Why
 from engine.exchange import Exchange
 from engine.ladder import Level
 from engine.order import Order
 from engine.sharing import Pool, share_level
-from engine.terms import Context
+from engine.terms import Context, Rule
 
 
 def furthest_price(order: Order) -> int:
@@ -27,8 +28,14 @@ def match(exchange: Exchange, order: Order) -> None:
 
 
 def take_level(exchange: Exchange, order: Order, level: Level) -> None:
-    pool = share_level(level, order.left, order.side.book.option_class.lead)
-    execute(exchange, order, pool, level.price, Context.SWEEP if order.iso else Context.BOOK, 0)
+    """Trade with the first customer at a price, who needs no sharing out; or if there is none, with everyone there."""
+    first, context = level.first, Context.SWEEP if order.iso else Context.BOOK
+    if first is not None and first.customer:
+        why = Why(Rule.CUSTOMER, order.left, first.left)
+        exchange.trade(order, first, min(order.left, first.left), level.price, context, 0, why)
+    else:
+        pool = share_level(level, order.left, order.side.book.option_class.lead)
+        execute(exchange, order, pool, level.price, context, 0)
 
 
 def execute(exchange: Exchange, taker: Order, pool: Pool, price: int, context: Context, auction: int) -> None:

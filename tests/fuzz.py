@@ -18,5 +18,6 @@ corpus = Path(tempfile.mkdtemp())
 for number, good in enumerate(PARSERS[parser]):
     (corpus / str(number)).write_bytes(good)
 findings = Path(__file__).parent / "findings" / f"{name}-"
+findings.parent.mkdir(exist_ok=True)
 atheris.Setup([name, str(corpus), f"-max_total_time={seconds}", "-timeout=10", f"-artifact_prefix={findings}"], parser)
 atheris.Fuzz()

@@ -1,4 +1,4 @@
-"""No input crashes or hangs a parser. `tests/fuzz.py` searches further, and what it found is in `tests/findings`."""
+"""No input crashes or hangs a parser. `tests/fuzz.py` searches further, and leaves what it finds in `tests/findings`."""
 
 import random
 from pathlib import Path
@@ -7,7 +7,7 @@ import pytest
 
 from support.parsers import PARSERS
 
-FINDINGS = sorted((Path(__file__).parent.parent / "findings").glob("*"))
+FINDINGS = Path(__file__).parent.parent / "findings"
 BY_NAME = {parser.__name__: parser for parser in PARSERS}
 
 
@@ -28,10 +28,7 @@ def test_whole_cut_short_and_mutated(name):
     for good in PARSERS[parser]:
         for length in range(len(good), -1, -1 if len(good) < 200 else -7):
             parser(good[:length])
+    for finding in FINDINGS.glob(f"{name}-*"):
+        parser(finding.read_bytes())
     for _ in range(1500):
         parser(mutate(chance, chance.choice(PARSERS[parser])))
-
-
-@pytest.mark.parametrize("path", FINDINGS, ids=lambda path: path.name)
-def test_what_fuzzing_found(path):
-    BY_NAME[path.name.partition("-")[0]](path.read_bytes())
