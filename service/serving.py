@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import os
 import signal
 import sys
 from collections.abc import Coroutine
@@ -80,7 +81,7 @@ def _say_ready(venue: RunningVenue, admin: int) -> None:
     if access.is_public(file.admin.token):  # any other token is a secret, and stays out of the log
         console += f"#token={file.admin.token}"
     details = {"journal": venue.journal.name, "options": len(venue.exchange.options), "compiled": is_compiled()}
-    log.info("ready", **addresses, admin=f"{host}:{admin}", console=console, **details)
+    log.info("ready", **addresses, admin=f"{host}:{admin}", console=console, process=os.getpid(), **details)
     if sys.stdout.isatty():
         print(f"\n  Open the console: {console}\n", flush=True)
 

@@ -32,7 +32,9 @@ class SqliteJournal:
         self.directory = directory
         path = directory / FILE_NAME
         if not writable and not path.is_file():
-            raise VenueError(f"{directory} holds no journal: give the directory that `serve --data` was given")
+            split = any(directory.glob("partition-*"))
+            advice = "name one with --partition" if split else "give the directory that `serve --data` was given"
+            raise VenueError(f"{directory} holds no journal{' but its partitions' * split}: {advice}")
         with ExitStack() as resources, self._explained():
             if writable:
                 directory.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""No input crashes or hangs a parser. `tests/fuzz.py` searches further, and leaves what it finds in `tests/findings`."""
+"""No input crashes or hangs a parser. `tests/fuzz.py` searches further, and saves to `tests/findings`."""
 
 import random
 from pathlib import Path
