@@ -26,6 +26,7 @@ class Walk:
                 self.fill_at(price, booked_at(price, self.interest))
         if auction.agency.left:
             self.option.trade(auction.agency, auction.contra, auction.agency.left, self.leftover_price())
+        raise_responses(self.option)
         self.fill_customer_bids()
 
     def fill_at(self, price, offers):
@@ -42,13 +43,26 @@ class Walk:
             price += auction.side
         for seller, size in division.shares.items():
             self.option.trade(auction.agency, seller, size, price)
-        self.traded |= {seller.member for seller in division.shares if seller not in (auction.contra, self.ending_sell)}
+        self.traded |= {seller.member for seller in division.shares if self.competes(seller)}
+
+    def is_own(self, offer):
+        """Whether this is a response or book offer of the initiating member, and not for a public customer."""
+        return (
+            offer.member == self.auction.agency.member and not offer.public_customer and offer is not self.ending_sell
+        )
+
+    def competes(self, offer):
+        return offer not in (self.auction.contra, self.ending_sell) and not self.is_own(offer)
+
+    def is_priority(self, offer):
+        kept = offer.kind == "response" and has_priority(offer, self.auction.requoting)
+        return kept or has_priority(offer, self.priority)
 
     def divide_auto_match(self, division, price, offers):
         """Paragraph (I)."""
         auction = self.auction
         at_stop = price == auction.stop
-        matched = sum(division.room(offer) for offer in offers if offer.kind == "response")
+        matched = sum(division.room(offer) for offer in offers if offer.kind == "response" and not self.is_own(offer))
         falls_short = sum(division.room(offer) for offer in offers) + matched < division.left
         leftover_at_limit = self.settings.auto_match_leftover == "limit" and auction.auto_limit is not None
         if beyond(auction.side, auction.auto_limit, price) or not (matched or at_stop):
@@ -72,8 +86,10 @@ class Walk:
         division.in_time_order([offer for offer in offers if offer is self.ending_sell])
         if not auction.last:
             division.give(auction.contra, max(1, (base * self.percent(offers) + 50) // 100))
-        for group in self.pro_rata_groups(price, offers):
+        own = [offer for offer in offers if self.is_own(offer)]
+        for group in self.pro_rata_groups(price, [offer for offer in offers if offer not in own]):
             division.pro_rata(group)
+        division.pro_rata(own)
         division.give(auction.contra, division.left)
 
     def customers(self, offers):
@@ -81,7 +97,7 @@ class Walk:
 
     def percent(self, offers):
         """The contra's percentage, which depends on how many members compete with it (515A.11)."""
-        offers = [offer for offer in offers if offer is not self.ending_sell]
+        offers = [offer for offer in offers if self.competes(offer)]
         if self.settings.count_filled:
             members = {offer.member for offer in offers} | self.traded
         else:
@@ -96,7 +112,7 @@ class Walk:
 
     def plain_rank(self, offer, price):
         auction = self.auction
-        priority = has_priority(offer, self.priority)
+        priority = self.is_priority(offer)
         if not auction.solicitation and price == auction.old_offer and offer.time in auction.old_interest:
             return 1 if priority else 2  # paragraph (J)
         return 3 if priority else 4
@@ -105,7 +121,7 @@ class Walk:
         auction = self.auction
         if offer.kind == "response" and has_priority(offer, auction.swept):
             return 1
-        if not has_priority(offer, self.priority):
+        if not self.is_priority(offer):
             return 4
         if offer.member in auction.swept:
             return 1
@@ -134,6 +150,13 @@ class Walk:
         for bid in self.customer_bids():
             for response, size in share_responses(bid.left, booked_at(bid.booked, self.auction.responses)).items():
                 self.option.trade(bid, response, size, bid.booked)
+
+
+def raise_responses(option):
+    """Lift responses to the away bid, below which only a stopped agency order may buy."""
+    side = option.auction.side
+    for response in option.auction.responses:
+        response.booked = best(side, [response.booked, option.away_best(side)])
 
 
 def allocate_prime(option, ending_sell):

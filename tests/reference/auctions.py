@@ -8,11 +8,13 @@ from .state import BUY, SELL, SIDE_NAMES, best, beyond, dollars
 def prime_refusal(option, auction):
     """Why this PRIME cannot start, or None."""
     settings, side, stop, size = option.settings, auction.side, auction.stop, auction.agency.left
-    if auction.auto and auction.last:
+    if auction.auto and (auction.last or auction.solicited):
         return "bad_terms"
     if auction.auto_limit is not None and not beyond(side, stop, auction.auto_limit):
         return "bad_terms"
     if not settings.prime or not settings.prime_min_size <= size <= settings.prime_max_size:
+        return "not_eligible"
+    if auction.contra.origin == "mm":
         return "not_eligible"
     if option.auction:
         return "auction_in_progress"
@@ -61,12 +63,21 @@ def solicitation_refusal(option, auction):
     return None
 
 
+def customers_beside(option, side, offers):
+    """The other customer offers that are booked at the prices of these."""
+    prices = {offer.booked for offer in offers}
+    return [
+        offer for offer in option.resting(-side) if offer.customer and offer.booked in prices and offer not in offers
+    ]
+
+
 def trade_on_entry(option, auction):
     """The trade with managed offers (515A.06), which an ISO PRIME widens into its sweep."""
     side, stop = auction.side, auction.stop
     offers = []
     if option.at_national_best(-side):
         offers = [offer for offer in option.managed_or_timed(-side) if not beyond(side, offer.booked, stop)]
+        offers += customers_beside(option, side, offers)
     if auction.iso:
         offers += [offer for offer in option.resting(-side) if beyond(side, stop, offer.booked) and offer not in offers]
     priority = option.priority_members()
@@ -118,6 +129,10 @@ def respond(option, response):
         end(option, "response_at_book")
 
 
+def may_rest(order):
+    return not order.ioc
+
+
 def ending_reason(option, order):
     """Why this unrelated order or quote side ends the running auction, or None."""
     auction = option.auction
@@ -132,7 +147,7 @@ def ending_reason(option, order):
         return "marketable"
     if not buying and order.kind == "order" and any(beyond(order.side, order.limit, price) for price in responses):
         return "improved"
-    if buying and (order.limit is None or beyond(order.side, order.limit, auction.stop)):
+    if buying and may_rest(order) and (order.limit is None or beyond(order.side, order.limit, auction.stop)):
         return "through_stop"
     return None
 
@@ -141,7 +156,7 @@ def midpoint(option, sell):
     """The price at which the sell that ended the auction is offered to the agency order."""
     auction = option.auction
     side = auction.side
-    response = best(-side, [auction.stop, *(response.booked for response in auction.responses)])
+    response = best(-side, [response.booked for response in auction.responses]) or auction.stop
     bid = option.national_best(side)
     other = bid if sell.marketable(bid) else sell.limit
     price, half_cent = divmod(response + other, 2)
@@ -153,6 +168,8 @@ def midpoint(option, sell):
 def end(option, reason, unrelated=None):
     auction = option.auction
     option.venue.say("end", auction.agency.id, reason)
+    if auction.solicitation:
+        allocation.raise_responses(option)
     ending_sell = None
     if unrelated and unrelated.side != auction.side:
         ending_sell = unrelated
@@ -168,6 +185,21 @@ def end(option, reason, unrelated=None):
     for order in [auction.agency, auction.contra, *auction.responses]:
         option.cancel(order)
     option.auction = None
+
+
+def keep_tier(option, members):
+    """Name the members whose responses keep their present priority if the command in hand ends the auction."""
+    if option.auction:
+        option.auction.requoting = members & option.priority_members()
+
+
+def come_back(option, order):
+    """Handle an order again, whole, after contracts return from an away market. It may first end an auction."""
+    if option.auction and (reason := ending_reason(option, order)):
+        if order in option.book:
+            option.book.remove(order)  # it is incoming now, but keeps its place in time and on any route timer
+        end(option, reason, order)
+    book.handle_again(option, [order])
 
 
 def enter(option, order):

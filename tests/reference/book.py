@@ -1,7 +1,7 @@
 """Continuous trading, managed prices (Rule 515) and routing (Rule 529)."""
 
 from .sharing import share_book, share_responses
-from .state import SIDE_NAMES, RouteTimer, beyond, by_time, dollars, size_of
+from .state import BUY, SELL, SIDE_NAMES, RouteTimer, beyond, by_time, dollars, size_of
 
 
 def prices_of(side, orders):
@@ -23,17 +23,25 @@ def within_reach(option, order, offers):
     return [offer for offer in offers if order.marketable(offer.booked) and not beyond(order.side, offer.booked, away)]
 
 
+def customers_among(orders):
+    return [order for order in orders if order.customer]
+
+
 def take(option, order, offers, lead=None):
-    """Trade with the given offers, best price first. At each price, responses go before the book."""
+    """Trade with the given offers, best price first. At each price: the book's customers, responses, the rest."""
     priority = option.priority_members()
     for price in prices_of(order.side, offers):
         if not order.left:
             break
         responses = [offer for offer in booked_at(price, offers) if offer.kind == "response"]
         resting = [offer for offer in booked_at(price, offers) if offer.kind != "response"]
+        customers = customers_among(resting)
+        others = [offer for offer in resting if offer not in customers]
+        for offer, size in share_book(order.left, customers, priority).items():
+            option.trade(order, offer, size, price)
         for offer, size in share_responses(order.left, responses).items():
             option.trade(order, offer, size, price)
-        for offer, size in share_book(order.left, resting, priority, lead).items():
+        for offer, size in share_book(order.left, others, priority, lead).items():
             option.trade(order, offer, size, price)
 
 
@@ -85,6 +93,14 @@ def handle_again(option, orders):
 def managed(option, side):
     """The managed bids that are not on a route timer."""
     return [order for order in option.resting(side) if order.managed and not option.on_timer(order)]
+
+
+def rebook_stale(option):
+    """Pull managed and timed interest that is booked through the away market back to it, on both sides."""
+    for side in (BUY, SELL):
+        for order in option.managed_or_timed(side):
+            if beyond(side, order.booked, option.away_best(-side)):
+                place(option, order)
 
 
 def away_moved(option, side):

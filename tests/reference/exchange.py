@@ -1,6 +1,6 @@
 """The commands: their checks, and which part of the model each one sets going."""
 
-from . import auctions, book
+from . import auctions, book, collar
 from .state import BUY, MAX_SIZE, SELL, Order, Venue, beyond, dollars, size_of
 
 
@@ -33,7 +33,7 @@ class Exchange:
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit])
         if not reason and (auction or (order.iso and (gtc or order.limit is None))):
             reason = "bad_terms"
-        if not self.refuse(order.id, reason):
+        if not self.refuse(order.id, reason or collar.order_refusal(option, order)):
             self.orders[order.id] = option, order
             auctions.enter(option, order)
 
@@ -46,10 +46,11 @@ class Exchange:
             prices=[price for price, _ in sides.values()],
             min_size=self.settings.min_quote_size,
         )
-        if self.refuse(name, reason):
+        if self.refuse(name, reason or collar.quote_refusal(option, sides)):
             for old in option.quotes(member):
                 option.cancel(old)
             return
+        auctions.keep_tier(option, {member})
         for old in option.quotes(member):
             option.remove(old)
         for side, (price, size) in sides.items():
@@ -57,6 +58,7 @@ class Exchange:
                 if not beyond(side, other.limit, price):
                     option.cancel(other)
             auctions.enter(option, Order(name, member, "mm", side, size, price, kind="quote"))
+        auctions.keep_tier(option, set())
 
     def paired(self, option, auction):
         agency, contra = auction.agency, auction.contra
@@ -65,12 +67,29 @@ class Exchange:
         reason = self.usual_refusal(
             option, ids=[agency.id, contra.id], sizes=[agency.left], prices=prices, any_cent=True
         )
+        if not reason and auction.iso:
+            reason = collar.price_refusal(option, auction.side, auction.stop)
         if not self.refuse(agency.id, reason or own_refusal(option, auction)):
             self.orders[agency.id] = option, agency
             self.orders[contra.id] = option, contra
             auctions.start(option, auction)
 
     def respond(self, option, order):
+        if option.timers and not option.auction:
+            self.respond_to_timer(option, order)
+        else:
+            self.respond_to_auction(option, order)
+
+    def respond_to_timer(self, option, order):
+        reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
+        if not reason and -order.side not in option.timers:
+            reason = "wrong_side"
+        if not self.refuse(order.id, reason or collar.order_refusal(option, order)):
+            order.kind, order.ioc = "order", True
+            self.orders[order.id] = option, order
+            auctions.enter(option, order)
+
+    def respond_to_auction(self, option, order):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
         if not self.refuse(order.id, reason or auctions.response_refusal(option, order)):
             self.orders[order.id] = option, order
@@ -101,9 +120,16 @@ class Exchange:
             self.refuse(name, reason)
         elif order.routes:
             self.refuse(name, "routing")
-        elif total <= order.filled:
+        else:
+            self.amend(option, order, total, limit)
+
+    def amend(self, option, order, total, limit):
+        keeps_place = limit == order.limit and total <= order.filled + order.left
+        if not keeps_place and self.refuse(order.id, collar.price_refusal(option, order.side, limit)):
+            return
+        if total <= order.filled:
             option.cancel(order)
-        elif limit == order.limit and total <= order.filled + order.left:
+        elif keeps_place:
             order.left = total - order.filled
         else:
             option.remove(order)
@@ -116,6 +142,7 @@ class Exchange:
         option.away[exchange] = sides
         moved = [side for side in (BUY, SELL) if option.away_best(-side) != before[-side]]
         if not option.halted:
+            book.rebook_stale(option)
             for side in moved:
                 book.away_moved(option, side)
 
@@ -139,7 +166,7 @@ class Exchange:
             self.venue.say("cancelled", name, sent - filled)
         else:
             order.left += sent - filled
-            book.handle_again(option, [order])
+            auctions.come_back(option, order)
 
     def halt(self, underlying):
         for option in self.options.values():
@@ -158,6 +185,7 @@ class Exchange:
         for option in self.options.values():
             if option.underlying == underlying and option.halted:
                 option.halted = False
+                book.rebook_stale(option)
                 for side in (BUY, SELL):
                     book.handle_again(option, book.managed(option, side))
 

@@ -5,6 +5,7 @@ The model plays each command as it is written, which lets the next one aim at so
 
 import random
 
+from . import corners
 from .exchange import Exchange
 from .scenario import run_line
 from .state import BUY, MAX_SIZE, SELL, SIDE_NAMES, best, dollars
@@ -62,7 +63,7 @@ class Writer:
             )
         self.write("show")
         opening = self.random.sample(["away", "away", "quote", "quote", "quote", "order"], self.random.randint(1, 6))
-        length = self.random.randint(40, 78)
+        length = self.random.randint(45, 90)
         while len(self.lines) < length:
             self.name = self.pick(names)
             self.option = self.exchange.options[self.name]
@@ -79,7 +80,9 @@ class Writer:
             weights["respond"] = 0.5
         routed = any(order.routes for _, order in self.exchange.orders.values())
         weights["report"] = 14 if routed else 0.3
+        weights["corner"] = 0 if self.option.halted else 16 if self.option.auction else 4
         if self.option.timers:
+            weights["respond"] = max(weights["respond"], 10)
             weights["away"] += 10
             weights["wait"] += 6
         weights["resume"] = 0.2
@@ -112,6 +115,7 @@ class Writer:
         sometimes(0.3, "count_filled", ["true", "true", "true", "false"])
         sometimes(0.4, "auto_match_leftover", ["limit", "limit", "limit", "initiating"])
         sometimes(0.4, "route_timer_ms", [1, 50, 100, 100, 300, 1000])
+        sometimes(0.2, "price_collar", ["none", *(dollars(tick * count) for count in (1, 1, 2, 2, 3, 5))])
 
     def build_ladder(self):
         """A run of valid prices: near 1.00, across the change of tick at 3.00, or from the lowest price up."""
@@ -141,7 +145,18 @@ class Writer:
         favoured = sorted(auction.swept | auction.quoted_stop) if auction and auction.iso else []
         return self.pick(favoured if favoured and self.chance(0.5) else MAKERS)
 
+    def origin(self):
+        return self.pick(ORIGINS)
+
+    def away_exchange(self):
+        exchange = self.pick(self.exchanges if self.exchanges and self.chance(0.7) else EXCHANGES)
+        if exchange not in self.exchanges:
+            self.exchanges.append(exchange)
+        return exchange
+
     def member(self, origin):
+        if self.option.auction and self.chance(0.15):
+            return f"member={self.option.auction.agency.member}"
         member = self.maybe(0.9, self.maker()) if origin == "mm" else self.maybe(0.35, self.pick(MEMBERS))
         return member and f"member={member}"
 
@@ -187,10 +202,11 @@ class Writer:
 
     # Commands
 
+    def corner(self):
+        self.pick(corners.available(self))(self)
+
     def away(self):
-        exchange = self.pick(self.exchanges if self.exchanges and self.chance(0.7) else EXCHANGES)
-        if exchange not in self.exchanges:
-            self.exchanges.append(exchange)
+        exchange = self.away_exchange()
         sides = []
         for side in (BUY, SELL):
             price = self.tick_price(side, 0.3 if self.style == "routing" else 0.15)
@@ -260,14 +276,15 @@ class Writer:
         limit = max(1, stop - side * self.pick([1, 1, 2, 2, 3, 4, 5, 10, self.pick([0, -1, 20])]))
         auto = self.pick([None, None, None, "auto", f"auto={self.price_word(limit)}", f"auto={dollars(limit)}"])
         last = self.maybe(0.02 if auto else 0.25, "last")
-        flags = [self.agency_limit(side, stop), iso, last, auto, self.member("firm"), self.on()]
+        contra = self.maybe(0.02 if auto else 0.1, f"contra={self.origin()}")
+        flags = [self.agency_limit(side, stop), iso, last, auto, contra, self.member("firm"), self.on()]
         self.write("prime", self.new_id("P"), SIDE_NAMES[side], self.size_word(size), self.price_word(stop), *flags)
 
     def solicit(self):
         side = self.agency_side()
         stop = self.stop(side, self.chance(0.2))
         size = self.settings.smallest_solicitation() + self.pick([0] * 9 + [1, 100, 100, -1])
-        contra = self.maybe(0.3, f"contra={self.pick(ORIGINS)}")
+        contra = self.maybe(0.3, f"contra={self.origin()}")
         member = self.maybe(0.3, f"member={self.pick(['F1', 'F2'])}")
         flags = [self.agency_limit(side, stop), contra, member, self.on()]
         self.write("solicit", self.new_id("S"), SIDE_NAMES[side], self.size_word(size), self.price_word(stop), *flags)
@@ -293,6 +310,10 @@ class Writer:
             price = self.response_price(auction)
             if self.chance(0.8 if auction.solicitation else 0.5):
                 size = min(MAX_SIZE, max(1, auction.size * self.pick([1, 1, 2, 2, 3, 5, 5, 10, 15]) // 10))
+        elif self.option.timers:
+            timer = self.pick(list(self.option.timers.values()))
+            side = timer.side if self.chance(0.1) else -timer.side
+            price = max(1, self.pick(timer.orders).booked + side * self.pick([0, 0, 0, 1, 2, 7, -1]))
         origin = self.pick(ORIGINS + ["mm"] * (8 if self.style == "iso" else 3))
         words = [origin, SIDE_NAMES[side], self.size_word(size), self.price_word(price), self.member(origin), self.on()]
         self.write("respond", self.new_id("R"), *words)

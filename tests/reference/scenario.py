@@ -41,9 +41,11 @@ def two_sides(bid, offer):
 
 
 def setting_value(key, word):
+    if key in ("lead", "price_collar") and word.lower() == "none":
+        return None
     if key == "lead":
-        return None if word.lower() == "none" else word
-    if key in ("valid_width", "priority_width"):
+        return word
+    if key in ("valid_width", "priority_width", "price_collar"):
         return cents(word)
     if word.isdigit():
         return int(word)
@@ -66,6 +68,7 @@ def paired_order(words, flags, solicitation):
         contra=Order(f"{name}.contra", member, contra_origin, -side, size, stop, "contra"),
         stop=stop,
         solicitation=solicitation,
+        solicited=solicitation or "contra" in flags,
         iso="iso" in flags,
         last="last" in flags,
         auto="auto" in flags,

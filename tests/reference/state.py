@@ -57,6 +57,7 @@ class Settings:
     count_filled: bool = False
     auto_match_leftover: str = "initiating"
     route_timer_ms: int = 200
+    price_collar: int | None = None
 
     def on_tick(self, price):
         low, high = {"penny": (1, 1), "penny_nickel": (1, 5), "nickel_dime": (5, 10)}[self.ticks]
@@ -98,8 +99,12 @@ class Order:
         return self.origin == "customer"
 
     @property
+    def public_customer(self):
+        return self.origin in ("customer", "pro_customer")
+
+    @property
     def routable(self):
-        return self.origin in ("customer", "pro_customer") and not self.dnr and not self.iso
+        return self.public_customer and not self.dnr and not self.iso
 
     @property
     def live(self):
@@ -124,6 +129,7 @@ class Auction:
     contra: Order
     stop: int
     solicitation: bool = False
+    solicited: bool = False  # the contra is not the member's own
     iso: bool = False
     last: bool = False
     auto: bool = False
@@ -136,6 +142,7 @@ class Auction:
     old_interest: list = field(default_factory=list)  # the time stamps of what made up that offer
     swept: set = field(default_factory=set)  # members whose priority quote traded on entry
     quoted_stop: set = field(default_factory=set)  # members with a priority quote at the stop, at the start
+    requoting: set = field(default_factory=set)  # the member whose priority quote the command in hand is replacing
 
     @property
     def side(self):
