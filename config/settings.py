@@ -28,6 +28,7 @@ def spelled(settings: Settings) -> dict[str, str]:
     return {
         name: f"{value // 100}.{value % 100:02}" if name in PRICE_SETTINGS else _word(value)
         for name, value in msgspec.to_builtins(settings).items()
+        if value != _FIELDS[name].default
     }
 
 

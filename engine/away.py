@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from engine.auctions.ending import end_auction_for
 from engine.book import unbook
 from engine.commands import AwayQuote, AwayReport, SetRouter
 from engine.events import RouteReported
@@ -29,13 +30,8 @@ def away_quote(exchange: Exchange, command: AwayQuote) -> None:
     bid_before, offer_before = option.bids.away, option.offers.away
     option.refresh_away()
     exchange.touch(option)
-    if option.option_class.halted or not exchange.open:
-        return
-    bid_moved = option.bids.away != bid_before
-    if option.offers.away != offer_before:
-        follow_away_move(exchange, option.bids)
-    if bid_moved:
-        follow_away_move(exchange, option.offers)
+    if exchange.open and not option.option_class.halted:
+        follow_away_move(exchange, option, option.offers.away != offer_before, option.bids.away != bid_before)
 
 
 def _check(option: Option, command: AwayQuote) -> Reason | None:
@@ -81,6 +77,8 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     if returned and not order.cancelled and not side.book.option_class.halted:
         unbook(order)
         order.left += returned
+        if not exchange.legacy.returned_contracts_end_no_auction:
+            end_auction_for(exchange, order)
         handle_again(exchange, [order])
         return
     if returned:

@@ -64,8 +64,13 @@ def book_protection_check(member: Member, kind: Kind, side: BookSide, size: int,
     reason = protection_check(
         member, option_class, kind, False, size, furthest if side.buys else max(furthest, national)
     )
-    through = furthest - national if side.buys else national - furthest
-    return Reason.PRICE_COLLAR if reason is None and 0 < option_class.collar < through else reason
+    return reason or collar_check(option_class, side.buys, furthest, national)
+
+
+def collar_check(option_class: OptionClass, buys: bool, price: int, national: int) -> Reason | None:
+    """`national` is the price on the other side, and may be missing."""
+    through = price - national if buys else national - price
+    return Reason.PRICE_COLLAR if 0 < option_class.collar < through else None
 
 
 def _furthest_fill(far: BookSide, size: int) -> int:

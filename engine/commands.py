@@ -120,7 +120,7 @@ class Respond(Record, tag=14):
     member: str
     id: int
     instrument: int
-    auction: int
+    auction: int  # or a route timer
     side: Side
     size: int
     price: int
@@ -215,6 +215,12 @@ class Disconnected(Record, tag=25):
     restart: bool = False
 
 
+class AdoptRules(Record, tag=26):
+    """From here on, this revision of the rules is in force."""
+
+    revision: int
+
+
 Command = (
     Tick
     | OpenDay
@@ -241,4 +247,5 @@ Command = (
     | SetLimits
     | KillSwitch
     | Disconnected
+    | AdoptRules
 )

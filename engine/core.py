@@ -9,6 +9,7 @@ from engine.auctions.auction import Auction
 from engine.commands import Command
 from engine.events import Event
 from engine.exchange import Exchange
+from engine.revisions import REVISION
 from engine.routes import Route, RouteTimer
 from engine.strategies import entry, watching
 from engine.terms import Ending
@@ -40,6 +41,7 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Disconnected: protection.disconnected,
     commands.OpenDay: day.open_day,
     commands.CloseDay: day.close_day,
+    commands.AdoptRules: operations.adopt_rules,
     commands.Configure: operations.configure,
     commands.ListSeries: operations.list_series,
     commands.Halt: operations.halt,
@@ -49,8 +51,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
 
 @final
 class Engine:
-    def __init__(self) -> None:
-        self.exchange = Exchange()
+    def __init__(self, revision: int = REVISION) -> None:
+        self.exchange = Exchange(revision)
 
     @property
     def deadline(self) -> int:

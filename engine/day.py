@@ -82,8 +82,7 @@ def open_day(exchange: Exchange, command: OpenDay) -> None:
         _carry_over(exchange, member)
     for option in exchange.options.values():
         if not option.option_class.halted:
-            follow_away_move(exchange, option.bids)
-            follow_away_move(exchange, option.offers)
+            follow_away_move(exchange, option, True, True)
 
 
 def _announce_instruments(exchange: Exchange) -> None:

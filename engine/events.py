@@ -1,7 +1,7 @@
 """What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book."""
 
 from engine.record import Legs, Record, Series
-from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Origin, Reason, Rule, Side, Ticks
+from engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Origin, Reason, Rule, Side, Ticks
 
 
 class Party(Record):
@@ -25,6 +25,9 @@ class Why(Record):
     percent: int = 0
     others: int = 0  # the other participants that set the percentage
     stepped: bool = False  # the price was moved a cent for a resting customer
+    capped_from: int = 0  # a response's real size, if it counted for less
+    bound: Bound | None = None
+    between: tuple[int, int] | None = None  # the two prices of an ending order's midpoint
 
 
 class Best(Record):
@@ -141,6 +144,9 @@ class RouteTimerStarted(Record, tag=12):
     price: int  # expected
     party: Party
     due: int
+    to_route: int = 0  # of `size`, what the away offer could take
+    to_match: int = 0  # and what our next offer could then fill
+    through: bool = False  # whether the limit is above the away offer
 
 
 class RouteTimerEnded(Record, tag=13):

@@ -7,6 +7,7 @@ from engine.events import Accepted, Cancelled, Event, Party, Rejected, RouteTime
 from engine.market import Option, OptionClass
 from engine.member import Member
 from engine.order import Order
+from engine.revisions import Legacy
 from engine.routes import Route, RouteTimer
 from engine.strategies.strategy import Strategy
 from engine.terms import Cause, Context, Ending, Kind, Origin, Reason, Side
@@ -21,7 +22,8 @@ _Trade: Final = Trade
 
 @final
 class Exchange:
-    def __init__(self) -> None:
+    def __init__(self, revision: int) -> None:
+        self.legacy = Legacy(revision)
         self.now = 0
         self.date = ""
         self.day = 0

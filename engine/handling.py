@@ -1,7 +1,7 @@
 """Rules 515 and 529: what becomes of an order, on arrival and whenever the away market moves."""
 
 from engine import routing
-from engine.book import BookSide, unbook
+from engine.book import Book, BookSide, unbook
 from engine.exchange import Exchange
 from engine.matching import match, next_level
 from engine.order import Order, place_of
@@ -47,7 +47,28 @@ def handle_again(exchange: Exchange, orders: list[Order]) -> None:
             enforce_arm(exchange)
 
 
-def follow_away_move(exchange: Exchange, side: BookSide) -> None:
+def follow_away_move(exchange: Exchange, option: Book, offer_moved: bool, bid_moved: bool) -> None:
+    """Nothing may trade at a stale price, so both sides are rebooked before either is handled again."""
+    if not exchange.legacy.managed_interest_trades_stale:
+        _rebook_stale(option.bids)
+        _rebook_stale(option.offers)
+    if offer_moved:
+        _follow(exchange, option.bids)
+    if bid_moved:
+        _follow(exchange, option.offers)
+
+
+def _rebook_stale(side: BookSide) -> None:
+    if not side.managed:
+        return
+    away = side.opposite().away
+    for order in sorted(side.managed.values(), key=place_of):
+        if order.level is not None and side.better(order.level.price, away):
+            unbook(order)
+            _book_at_away(order)
+
+
+def _follow(exchange: Exchange, side: BookSide) -> None:
     """529(b)(2)(iii): a move that lets timed interest trade here ends its timer. Any other only rebooks it."""
     timer = side.route_timer
     if timer is not None and any(next_level(order) is not None for order in timer.orders.values()):
@@ -79,10 +100,15 @@ def _route(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:
 
 
 def _manage(order: Order) -> None:
-    """Book at the away price, display one tick short of it so as not to lock that market, and join any timer."""
+    _book_at_away(order)
+    timer = order.side.route_timer
+    if timer is not None:
+        timer.orders[order.serial] = order
+        order.timed = True
+
+
+def _book_at_away(order: Order) -> None:
+    """Book at the away price, and display one tick short of it so as not to lock that market."""
     side = order.side
     away, ticks = side.opposite().away, side.book.option_class.ticks
     side.manage(order, away, next_below(ticks, away) if side.buys else next_above(ticks, away))
-    if side.route_timer is not None:
-        side.route_timer.orders[order.serial] = order
-        order.timed = True

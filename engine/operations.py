@@ -2,18 +2,23 @@
 
 from engine.auctions.auction import Auction
 from engine.auctions.ending import conclude
-from engine.commands import Configure, Halt, ListSeries, Resume
+from engine.commands import AdoptRules, Configure, Halt, ListSeries, Resume
 from engine.events import Listed, TradingStatus
 from engine.exchange import Exchange
 from engine.handling import follow_away_move
 from engine.market import Option, OptionClass
 from engine.protection import enforce_arm, pull_quotes
+from engine.revisions import Legacy
 from engine.routes import RouteTimer
 from engine.terms import Cause, Ending, Reason
 
 
 def listing(option: Option) -> Listed:
     return Listed(option.series, option.option_class.ticks, option.option_class.priority_width)
+
+
+def adopt_rules(exchange: Exchange, command: AdoptRules) -> None:
+    exchange.legacy = Legacy(command.revision)
 
 
 def configure(exchange: Exchange, command: Configure) -> None:
@@ -69,5 +74,4 @@ def resume(exchange: Exchange, command: Resume) -> None:
     exchange.events.append(TradingStatus(option_class.underlying, False))
     for option in option_class.options if exchange.open else []:
         exchange.touch(option)
-        follow_away_move(exchange, option.bids)
-        follow_away_move(exchange, option.offers)
+        follow_away_move(exchange, option, True, True)

@@ -10,7 +10,8 @@ from engine.checks import book_protection_check, protection_check, terms_check, 
 from engine.commands import Cancel, NewOrder, Replace
 from engine.exchange import Exchange
 from engine.order import Order
-from engine.strategies import matching as complex_matching
+from engine.strategies import handling as complex_orders
+from engine.strategies.entry import complex_collar_check
 from engine.terms import Cause, Reason, TimeInForce
 from engine.ticks import net_in_range, on_tick
 
@@ -81,7 +82,7 @@ def replace(exchange: Exchange, command: Replace) -> None:
         order.place = exchange.next_serial()
         exchange.arrival = order
         if order.side.book.is_complex:
-            complex_matching.handle(exchange, order, None)
+            complex_orders.handle(exchange, order, None)
         else:
             receive(exchange, order)
 
@@ -94,8 +95,13 @@ def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason
     reason = terms_check(exchange, book.option_class, command.size, price_is_good)
     if reason is not None or order.away:
         return reason or Reason.ROUTING
-    if book.is_complex:
-        return protection_check(order.member, book.option_class, order.kind, True, command.size, limit)
-    if limit == order.limit and command.size <= order.size:
-        return None  # making an order smaller is always safe
-    return book_protection_check(order.member, order.kind, order.side, command.size, limit)
+    limit = -limit if order.flipped else limit
+    only_smaller = limit == order.limit and command.size <= order.size  # which is always safe
+    if not book.is_complex:
+        return (
+            None if only_smaller else book_protection_check(order.member, order.kind, order.side, command.size, limit)
+        )
+    reason = protection_check(order.member, book.option_class, order.kind, True, command.size, limit)
+    if reason is not None or only_smaller:
+        return reason
+    return complex_collar_check(exchange, exchange.strategies[book.id].definition(), order.side.buys, limit)

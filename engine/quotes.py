@@ -63,10 +63,21 @@ def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides
         return
     if quote is None:
         quote = new_quote(member, option)
+    auction = option.auction
+    if auction is not None and quote.has_priority() and not exchange.legacy.requote_loses_tier:
+        auction.requoting = member  # 517(b)(1)(i)(D)(2): if this quote ends the auction, the old one sets the tier
     for entry in sides:
         _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
-    if reason is not None:
-        return
+    if reason is None:
+        _enter_sides(exchange, member, id, first_serial, quote, sides)
+    if auction is not None:
+        auction.requoting = None
+
+
+def _enter_sides(
+    exchange: Exchange, member: Member, id: int, first_serial: int, quote: Quote, sides: list[_Entry]
+) -> None:
+    option = quote.option
     for entry in sides:
         if entry.withdraws:
             continue

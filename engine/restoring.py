@@ -9,6 +9,7 @@ from engine.market import AwaySide, Option, OptionClass
 from engine.member import Engagement, Member
 from engine.order import Order, place_of
 from engine.quotes import new_quote
+from engine.revisions import Legacy
 from engine.routes import Route, RouteTimer
 from engine.strategies.entry import add_strategy
 from engine.strategies.watching import watch
@@ -18,6 +19,7 @@ Prices = dict[Order, tuple[int, int | None]]
 
 
 def restore(exchange: Exchange, state: saved.SavedExchange) -> None:
+    exchange.legacy = Legacy(state.revision)
     exchange.now, exchange.date, exchange.day = state.now, state.date, state.day
     exchange.open, exchange.opened_at, exchange.has_router = state.open, state.opened_at, state.has_router
     exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy

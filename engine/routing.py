@@ -30,7 +30,7 @@ def routes_at_once(exchange: Exchange, order: Order) -> bool:
     if side.route_timer is not None or level is None or not side.better(order.limit, far.away):
         return False
     next_price = next_above(ticks, far.away) if side.buys else next_below(ticks, far.away)
-    away_size = sum([quoted.size for _, quoted in _showing(exchange, far, far.away)])
+    away_size = _away_size(exchange, far)
     return level.price == next_price and min(order.left, level.shown_size) >= IMMEDIATE_MULTIPLE * away_size
 
 
@@ -41,8 +41,12 @@ def start_timer(exchange: Exchange, order: Order) -> None:
     timer = side.route_timer = RouteTimer(exchange.next_event_id(), due, side, order.party())
     exchange.timers.start(timer)
     exchange.touch(side.book)
-    expected = side.opposite().away
-    exchange.events.append(RouteTimerStarted(timer.id, side.book.id, side.name, order.left, expected, timer.first, due))
+    far = side.opposite()
+    to_route, level = min(order.left, _away_size(exchange, far)), far.best_level()
+    to_match = min(order.left - to_route, level.size) if level and side.reaches(order.limit, level.price) else 0
+    notification = (side.name, order.left, far.away, timer.first, due)
+    through = side.better(order.limit, far.away)
+    exchange.events.append(RouteTimerStarted(timer.id, side.book.id, *notification, to_route, to_match, through))
 
 
 def send_isos(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:
@@ -55,6 +59,10 @@ def send_isos(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:
                 if order.left:
                     _send(exchange, order, name, quoted)
     exchange.options[side.book.id].refresh_away()
+
+
+def _away_size(exchange: Exchange, far: BookSide) -> int:
+    return sum([quoted.size for _, quoted in _showing(exchange, far, far.away)])
 
 
 def _showing(exchange: Exchange, far: BookSide, price: int) -> list[tuple[str, AwaySide]]:

@@ -2,6 +2,7 @@
 
 from engine.events import Party
 from engine.record import Legs, Record, Series
+from engine.revisions import FIRST_REVISION
 from engine.settings import Settings
 from engine.terms import AuctionKind, Kind, Origin, TimeInForce
 
@@ -104,3 +105,4 @@ class SavedExchange(Record):
     auctions: list[SavedAuction]
     route_timers: list[SavedRouteTimer]
     routes: list[SavedRoute]
+    revision: int = FIRST_REVISION

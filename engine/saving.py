@@ -40,6 +40,7 @@ def save(exchange: Exchange) -> saved.SavedExchange:
             )
             for route in exchange.routes.values()
         ],
+        exchange.legacy.revision,
     )
 
 

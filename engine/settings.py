@@ -20,7 +20,7 @@ class Leftover(StrEnum):
 PRICE_SETTINGS = ("valid_width", "priority_width", "price_collar")
 
 
-class Settings(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """Raises ValueError, naming the setting and its range, if a value is out of range."""
 
     ticks: Ticks = Ticks.PENNY

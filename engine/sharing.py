@@ -22,6 +22,12 @@ class Claim:
         self.order = order
         self.size = size
 
+    def why(self, rule: Rule, pool: int, total: int) -> Why:
+        why = Why(rule, pool, self.size, total)
+        if self.size < self.order.left:
+            why.capped_from = self.order.left
+        return why
+
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -52,7 +58,7 @@ class Pool:
         for claim in claims:
             if not self.left:
                 return
-            self.give(claim.order, claim.size, Why(rule, self.left, claim.size))
+            self.give(claim.order, claim.size, claim.why(rule, self.left, 0))
 
     def pro_rata(self, claims: list[Claim], rule: Rule) -> None:
         if not claims or not self.left:
@@ -60,7 +66,7 @@ class Pool:
         pool, total = self.left, total_size(claims)
         for claim, share in zip(claims, pro_rata_shares(pool, claims)):
             if share:
-                self.give(claim.order, share, Why(rule, pool, claim.size, total))
+                self.give(claim.order, share, claim.why(rule, pool, total))
 
 
 def total_size(claims: list[Claim]) -> int:

@@ -131,6 +131,7 @@ class Rule(StrEnum):
     LEAD_REST = "lead_rest"
     PRIORITY = "priority"
     PROFESSIONAL = "professional"
+    OWN_INTEREST = "own_interest"
     ENDING_ORDER = "ending_order"
     ENTITLEMENT = "entitlement"
     FINAL_ENTITLEMENT = "final_entitlement"
@@ -144,6 +145,16 @@ class Rule(StrEnum):
     LOCKED_CUSTOMER = "locked_customer"
     LEFTOVER_RESPONSE = "leftover_response"
     SOLICITED = "solicited"
+
+
+class Bound(StrEnum):
+    """What kept a fill from the price that its rule would otherwise give."""
+
+    OWN_LIMIT = "own_limit"
+    BOOK = "book"
+    AWAY = "away"
+    STOP = "stop"
+    LEG_PRICES = "leg_prices"
 
 
 class Context(StrEnum):

@@ -79,7 +79,9 @@ def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None
 
 def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) -> None:
     ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.party.origin.value)
-    what = (event.option, "R", event.id, event.price, side, 0, event.size, 0, 0)
+    unfilled = event.size - event.to_route - event.to_match
+    sizes = (event.to_match, event.to_route, unfilled, unfilled if event.through else 0)
+    what = (event.option, "R", event.id, event.price, side, *sizes)
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
 
 

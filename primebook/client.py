@@ -206,7 +206,7 @@ class MemberClient:
         origin: Origin = Origin.MM,
         account: str = "",
     ) -> int:
-        """Respond to an auction seen on AIS."""
+        """Respond to an auction seen on AIS. A response to a Route Notification is an immediate-or-cancel order."""
         id = self.next_id()
         instrument, complex = (rfr.product, False) if isinstance(rfr, LiquidityEvent) else (rfr.strategy, True)
         terms = (rfr.event, rfr.side.opposite, size, price, origin, account)

@@ -1,8 +1,8 @@
 """Why a fill happened: the rule, and the arithmetic."""
 
 from engine.auctions.allocation import entitled_size
-from engine.events import ComplexTrade, Trade, Why
-from engine.terms import Context, Kind, Rule
+from engine.events import ComplexTrade, Party, Trade, Why
+from engine.terms import Bound, Context, Kind, Rule, Side
 from primebook.terms import dollars
 
 PRIME = "515A(a)(2)(iii)"
@@ -15,6 +15,7 @@ STEPS = {
     Rule.LEAD_REST: ("rest of the lead's quote", "514(g)", ""),
     Rule.PRIORITY: ("priority interest", "514(e)(1)", f"{PRIME}(C)"),
     Rule.PROFESSIONAL: ("professional interest", "514(e)(2)", f"{PRIME}(D)"),
+    Rule.OWN_INTEREST: ("the initiating member's own interest, which comes last", "", f"{PRIME}(H), (I)"),
     Rule.ENDING_ORDER: ("the order that ended the auction", "", f"{PRIME}(F), (G)"),
     Rule.ENTITLEMENT: ("contra", "", f"{PRIME}(H)"),
     Rule.FINAL_ENTITLEMENT: ("contra", "", f"{PRIME}(I)"),
@@ -29,11 +30,18 @@ STEPS = {
     Rule.LOCKED_CUSTOMER: ("leftover response, to a resting customer", f"{PRIME}(K)", ""),
     Rule.LEFTOVER_RESPONSE: ("leftover response, to the order that ended the auction", f"{PRIME}(M)", ""),
 }
+_BOUNDS = {
+    Bound.OWN_LIMIT: "its own limit",
+    Bound.BOOK: "the price that our best {} allows",
+    Bound.AWAY: "the away {}",
+    Bound.STOP: "the initiating price",
+    Bound.LEG_PRICES: "the nearest net price that has leg prices",
+}
 
 
 def explain(trade: Trade) -> str:
     """The share of the party that did not take liquidity."""
-    text = f"{who(trade)}, {arithmetic(trade.why, trade.size)}, {citation(trade)}"
+    text = f"{who(trade)}, {arithmetic(trade)}, {citation(trade)}"
     if not trade.auction and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind):
         return f"{text}; before the auction, {'in the ISO sweep' if trade.context is Context.SWEEP else '515A.06'}"
     if trade.context is Context.LEGGED:
@@ -46,7 +54,7 @@ def explain(trade: Trade) -> str:
 def explain_complex(trade: ComplexTrade, leg_names: list[str]) -> str:
     """A trade between two complex orders."""
     legs = ", ".join(f"{name} at {dollars(price)}" for name, price in zip(leg_names, trade.leg_prices or []))
-    share = "" if trade.why is None else f"{STEPS[trade.why.rule][0]}, {arithmetic(trade.why, trade.size)}, "
+    share = "" if trade.why is None else f"{STEPS[trade.why.rule][0]}, {arithmetic(trade)}, "
     return f"{share}{'518(d)' if trade.auction else '518'}; legs: {legs}"
 
 
@@ -59,7 +67,35 @@ def citation(trade: Trade) -> str:
     return inside if trade.context in AUCTIONS else outside
 
 
-def arithmetic(why: Why, size: int) -> str:
+def maker_of(trade: Trade) -> Party:
+    return trade.seller if trade.taker is Side.BUY else trade.buyer
+
+
+def arithmetic(trade: Trade | ComplexTrade) -> str:
+    why, maker = trade.why, maker_of(trade) if isinstance(trade, Trade) else trade.maker
+    if why is None or maker is None:
+        return "at the legs' best prices"
+    far_price = "bid" if (trade.taker if isinstance(trade, Trade) else trade.side) is Side.BUY else "offer"
+    bound = "" if why.bound is None else _BOUNDS[why.bound].format(far_price)
+    if why.rule is Rule.ENDING_ORDER:
+        return f"{_midpoint(why, bound)}{trade.size} of the {why.pool} left"
+    if why.rule is Rule.BALANCE_AT_LIMIT:
+        price = f"at {bound}, short of its auto-match limit" if bound else "at its auto-match limit"
+        return f"the balance of {trade.size}, {price}"
+    cap = f"its {why.capped_from} count as {why.size}, the auction size, " if why.capped_from else ""
+    return f"{f'moved to {bound}, ' if bound else ''}{cap}{_share(why, trade.size, maker)}"
+
+
+def _midpoint(why: Why, bound: str) -> str:
+    if why.between is None:
+        return ""
+    midpoint = "the midpoint of {} and {}".format(*map(dollars, why.between))
+    if bound:
+        return f"at {bound}, which {midpoint} would go through, "
+    return f"at {midpoint}{f', rounded toward {dollars(why.between[1])}' if sum(why.between) % 2 else ''}, "
+
+
+def _share(why: Why, size: int, maker: Party) -> str:
     match why.rule:
         case Rule.CUSTOMER:
             return f"in time order, {size} of the {why.pool} left"
@@ -68,24 +104,22 @@ def arithmetic(why: Why, size: int) -> str:
             return f"the greater of {share}, up to its size"
         case Rule.LEAD_REST:
             return f"{size} of the {why.pool} left"
-        case Rule.ENDING_ORDER:
-            return f"at its midpoint price, {size} of the {why.pool} left"
         case Rule.ENTITLEMENT | Rule.FINAL_ENTITLEMENT:
             return _entitlement(why, size)
         case Rule.AUTO_MATCH:
-            return f"auto-matches the {why.size} that responded at this price"
+            fewer = f" but only {size} left" if size < why.size else ""
+            return f"auto-matches responses that count for {why.size} at this price{fewer}"
         case Rule.SOLICITED:
             return f"all {size}, as better prices do not cover the order and no customer rests within its price"
         case Rule.BALANCE:
             return f"the balance of {size}"
-        case Rule.BALANCE_AT_LIMIT:
-            return f"the balance of {size}, at its auto-match limit"
-    return _pro_rata(why, size)
+    return _pro_rata(why, size, maker)
 
 
-def _pro_rata(why: Why, size: int) -> str:
+def _pro_rata(why: Why, size: int, maker: Party) -> str:
     if why.pool >= why.total:
-        return f"filled in full, as the {why.pool} left cover the group's {why.total}"
+        filled = f"all {size}" if maker.left else "filled in full"
+        return f"{filled}, as the {why.pool} left cover the group's {why.total}"
     if why.size == why.total:
         return f"alone in its group, all {why.pool} left"
     share, remainder = divmod(why.pool * why.size, why.total)
@@ -95,12 +129,15 @@ def _pro_rata(why: Why, size: int) -> str:
 
 
 def _entitlement(why: Why, size: int) -> str:
-    entitled = entitled_size(why.percent, why.pool)
+    entitled, hundredths = entitled_size(why.percent, why.pool), why.percent * why.pool
     text = f"{why.percent}% of {why.pool}"
     if why.rule is Rule.FINAL_ENTITLEMENT:
         text += " left at the final auto-match price"
-    if entitled * 100 != why.percent * why.pool:
+    if hundredths < 50:
+        text = f"the one-contract minimum, as {text} is less"
+    elif entitled * 100 != hundredths:
         text += f" rounded to {entitled}"
     if size < entitled:
         text += f" but only {size} left"
-    return f"{text}, {'one other participant' if why.others == 1 else f'{why.others} other participants'}"
+    others = {0: "no other participant", 1: "one other participant"}.get(why.others, f"{why.others} other participants")
+    return f"{text}, {others}"

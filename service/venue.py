@@ -13,7 +13,8 @@ from config.hours import date_of
 from config.loader import Config
 from config.partitions import other_gateways
 from engine.auctions.auction import Auction
-from engine.commands import Command, Disconnected, OpenDay, SetRouter
+from engine.commands import AdoptRules, Command, Disconnected, OpenDay, SetRouter
+from engine.revisions import REVISION
 from feeds.datagrams import DatagramSender
 from feeds.server import FeedServer
 from gateway.reports.reference import greet_newcomers
@@ -70,6 +71,8 @@ class RunningVenue:
     async def __aenter__(self) -> Self:
         self._start_datagrams()
         self._forget_connections()  # before any timer can fire
+        if self.exchange.legacy.revision != REVISION:
+            self.sequencer.submit_before_timers(AdoptRules(REVISION))
         self._committing = asyncio.create_task(self.committer.run())
         try:
             await self.while_committing(self._start())

@@ -6,14 +6,16 @@ The whole walk is planned before anything trades, so priority status is that of 
 from typing import Final, final
 
 from engine.auctions.auction import Auction
-from engine.auctions.interest import Interest
+from engine.auctions.interest import Interest, is_own
+from engine.auctions.midpoint import EndingSell
+from engine.auctions.raising import note_raised
 from engine.events import Why
 from engine.exchange import Exchange
 from engine.matching import execute
 from engine.order import Order
 from engine.settings import Leftover
 from engine.sharing import Pool
-from engine.terms import AuctionKind, Context, Rule
+from engine.terms import AuctionKind, Bound, Context, Rule
 
 CONTEXTS: Final = {
     AuctionKind.PRIME: Context.PRIME,
@@ -33,39 +35,36 @@ class Step:
 class Walk:
     """The agency order's way from the best price to the initiating price."""
 
-    def __init__(self, auction: Auction) -> None:
+    def __init__(self, exchange: Exchange, auction: Auction, ending: EndingSell | None) -> None:
         self.auction = auction
         self.own = auction.agency.side
         self.left = auction.agency.left
         self.steps: list[Step] = []
-        self.ending: Order | None = None
-        self.ending_price = 0
-
-    def include(self, ending: Order, price: int) -> None:
-        """Let the sell that ended the auction take part, if its price is within the stop."""
-        if self.own.reaches(self.auction.stop, price):
-            self.ending = ending
-            self.ending_price = price
+        self.ending = ending if ending is not None and self.own.reaches(auction.stop, ending.price) else None
+        self.initiator = None if exchange.legacy.own_interest_competes else auction.agency.member
 
     def prices(self) -> list[int]:
         auction = self.auction
-        levels = auction.responses.levels + self.own.opposite().levels_to(auction.stop)
+        levels = auction.responses.levels_to(auction.stop) + self.own.opposite().levels_to(auction.stop)
         prices = {level.price for level in levels}
         prices.add(auction.stop)
         if self.ending is not None:
-            prices.add(self.ending_price)
+            prices.add(self.ending.price)
         return sorted(prices, reverse=not self.own.buys)
 
     def interest_at(self, price: int) -> Interest:
-        return Interest(self.auction, price, self.ending if price == self.ending_price else None)
+        ending = self.ending if self.ending is not None and self.ending.price == price else None
+        return Interest(self.auction, price, ending, self.initiator)
 
     def record(self, price: int, pool: Pool) -> None:
         self.steps.append(Step(price, pool))
         self.left = pool.left
 
-    def members_filled(self) -> set[str]:
+    def already_filled(self) -> list[Order]:
+        """Before 2017, those that traded at a better price counted as participants too."""
+        ending = None if self.ending is None else self.ending.order
         orders = [fill.order for step in self.steps for fill in step.pool.fills]
-        return {order.member.name for order in orders if order is not self.auction.contra and order is not self.ending}
+        return [order for order in orders if order is not self.auction.contra and order is not ending]
 
 
 def allocate(exchange: Exchange, walk: Walk, contra: Order | None) -> None:
@@ -78,6 +77,7 @@ def allocate(exchange: Exchange, walk: Walk, contra: Order | None) -> None:
             _step_around_customer(walk, interest, wanted)
             break
     for step in walk.steps:
+        note_raised(step.pool)
         execute(exchange, auction.agency, step.pool, step.price, CONTEXTS[auction.kind], auction.id)
 
 
@@ -96,7 +96,7 @@ def _contra_matches(walk: Walk, interest: Interest) -> bool:
     auction, limit = walk.auction, walk.auction.auto_match_limit
     if not auction.auto_match or (limit is not None and walk.own.better(limit, interest.price)):
         return False
-    return interest.response_size > 0 or interest.price == auction.stop
+    return interest.to_match > 0 or interest.price == auction.stop
 
 
 def _auto_match(walk: Walk, interest: Interest, contra: Order) -> None:
@@ -104,12 +104,12 @@ def _auto_match(walk: Walk, interest: Interest, contra: Order) -> None:
     auction, limit = walk.auction, walk.auction.auto_match_limit
     at_stop = interest.price == auction.stop
     leftover_at_limit = limit is not None and auction.book.option_class.settings.auto_match_leftover is Leftover.LIMIT
-    if interest.size + interest.response_size >= walk.left or (at_stop and not leftover_at_limit):
+    if interest.size + interest.to_match >= walk.left or (at_stop and not leftover_at_limit):
         _share_with_contra(walk, interest, contra)
         return
     pool = Pool(walk.left)
     interest.serve_all(pool)
-    pool.give(contra, interest.response_size, Why(Rule.AUTO_MATCH, pool.left, interest.response_size))
+    pool.give(contra, interest.to_match, Why(Rule.AUTO_MATCH, pool.left, interest.to_match))
     walk.record(interest.price, pool)
     if at_stop and limit is not None:
         _balance_at_limit(walk, contra, limit)
@@ -117,11 +117,16 @@ def _auto_match(walk: Walk, interest: Interest, contra: Order) -> None:
 
 def _balance_at_limit(walk: Walk, contra: Order, limit: int) -> None:
     """The letter of (I): the balance trades at the auto-match limit, kept clear of the bids here and away."""
-    own = walk.own
-    price = own.best_of(own.best_of(limit, own.cent_better(own.best_price())), own.away)
+    own, price = walk.own, limit
+    bound: Bound | None = None
+    for floor, name in [(own.cent_better(own.best_price()), Bound.BOOK), (own.away, Bound.AWAY)]:
+        if own.better(floor, price):
+            price, bound = floor, name
+    if own.better(price, walk.auction.stop):
+        price, bound = walk.auction.stop, Bound.STOP
     pool = Pool(walk.left)
-    pool.give(contra, pool.left, Why(Rule.BALANCE_AT_LIMIT, pool.left))
-    walk.record(own.worst_of(price, walk.auction.stop), pool)
+    pool.give(contra, pool.left, Why(Rule.BALANCE_AT_LIMIT, pool.left, bound=bound))
+    walk.record(price, pool)
 
 
 def _share_with_contra(walk: Walk, interest: Interest, contra: Order) -> None:
@@ -134,6 +139,7 @@ def _share_with_contra(walk: Walk, interest: Interest, contra: Order) -> None:
     if interest.groups and not auction.last_priority:  # with nobody to share with, it is all balance
         why = _entitlement(walk, interest, base)
         pool.give(contra, entitled_size(why.percent, base), why)
+    interest.put_own_interest_last()
     interest.serve_groups(pool)
     pool.give(contra, pool.left, Why(Rule.BALANCE, pool.left))
     walk.record(interest.price, pool)
@@ -142,9 +148,8 @@ def _share_with_contra(walk: Walk, interest: Interest, contra: Order) -> None:
 def _entitlement(walk: Walk, interest: Interest, base: int) -> Why:
     """515A.11: the higher percentage is for a contra that has exactly one other participant."""
     settings = walk.auction.book.option_class.settings
-    members = interest.members(settings.count_filled)
-    if settings.count_filled:
-        members |= walk.members_filled()
+    orders = interest.participants(settings.count_filled) + (walk.already_filled() if settings.count_filled else [])
+    members = {order.member.name for order in orders if not is_own(order, walk.initiator)}
     percent = settings.sole_percent if len(members) == 1 else settings.percent
     rule = Rule.FINAL_ENTITLEMENT if walk.auction.auto_match else Rule.ENTITLEMENT
     return Why(rule, base, 0, 0, percent, len(members))

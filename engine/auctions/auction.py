@@ -4,7 +4,9 @@ from typing import final
 
 from engine.ladder import Ladder
 from engine.market import Option
+from engine.member import Member
 from engine.order import Order
+from engine.sharing import Claim
 from engine.terms import AuctionKind
 from engine.timers import Timer
 
@@ -29,3 +31,9 @@ class Auction(Timer):
         self.standing: set[int] = set()  # places in time of what was displayed at the initiating price
         self.swept_makers: set[str] = set()
         self.makers_at_stop: set[str] = set()
+        # For the command in hand alone: a market maker whose priority quote is being replaced.
+        self.requoting: Member | None = None
+
+    def claim(self, order: Order) -> Claim:
+        """A response counts for at most the auction size. Book interest is not capped."""
+        return Claim(order, min(order.left, self.size) if order.in_auction else order.left)

@@ -4,7 +4,7 @@ from typing import Final
 
 from engine.auctions import registry
 from engine.book import Book, BookSide
-from engine.checks import protection_check, usual_checks
+from engine.checks import collar_check, protection_check, usual_checks
 from engine.commands import PairedOrder
 from engine.exchange import Exchange
 from engine.market import Option
@@ -23,9 +23,10 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
     prices_are_good = all(price is None or in_range(price) for price in prices)
     reason = usual_checks(exchange, member, command.id, option.option_class, command.size, prices_are_good)
     reason = reason or protection_check(member, option.option_class, Kind.AGENCY, False, command.size, command.price)
+    own, settings = option.side(command.side), option.option_class.settings
+    reason = reason or _check_collar(exchange, own, command)
     if reason is not None:
         return reason
-    own, settings = option.side(command.side), option.option_class.settings
     if not _terms_agree(own, command):
         return Reason.BAD_TERMS
     if not isinstance(option, Option) or not _is_eligible(settings, command):
@@ -38,6 +39,13 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
         return None if _within_limit(own, command) else Reason.BAD_STOP
     reason = _check_iso_stop(option, own, command) if command.iso else _check_stop(option, own, settings, command)
     return Reason.BEHIND_BOOK if reason is None and _is_behind_book(own, command.price) else reason
+
+
+def _check_collar(exchange: Exchange, own: BookSide, command: PairedOrder) -> Reason | None:
+    """A plain PRIME cannot be stopped above the national offer. These two can, and would buy up to the stop."""
+    if not (command.iso or command.solicitation) or exchange.legacy.collar_spares_auctions_and_strategies:
+        return None
+    return collar_check(own.book.option_class, own.buys, command.price, own.opposite().national())
 
 
 def _terms_agree(own: BookSide, command: PairedOrder) -> bool:

@@ -3,27 +3,34 @@
 from engine.auctions import registry, solicitation
 from engine.auctions.allocation import Walk, allocate
 from engine.auctions.auction import Auction
+from engine.auctions.midpoint import at_midpoint
+from engine.auctions.raising import note_raised, raise_responses
 from engine.events import AuctionEnded
 from engine.exchange import Exchange
 from engine.handling import handle
+from engine.ladder import Level
 from engine.matching import execute, furthest_price, next_level, take_level
 from engine.order import Order, place_of
 from engine.sharing import Pool, real_claims
-from engine.strategies import matching as complex_matching
-from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Rule
+from engine.strategies import handling as complex_orders
+from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Rule, TimeInForce
 
 
 def receive(exchange: Exchange, order: Order) -> None:
     """Bring a checked order or quote side into its option, first ending the auction there if it must."""
-    auction = order.side.book.auction
-    if auction is not None:
-        ending = early_ending(auction, order)
-        if ending is not None:
-            conclude(exchange, auction, ending, order)
+    if order.side.book.auction is not None:
+        end_auction_for(exchange, order)
     handle(exchange, order)
 
 
-def early_ending(auction: Auction, order: Order) -> Ending | None:
+def end_auction_for(exchange: Exchange, unrelated: Order) -> None:
+    """End the auction in an order's option, if there is one and this order ends it."""
+    auction = unrelated.side.book.auction
+    if auction is not None and (ending := early_ending(exchange, auction, unrelated)) is not None:
+        conclude(exchange, auction, ending, unrelated)
+
+
+def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending | None:
     """Whether unrelated interest ends an auction. The first reason that fits is the one given."""
     side, far, responses = order.side, order.side.opposite(), auction.responses
     if side.reaches(order.limit, far.displayed()):
@@ -34,7 +41,8 @@ def early_ending(auction: Auction, order: Order) -> Ending | None:
     if side is auction.agency.side:
         if side.reaches(order.limit, responses.best_price()):
             return Ending.MARKETABLE
-        return Ending.THROUGH_STOP if side.better(order.limit, auction.stop) else None
+        may_rest = order.time_in_force is not TimeInForce.IOC or exchange.legacy.ioc_ends_through_stop
+        return Ending.THROUGH_STOP if may_rest and side.better(order.limit, auction.stop) else None
     if order.kind is Kind.QUOTE or order.is_market() or not responses.levels:
         return None
     return Ending.IMPROVED if side.better(order.limit, responses.levels[0].price) else None
@@ -47,7 +55,7 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     exchange.events.append(AuctionEnded(auction.id, ending, exchange.now, auction.agency.party(), party))
     if auction.kind is AuctionKind.COMPLEX:
         auction.agency.in_auction = False
-        complex_matching.handle(exchange, auction.agency, auction)
+        complex_orders.allocate_auction(exchange, auction)
     else:
         _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
     for response in auction.responses.orders():
@@ -57,28 +65,19 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
 
 
 def _settle_paired(exchange: Exchange, auction: Auction, unrelated: Order | None) -> None:
-    walk = Walk(auction)
-    if unrelated is not None and unrelated.side is not auction.agency.side:
-        walk.include(unrelated, midpoint(auction, unrelated))
-    if auction.kind is not AuctionKind.SOLICITATION:
+    is_solicitation, own = auction.kind is AuctionKind.SOLICITATION, auction.agency.side
+    if is_solicitation:
+        raise_responses(exchange, auction)
+    ending_sell = at_midpoint(auction, unrelated) if unrelated is not None and unrelated.side is not own else None
+    walk = Walk(exchange, auction, ending_sell)
+    if not is_solicitation:
         allocate(exchange, walk, auction.contra)
+        raise_responses(exchange, auction)
         _fill_locked_customers(exchange, auction)
     elif solicitation.settle(exchange, walk):
         _fill_locked_customers(exchange, auction)
-    if unrelated is not None and unrelated.side is auction.agency.side:
+    if unrelated is not None and unrelated.side is own:
         _take_leftover_responses(exchange, auction, unrelated)
-
-
-def midpoint(auction: Auction, sell: Order) -> int:
-    """515A(a)(2)(iii)(F), (G): the price at which a sell that ended the auction takes part in it."""
-    own = auction.agency.side
-    response = auction.responses.best_price() if auction.responses.levels else auction.stop
-    national_bid = own.national()
-    anchor = national_bid if sell.side.reaches(sell.limit, national_bid) else sell.limit
-    half = abs(response - anchor) // 2  # so a half cent rounds toward the anchor
-    price = anchor + half if response > anchor else anchor - half
-    price = own.best_of(own.best_of(price, sell.limit), own.best_price())
-    return price if sell.iso else own.best_of(price, own.away)
 
 
 def _fill_locked_customers(exchange: Exchange, auction: Auction) -> None:
@@ -93,17 +92,23 @@ def _fill_locked_customers(exchange: Exchange, auction: Auction) -> None:
 
 
 def _take_leftover_responses(exchange: Exchange, auction: Auction, buy: Order) -> None:
-    """515A(a)(2)(iii)(M): a buy that ended the auction takes what is left of the responses, ahead of the book."""
+    """515A(a)(2)(iii)(M): a buy that ended the auction takes what is left of the responses."""
     for level in auction.responses.levels_to(furthest_price(buy)):
-        offers = next_level(buy)
-        while buy.left and offers is not None and auction.responses.better(offers.price, level.price):
+        while buy.left and (offers := next_level(buy)) is not None and _goes_first(exchange, offers, level.price):
             take_level(exchange, buy, offers)
-            offers = next_level(buy)
         pool = _share_responses(level.orders(), buy.left, Rule.LEFTOVER_RESPONSE)
         execute(exchange, buy, pool, level.price, Context.SWEEP if buy.iso else Context.BOOK, auction.id)
+
+
+def _goes_first(exchange: Exchange, offers: Level, response_price: int) -> bool:
+    """514(d)(1): at the responses' own price, only the book's customers are ahead of them."""
+    if offers.price != response_price:
+        return offers.ladder.better(offers.price, response_price)
+    return offers.last_customer is not None and not exchange.legacy.leftover_responses_pass_customers
 
 
 def _share_responses(responses: list[Order], size: int, rule: Rule) -> Pool:
     pool = Pool(size)
     pool.pro_rata(real_claims(sorted(responses, key=place_of)), rule)
+    note_raised(pool)
     return pool

@@ -3,6 +3,9 @@
 from typing import Final, final
 
 from engine.auctions.auction import Auction
+from engine.auctions.midpoint import EndingSell
+from engine.events import Why
+from engine.member import Member
 from engine.order import Order, place_of
 from engine.sharing import Claim, Pool
 from engine.terms import Origin, Rule
@@ -15,46 +18,59 @@ GROUPS: Final = (
     Rule.MAKER_AT_STOP,
     Rule.PRIORITY,
     Rule.PROFESSIONAL,
+    Rule.OWN_INTEREST,
 )
 
 
 @final
 class Interest:
-    def __init__(self, auction: Auction, price: int, ending: Order | None) -> None:
+    """`initiator` is the member whose own interest is never matched or counted."""
+
+    def __init__(self, auction: Auction, price: int, ending: EndingSell | None, initiator: Member | None) -> None:
         self.price = price
         self.ending = ending
         self.customers: list[Claim] = []
         self.groups: dict[Rule, list[Claim]] = {}
-        self.response_size = 0
-        self.size = 0 if ending is None else ending.left  # with responses capped
+        self.to_match = 0  # what an auto-match contra would match
+        self.size = 0 if ending is None else ending.order.left  # with responses capped
         self.real_size = self.size
+        self._initiator = initiator
         for order in _orders_at(auction, price):
             self._add(auction, order)
 
     def _add(self, auction: Auction, order: Order) -> None:
-        claim = Claim(order, min(order.left, auction.size) if order.in_auction else order.left)
+        claim = auction.claim(order)
         self.size += claim.size
         self.real_size += order.left
-        if order.in_auction:
-            self.response_size += claim.size
+        if order.in_auction and not is_own(order, self._initiator):
+            self.to_match += claim.size
         if order.customer:
             self.customers.append(claim)
         else:
             self.groups.setdefault(_group_of(auction, order, self.price), []).append(claim)
 
-    def members(self, with_customers: bool) -> set[str]:
-        """515A.11: the members that count as participants here."""
-        names = {claim.order.member.name for claims in self.groups.values() for claim in claims}
-        if with_customers:
-            names.update([claim.order.member.name for claim in self.customers])
-        return names
+    def put_own_interest_last(self) -> None:
+        """515A(a)(2)(iii)(H), (I): what follows the contra's entitlement is for others than the initiating member."""
+        own: list[Claim] = []
+        for rule, claims in self.groups.items():
+            own += [claim for claim in claims if is_own(claim.order, self._initiator)]
+            self.groups[rule] = [claim for claim in claims if not is_own(claim.order, self._initiator)]
+        if own:
+            self.groups[Rule.OWN_INTEREST] = own
+
+    def participants(self, with_customers: bool) -> list[Order]:
+        """515A.11: the interest here by which members are counted."""
+        claims = [claim for claims in self.groups.values() for claim in claims]
+        return [claim.order for claim in (claims + self.customers if with_customers else claims)]
 
     def serve_customers(self, pool: Pool) -> None:
         pool.in_time_order(self.customers, Rule.CUSTOMER)
 
     def serve_ending_order(self, pool: Pool) -> None:
         if self.ending is not None:
-            pool.in_time_order([Claim(self.ending, self.ending.left)], Rule.ENDING_ORDER)
+            order = self.ending.order
+            why = Why(Rule.ENDING_ORDER, pool.left, order.left, bound=self.ending.bound, between=self.ending.between)
+            pool.give(order, order.left, why)
 
     def serve_groups(self, pool: Pool) -> None:
         for rule in GROUPS:
@@ -69,6 +85,11 @@ class Interest:
         self.serve_groups(pool)
 
 
+def is_own(order: Order, initiator: Member | None) -> bool:
+    """The initiating member's public customers trade for themselves."""
+    return order.member is initiator and not order.public
+
+
 def _orders_at(auction: Auction, price: int) -> list[Order]:
     responses, offers = auction.responses.find(price), auction.agency.side.opposite().find(price)
     orders = [] if responses is None else responses.orders()
@@ -77,7 +98,10 @@ def _orders_at(auction: Auction, price: int) -> list[Order]:
 
 def _group_of(auction: Auction, order: Order, price: int) -> Rule:
     maker_response = order.in_auction and order.origin is Origin.MM
-    priority = order.member.has_priority_quote(auction.book.id) if maker_response else order.is_priority_quote()
+    if maker_response:
+        priority = order.member is auction.requoting or order.member.has_priority_quote(auction.book.id)
+    else:
+        priority = order.is_priority_quote()
     if price == auction.stop and order.place in auction.standing:  # (J)
         return Rule.STANDING_PRIORITY if priority else Rule.STANDING_PROFESSIONAL
     # An ISO PRIME splits priority interest in three. In any other auction these two sets are empty.

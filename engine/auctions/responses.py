@@ -1,14 +1,14 @@
 """515A(a)(2)(i): responses. They are held apart from the book, and never displayed."""
 
 from engine.auctions.auction import Auction
-from engine.auctions.ending import conclude
-from engine.book import Book
-from engine.checks import protection_check, usual_checks
+from engine.auctions.ending import conclude, receive
+from engine.book import Book, BookSide
+from engine.checks import book_protection_check, protection_check, usual_checks
 from engine.commands import Respond
 from engine.exchange import Exchange
 from engine.member import Member
 from engine.order import Order
-from engine.terms import Cause, Ending, Reason
+from engine.terms import Cause, Ending, Reason, TimeInForce
 from engine.ticks import in_range, net_in_range
 
 
@@ -16,10 +16,12 @@ def respond(exchange: Exchange, command: Respond) -> None:
     member = exchange.member(command.member)
     book = exchange.book(command.instrument, command.complex)
     reason = Reason.UNKNOWN_INSTRUMENT if book is None else _check(exchange, member, book, command)
-    if reason is not None:
-        exchange.reject(member.name, command.id, reason)
-    elif book is not None and book.auction is not None:
+    if book is None or reason is not None:
+        exchange.reject(member.name, command.id, reason or Reason.UNKNOWN_INSTRUMENT)
+    elif book.auction is not None and book.auction.id == command.auction:
         _enter(exchange, member, book.auction, command)
+    else:
+        _answer_route_timer(exchange, member, book.side(command.side), command)
 
 
 def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
@@ -32,13 +34,25 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
     if command.replaces is not None and not _is_response(member.orders.get(command.replaces)):
         return Reason.UNKNOWN_ORDER
     if auction is None or auction.id != command.auction:
-        return Reason.NO_AUCTION
+        return _check_for_route_timer(exchange, member, book.side(command.side), command)
     own = auction.agency.side
     if command.side is own.name:
         return Reason.WRONG_SIDE
     if not own.reaches(auction.stop, price):
         return Reason.WORSE_THAN_STOP
     return Reason.CROSSES_BOOK if own.better(own.displayed(), price) else None
+
+
+def _check_for_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> Reason | None:
+    if exchange.legacy.route_timers_take_no_response:
+        return Reason.NO_AUCTION
+    if _runs_timer(side.opposite(), command.auction):
+        return book_protection_check(member, command.kind, side, command.size, command.price)
+    return Reason.WRONG_SIDE if _runs_timer(side, command.auction) else Reason.NO_AUCTION
+
+
+def _runs_timer(side: BookSide, id: int) -> bool:
+    return side.route_timer is not None and side.route_timer.id == id
 
 
 def _is_response(order: Order | None) -> bool:
@@ -48,16 +62,26 @@ def _is_response(order: Order | None) -> bool:
 def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respond) -> None:
     own = auction.agency.side
     price = own.worst_of(own.best_of(command.price, own.away), auction.stop)  # never through the away bid
-    response = Order(
-        member, command.id, exchange.next_serial(), command.kind, command.origin, own.opposite(), command.size, price
-    )
+    response = _admit(exchange, member, own.opposite(), price, command)
     response.in_auction = True
-    if command.replaces is not None:
-        replaced = member.orders[command.replaces]
-        response.serial = replaced.serial
-        exchange.cancel(replaced, Cause.REPLACED)
-    member.add(response)
-    exchange.accept(member.name, response.id, response.serial)
     auction.responses.level_at(price).join(response)
     if price == own.displayed() and not auction.book.is_complex:
         conclude(exchange, auction, Ending.RESPONSE_AT_BOOK, response)
+
+
+def _answer_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> None:
+    """529(b)(2)(i): timed interest is there to be traded with at once, so this is an immediate-or-cancel order."""
+    order = _admit(exchange, member, side, command.price, command)
+    order.time_in_force = TimeInForce.IOC
+    receive(exchange, order)
+
+
+def _admit(exchange: Exchange, member: Member, side: BookSide, price: int, command: Respond) -> Order:
+    order = Order(member, command.id, exchange.next_serial(), command.kind, command.origin, side, command.size, price)
+    if command.replaces is not None:
+        replaced = member.orders[command.replaces]
+        order.serial = replaced.serial
+        exchange.cancel(replaced, Cause.REPLACED)
+    member.add(order)
+    exchange.accept(member.name, order.id, order.serial)
+    return order

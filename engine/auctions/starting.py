@@ -40,12 +40,19 @@ def _sweep(exchange: Exchange, agency: Order, iso: bool) -> set[str]:
     makers: set[str] = set()
     takes_managed = bool(far.managed) and far.sets_national()
     for level in far.levels_to(agency.limit) if iso or takes_managed else []:
-        takes_all = iso and level.price != agency.limit
-        orders = [order for order in level.orders() if takes_all or (takes_managed and order.managed)]
+        orders = level.orders()
+        if not iso or level.price == agency.limit:
+            orders = _managed_and_customers(exchange, orders) if takes_managed else []
         pool = share_orders(orders, agency.left)
         makers |= _priority_makers([fill.order for fill in pool.fills])
         execute(exchange, agency, pool, level.price, Context.SWEEP if iso else Context.BOOK, 0)
     return makers
+
+
+def _managed_and_customers(exchange: Exchange, orders: list[Order]) -> list[Order]:
+    """514(d)(1): managed interest may not trade ahead of a customer at its price."""
+    with_customers = any(order.managed for order in orders) and not exchange.legacy.sweep_skips_customers
+    return [order for order in orders if order.managed or (with_customers and order.customer)]
 
 
 def _priority_makers(orders: list[Order]) -> set[str]:

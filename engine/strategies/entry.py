@@ -3,7 +3,7 @@
 from engine.auctions import registry
 from engine.auctions.auction import Auction
 from engine.auctions.starting import announce
-from engine.checks import protection_check, trading_check, usual_checks
+from engine.checks import collar_check, protection_check, trading_check, usual_checks
 from engine.commands import ComplexOrder, DefineStrategy
 from engine.events import StrategyListed
 from engine.exchange import Exchange
@@ -11,7 +11,7 @@ from engine.market import Option
 from engine.member import Member
 from engine.order import Order
 from engine.record import Legs
-from engine.strategies.matching import handle
+from engine.strategies.handling import handle
 from engine.strategies.strategy import Leg, Strategy, canonical, is_reversed, is_valid
 from engine.terms import IDS_PER_PARTITION, MILLISECOND, AuctionKind, Reason, Side
 from engine.ticks import net_in_range
@@ -88,9 +88,24 @@ def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder
     if command.limit is None or command.iso:
         return Reason.BAD_TERMS
     reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
+    reason = reason or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
     if reason is None and command.auction and not registry.is_free(options):
         return Reason.AUCTION_IN_PROGRESS
     return reason or _room_check(exchange, legs)
+
+
+def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int) -> Reason | None:
+    """Against the offer that the legs' NBBOs imply, if they all have a price."""
+    option_class = exchange.options[legs[0][0]].option_class
+    if not option_class.collar or exchange.legacy.collar_spares_auctions_and_strategies:
+        return None
+    implied = 0
+    for id, ratio in legs:
+        far = exchange.options[id].offers if buys == (ratio > 0) else exchange.options[id].bids
+        if far.national() == far.missing:
+            return None
+        implied += ratio * far.national()
+    return collar_check(option_class, buys, limit, implied)
 
 
 def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:

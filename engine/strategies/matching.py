@@ -1,4 +1,8 @@
-"""A complex order trades, best net price first, with its legs and with other complex orders."""
+"""A complex order trades, best net price first, with other complex orders and with its legs.
+
+Leg prices lie within the legs' booked prices, so a trade between complex orders is never dearer than legging in. And at
+the very price of legging it has leg prices only if legging would fill no customer. So other complex orders come first.
+"""
 
 from typing import final
 
@@ -9,100 +13,95 @@ from engine.exchange import Exchange
 from engine.ladder import Level
 from engine.order import Order, place_of
 from engine.sharing import Claim, Fill, Pool
-from engine.strategies.legging import LegMarket, leg_in, leg_market
-from engine.strategies.pricing import leg_prices
+from engine.strategies.legging import leg_in, leg_market
+from engine.strategies.pricing import leg_prices, leg_ranges, nearest_net
 from engine.strategies.strategy import Strategy
-from engine.terms import Cause, Context, Rule, TimeInForce
+from engine.terms import Bound, Context, Rule
 
 
 @final
-class _Crowd:
-    """The complex interest at one net price, and the leg prices at which it can trade."""
-
-    def __init__(self, price: int, claims: list[Claim], prices: list[int]) -> None:
-        self.price = price
-        self.claims = claims
-        self.prices = prices
-
-
-def handle(exchange: Exchange, order: Order, auction: Auction | None) -> None:
-    """Trade an order that is not on the book, with an ended auction's responses too. Rest or cancel what is left."""
-    strategy = exchange.strategies[order.side.book.id]
-    exchange.touch(strategy)
-    match(exchange, strategy, order, auction)
-    if order.left and order.time_in_force is TimeInForce.IOC:
-        exchange.cancel(order, Cause.UNFILLED)
-    elif order.left:
-        order.side.rest(order)
+class NetPrice:
+    def __init__(self, net: int, legs: list[int]) -> None:
+        self.net = net
+        self.legs = legs
 
 
 def match(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> None:
-    side, event = order.side, 0 if auction is None else auction.id
-    while order.left:
-        market, crowd = leg_market(strategy, side, order.limit), _best_crowd(strategy, order, auction)
-        units = 0 if market is None else _units_first(order, market, crowd, auction)
-        if market is not None and units:
-            leg_in(exchange, order, market, units, event)
-        elif crowd is not None:
-            for fill in _share(crowd.claims, order.left).fills:
-                _trade(exchange, strategy, order, fill, crowd, event)
-        else:
-            return
+    traded = True
+    while order.left and traded:
+        traded = take_offers(exchange, strategy, order, auction) or take_legs(exchange, strategy, order, auction)
 
 
-def _units_first(order: Order, market: LegMarket, crowd: _Crowd | None, auction: Auction | None) -> int:
-    """How much legs in ahead of other complex orders. At the same net price, only what fills a customer."""
-    if crowd is not None and order.side.better(market.price, crowd.price):
-        return 0
-    # Those customers may be all that keeps the complex orders at this price from having leg prices.
-    contested = any(level.price == market.price for level in _levels(order, auction))
+def tradable_price(strategy: Strategy, offer: int, limit: int) -> NetPrice | None:
+    """An offer trades at its own price, or else at the nearest one within the buyer's limit that has leg prices."""
+    ranges = leg_ranges(strategy)
+    net = nearest_net(strategy, ranges, offer, limit)
+    prices = None if net is None else leg_prices(strategy, ranges, net)
+    return None if net is None or prices is None else NetPrice(net, prices)
+
+
+def take_offers(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
+    """Trade with the best offers and responses. If they have no price, the others have none either."""
+    levels = _best_levels(order, auction)
+    price = tradable_price(strategy, levels[0].price, order.limit) if levels else None
+    if price is not None:
+        share_out(exchange, strategy, order, [other for level in levels for other in level.orders()], price, auction)
+    return price is not None
+
+
+def take_legs(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
+    """Leg in at the legs' best prices.
+
+    Customers there may be all that keeps an offer from having leg prices, so it gets another look once they are filled.
+    """
+    market = leg_market(strategy, order.side, order.limit)
+    if market is None:
+        return False
+    levels = _best_levels(order, auction)
+    contested = bool(levels) and order.side.reaches(market.price, levels[0].price)
     units = market.units_with_customers() if contested else 0
-    return units if units or (crowd is not None and crowd.price == market.price) else market.units
+    leg_in(exchange, order, market, units or market.units, 0 if auction is None else auction.id)
+    return True
 
 
-def _levels(order: Order, auction: Auction | None) -> list[Level]:
-    levels = order.side.opposite().levels_to(order.limit)
-    return levels if auction is None else levels + auction.responses.levels_to(order.limit)
+def _best_levels(order: Order, auction: Auction | None) -> list[Level]:
+    """The strategy book's and the responses', at the best price of the two, if that is within the order's limit."""
+    far = order.side.opposite()
+    found = [far.best_level(), None if auction is None else auction.responses.best_level()]
+    best = order.limit
+    for level in found:
+        best = best if level is None else far.best_of(best, level.price)
+    return [level for level in found if level is not None and level.price == best]
 
 
-def _best_crowd(strategy: Strategy, order: Order, auction: Auction | None) -> _Crowd | None:
-    """A net price that has no leg prices is passed over. Of two resting orders, the earlier sets the price."""
-    levels = _levels(order, auction)
-    for price in sorted({level.price for level in levels}, reverse=not order.side.buys):
-        others = [other for level in levels if level.price == price for other in level.orders()]
-        if order.level is not None:
-            others = [other for other in others if other.place < order.place]
-        prices = leg_prices(strategy, price) if others else None
-        if prices is not None:
-            return _Crowd(price, [_claim(other, auction) for other in sorted(others, key=place_of)], prices)
-    return None
-
-
-def _claim(order: Order, auction: Auction | None) -> Claim:
-    return Claim(order, min(order.left, auction.size) if auction is not None and order.in_auction else order.left)
-
-
-def _share(claims: list[Claim], size: int) -> Pool:
+def share_out(
+    exchange: Exchange, strategy: Strategy, order: Order, others: list[Order], price: NetPrice, auction: Auction | None
+) -> None:
     """A strategy has no quotes, so there are only customers and professional interest."""
-    pool = Pool(size)
+    others = sorted(others, key=place_of)
+    claims = [Claim(other, other.left) if auction is None else auction.claim(other) for other in others]
+    pool = Pool(order.left)
     pool.in_time_order([claim for claim in claims if claim.order.customer], Rule.CUSTOMER)
     pool.pro_rata([claim for claim in claims if not claim.order.customer], Rule.PROFESSIONAL)
-    return pool
+    for fill in pool.fills:
+        if fill.order.limit != price.net:
+            fill.why.bound = Bound.LEG_PRICES
+        _trade(exchange, strategy, order, fill, price, 0 if auction is None else auction.id)
 
 
-def _trade(exchange: Exchange, strategy: Strategy, order: Order, fill: Fill, crowd: _Crowd, auction: int) -> None:
+def _trade(exchange: Exchange, strategy: Strategy, order: Order, fill: Fill, price: NetPrice, auction: int) -> None:
     other = fill.order
     shrink(order, fill.size)
     shrink(other, fill.size)
     taker, maker = order.party(), other.party()
     exchange.last_complex_trade_id += 1
-    terms = (strategy.id, crowd.price, fill.size, order.side.name, auction, taker, order.flipped)
+    terms = (strategy.id, price.net, fill.size, order.side.name, auction, taker, order.flipped)
     exchange.events.append(
-        ComplexTrade(exchange.last_complex_trade_id, *terms, maker, other.flipped, fill.why, crowd.prices)
+        ComplexTrade(exchange.last_complex_trade_id, *terms, maker, other.flipped, fill.why, price.legs)
     )
-    for leg, price in zip(strategy.legs, crowd.prices):
+    for leg, leg_price in zip(strategy.legs, price.legs):
         buys, size = order.side.buys == (leg.ratio > 0), fill.size * leg.contracts
-        exchange.print_trade(leg.option, taker, maker, buys, size, price, Context.COMPLEX, auction, fill.why)
+        exchange.print_trade(leg.option, taker, maker, buys, size, leg_price, Context.COMPLEX, auction, fill.why)
     exchange.touch(strategy)
     exchange.release_if_done(other)
     exchange.release_if_done(order)

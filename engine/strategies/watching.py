@@ -11,11 +11,8 @@ from sortedcontainers import SortedList
 
 from engine.book import BookSide
 from engine.exchange import Exchange
-from engine.order import MISSING, place_of
-from engine.protection import enforce_arm
-from engine.strategies.legging import leg_market
-from engine.strategies.matching import match
-from engine.strategies.pricing import leg_prices
+from engine.order import MISSING
+from engine.strategies import first_revision, resting
 from engine.strategies.strategy import Strategy
 
 # Alarms are ranks: a side's best price, negated for offers so that higher is always better.
@@ -29,8 +26,10 @@ def try_resting_orders(exchange: Exchange) -> None:
     while before != exchange.last_complex_trade_id:  # legging moves legs in its turn
         before = exchange.last_complex_trade_id
         for strategy in _due(exchange):
-            _try_side(exchange, strategy, strategy.bids)
-            _try_side(exchange, strategy, strategy.offers)
+            if exchange.legacy.net_prices_are_passed_over:
+                first_revision.trade(exchange, strategy)
+            else:
+                resting.trade(exchange, strategy)
 
 
 def _due(exchange: Exchange) -> list[Strategy]:
@@ -42,9 +41,7 @@ def _due(exchange: Exchange) -> list[Strategy]:
     for id in sorted(_alarmed(exchange)):
         strategy = exchange.strategies[id]
         watch(strategy)
-        if any(
-            side.levels and _can_trade(strategy, side, side.best_price()) for side in (strategy.bids, strategy.offers)
-        ):
+        if (first_revision.can_trade if exchange.legacy.net_prices_are_passed_over else resting.can_trade)(strategy):
             due.append(strategy)
     return due
 
@@ -71,21 +68,6 @@ def _alarmed(exchange: Exchange) -> set[int]:
             if side.alarms is not None and _rings(side) and exchange.open and not book.option_class.halted:
                 ids.update([id for _, id in side.alarms.irange(maximum=(_rank(side, side.best_price()), MISSING))])
     return ids
-
-
-def _try_side(exchange: Exchange, strategy: Strategy, side: BookSide) -> None:
-    for level in reversed(side.levels.copy()):
-        for order in sorted(level.orders(), key=place_of):
-            if not _can_trade(strategy, side, level.price):
-                return
-            match(exchange, strategy, order, None)
-            enforce_arm(exchange)
-
-
-def _can_trade(strategy: Strategy, side: BookSide, limit: int) -> bool:
-    if leg_market(strategy, side, limit) is not None:
-        return True
-    return any(leg_prices(strategy, level.price) is not None for level in side.opposite().levels_to(limit))
 
 
 def watch(strategy: Strategy) -> None:

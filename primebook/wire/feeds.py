@@ -94,17 +94,17 @@ class LiquidityEvent(Message, frozen=True):
     event: U32
     price: Annotated[Price, "`P`: the initiating price. `R`: the expected price"]
     side: Annotated[SideCode, "of the order that seeks liquidity"]
-    matched_size: Annotated[U32, "`P`: the auction size"]
-    route_size: Annotated[U32, "`R`: the order's remaining size"]
-    imbalance_size: Annotated[U32, "0"]
-    must_fill_size: Annotated[U32, "0"]
+    matched_size: Annotated[U32, "`P`: the auction size. `R`: what our next price could fill after the route"]
+    route_size: Annotated[U32, "`R`: what the away market could take"]
+    imbalance_size: Annotated[U32, "`R`: the rest of the order"]
+    must_fill_size: Annotated[U32, "`R`: the rest again, if the order is priced through the expected price"]
     attributable_id: Annotated[Mpid, "blank"]
     origin: Annotated[OptionalOriginCode, Reserved(7)]
 
     @property
     def size(self) -> int:
-        """The auction size, or the size to be routed."""
-        return self.route_size if self.type == "R" else self.matched_size
+        """The auction size, or all that remains of the order on the route timer."""
+        return self.matched_size + self.route_size + self.imbalance_size
 
 
 class OneSide(Message, frozen=True):

@@ -5,7 +5,7 @@ from typing import Any
 
 from engine import commands
 from engine.events import ComplexTrade, Party, Trade
-from engine.terms import MILLISECOND, Context, Kind, Origin, Rule, Side
+from engine.terms import MILLISECOND, Context, Kind, Origin, Rule
 from service import explain
 from service.history.stories import Response, Story
 from service.history.telling import KIND_NAMES, contra_terms
@@ -64,7 +64,7 @@ def _since(story: Story, time: int) -> float:
 def _response(story: Story, response: Response, name_party: NameParty) -> View:
     key = (response.member, response.id)
     fills = [(trade.maker, trade.size) for trade in story.complex_trades if trade.maker]
-    fills += [] if story.is_complex else [(_maker(trade), trade.size) for trade in story.trades]
+    fills += [] if story.is_complex else [(explain.maker_of(trade), trade.size) for trade in story.trades]
     return {
         "ms": _since(story, response.time),
         "who": name_party(Party(*key, 0, Kind.ORDER, Origin(response.origin), 0)),
@@ -78,30 +78,25 @@ def _response(story: Story, response: Response, name_party: NameParty) -> View:
     }
 
 
-def _maker(trade: Trade) -> Party:
-    return trade.seller if trade.taker is Side.BUY else trade.buyer
-
-
 def _step(trade: Trade, name_party: NameParty, prefix: str) -> View:
     moved = "; moved a cent for a resting customer, (K)" if trade.why.stepped else ""
     return {
         "price": trade.price,
         "size": trade.size,
-        "who": name_party(_maker(trade)),
+        "who": name_party(explain.maker_of(trade)),
         "tier": _TIERS.get(trade.why.rule, "professional"),
         "role": prefix + explain.who(trade),
-        "arithmetic": explain.arithmetic(trade.why, trade.size) + moved,
+        "arithmetic": explain.arithmetic(trade) + moved,
         "rule": "515A.06" if prefix and trade.context is Context.BOOK else explain.citation(trade),
     }
 
 
 def _complex_step(trade: ComplexTrade, name_party: NameParty) -> View:
-    step = {"price": trade.price, "size": trade.size, "rule": "518(d)"}
+    step = {"price": trade.price, "size": trade.size, "rule": "518(d)", "arithmetic": explain.arithmetic(trade)}
     if trade.maker is None or trade.why is None:
-        return step | {"who": "the legs", "tier": "legs", "role": "legged in", "arithmetic": "at the legs' best prices"}
+        return step | {"who": "the legs", "tier": "legs", "role": "legged in"}
     return step | {
         "who": name_party(trade.maker),
         "tier": _TIERS.get(trade.why.rule, "professional"),
         "role": explain.STEPS[trade.why.rule][0],
-        "arithmetic": explain.arithmetic(trade.why, trade.size),
     }

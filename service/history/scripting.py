@@ -40,6 +40,7 @@ class Scribe:
         self._filled_before: dict[str, int] = {}
         self._flipped: set[str] = set()
         self._routes: dict[int, str] = {}
+        self._auctions: set[int] = set()
         settings = spelled(options[0].option_class.settings)
         self.lines = [f"set {key} {value}" for key, value in settings.items() if key not in _ENTRY_SETTINGS]
         for option in options:
@@ -69,6 +70,8 @@ class Scribe:
         for event in happened:
             if isinstance(event, events.Routed) and event.option in self._options:
                 self._routes[event.route] = f"{party_name(event.party)} {_word(event.exchange)}"
+            elif isinstance(event, events.AuctionStarted):
+                self._auctions.add(event.id)
         if lines:
             self.wait_until(time)
             self.lines += lines
@@ -157,8 +160,10 @@ class Scribe:
         return name
 
     def _response(self, command: commands.Respond) -> str:
+        """A scenario's `respond` would go to the auction, so one that answers a route timer is the order it acts as."""
         terms = f"{command.origin} {command.side} {command.size} {dollars(command.price)} member={command.member}"
-        return f"respond {self._new(command)} {terms} {_on(command.instrument, command.complex)}"
+        line = f"{self._new(command)} {terms} {_on(command.instrument, command.complex)}"
+        return f"respond {line}" if command.auction in self._auctions else f"order {line} ioc"
 
     def _complex_order(self, command: commands.ComplexOrder) -> list[str]:
         strategy, reverse = self._strategy, [(option, -ratio) for option, ratio in sorted(command.legs)]

@@ -1,6 +1,7 @@
-"""A batch as it is stored: a CRC-32 of the rest, then MessagePack."""
+"""A batch as it is stored: a CRC-32 of the rest, the stored format's number in one byte, then MessagePack."""
 
 import zlib
+from collections.abc import Callable
 from typing import TypeVar
 
 import msgspec
@@ -10,9 +11,12 @@ from engine.events import Event
 from engine.settings import Settings
 from primebook._serving.history import Chunk
 from service.errors import Damaged, VenueError
+from service.journal import format_1
 
-FORMAT = 1
+FORMAT = 2
 CHECKSUM_SIZE = 4
+_FORMAT_BYTE = bytes([FORMAT])
+_FIRST_ARRAY_BYTE = 0x90  # with which format 1 begins
 
 Decoded = TypeVar("Decoded")
 
@@ -58,15 +62,21 @@ AnyHead = TypeVar("AnyHead", bound=Head)
 
 def encode(value: msgspec.Struct) -> bytes:
     body = pack(value)
-    return zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") + body
+    checksum = zlib.crc32(body, zlib.crc32(_FORMAT_BYTE)).to_bytes(CHECKSUM_SIZE, "little")
+    return b"".join([checksum, _FORMAT_BYTE, body])
 
 
-def checked(what: str, data: bytes, decoder: msgspec.msgpack.Decoder[Decoded]) -> Decoded:
+def checked(
+    what: str, data: bytes, decoder: msgspec.msgpack.Decoder[Decoded], from_format_1: Callable[[memoryview], bytes]
+) -> Decoded:
     body = memoryview(data)[CHECKSUM_SIZE:]
-    if zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") != data[:CHECKSUM_SIZE]:
+    if not body or zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") != data[:CHECKSUM_SIZE]:
         raise Damaged(f"{what} does not match its checksum")
     try:
-        return decoder.decode(body)
+        if body[0] >= _FIRST_ARRAY_BYTE:
+            return decoder.decode(from_format_1(body))
+        check_format(what, body[0])
+        return decoder.decode(body[1:])
     except msgspec.DecodeError as error:
         raise Damaged(f"{what} cannot be decoded, and may be from a newer release: {error}") from None
 
@@ -84,10 +94,21 @@ def decode_chunks(number: int, data: bytes) -> list[Chunk]:
 
 
 def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead]) -> AnyHead:
-    batch = checked(f"batch {number}", data, decoder)
+    batch = checked(f"batch {number}", data, decoder, format_1.upgrade_batch)
     if batch.number != number:
         raise Damaged(f"batch {number} is missing: batch {batch.number} is in its place")
     return batch
+
+
+def agree(events: object, stored: object) -> bool:
+    """Whether events are those that were stored, in every field that existed when they were."""
+    if isinstance(events, msgspec.Struct) and isinstance(stored, list):
+        tag = events.__struct_config__.tag
+        fields = msgspec.structs.astuple(events) if tag is None else (tag, *msgspec.structs.astuple(events))
+        return agree(fields[: len(stored)], stored)
+    if isinstance(events, list | tuple) and isinstance(stored, list):
+        return len(events) == len(stored) and all(map(agree, events, stored))
+    return events == stored
 
 
 def check_format(name: str, stored: int) -> None:

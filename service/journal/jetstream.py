@@ -33,6 +33,7 @@ _WRONG_LAST_SEQUENCE = (10071, 10164)
 class JetStreamJournal:
     _objects: ObjectStore
     _lease: Lease
+    _format: int
 
     def __init__(self, settings: schema.Journal, writable: bool) -> None:
         self._settings = settings
@@ -68,6 +69,8 @@ class JetStreamJournal:
     async def append(self, number: int, data: bytes) -> None:
         headers = {api.Header.EXPECTED_LAST_SEQUENCE.value: str(number - 1), WRITER: self._writer}
         with self._explained():
+            if self._format < FORMAT:  # not before now, so that a standby can be upgraded beside an older leader
+                await self._broker.retried(self._mark_format)
             if len(data) > MESSAGE_BYTES_MAX:
                 headers[POINTER] = f"batch-{number}-{self._writer}"
                 await self._put(headers[POINTER], data)
@@ -167,13 +170,20 @@ class JetStreamJournal:
         stored_format = (info.config.metadata or {}).get("primebook_format", "")
         if not stored_format.isdecimal():
             raise VenueError(f"{self.name} is not a primebook journal: choose another journal.stream")
-        check_format(self.name, int(stored_format))
+        self._format = int(stored_format)
+        check_format(self.name, self._format)
         if not self._writable:
             self._objects = await jetstream.object_store(self._stream)
             return
         self._objects = await jetstream.create_object_store(self._stream, replicas=settings.replicas)
         store = await jetstream.create_key_value(bucket=self._stream, replicas=settings.replicas)
         self._lease = Lease(store, self._writer.encode(), settings.lease_seconds)
+
+    async def _mark_format(self) -> None:
+        config = (await self._jetstream.stream_info(self._stream)).config
+        config.metadata = (config.metadata or {}) | {"primebook_format": str(FORMAT)}
+        await self._jetstream.update_stream(config)
+        self._format = FORMAT
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

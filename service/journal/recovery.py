@@ -11,11 +11,12 @@ import structlog
 
 from engine.core import Engine
 from engine.restoring import restore
+from engine.revisions import FIRST_REVISION
 from engine.saved import SavedExchange
 from engine.saving import save
 from primebook._serving.history import Index
 from service.errors import Damaged, Diverged, VenueError
-from service.journal import batches
+from service.journal import batches, format_1
 from service.journal.batches import Profile
 from service.journal.interface import Journal
 
@@ -39,7 +40,7 @@ _SNAPSHOT = msgspec.msgpack.Decoder(Snapshot)
 class State:
     """Everything that the batches up to `batch` have led to."""
 
-    engine: Engine = field(default_factory=Engine)
+    engine: Engine = field(default_factory=lambda: Engine(FIRST_REVISION))  # until the journal adopts another
     indexes: dict[str, Index] = field(default_factory=dict)
     profile: Profile = field(default_factory=Profile)
     batch: int = 0
@@ -49,11 +50,11 @@ class State:
     def replay(self, number: int, data: bytes) -> None:
         batch, apply = batches.decode_replayable(number, data), self.engine.apply
         events = list(map(apply, batch.times, batch.commands))
-        # An earlier release may have stored fewer fields, so bytes that differ are compared again as values.
-        if batches.pack(events) != bytes(batch.events) and events != batches.decode(number, data).events:
+        stored = bytes(batch.events)
+        if batches.pack(events) != stored and not batches.agree(events, msgspec.msgpack.decode(stored)):
             raise Diverged(
-                f"the engine does not reproduce the events of batch {number}. If primebook was upgraded after a "
-                "crash, start the earlier release once and stop it cleanly, then upgrade"
+                f"the engine does not reproduce the events of batch {number}. Start the release that wrote it once, "
+                "and stop it cleanly: the next start then begins from its snapshot"
             )
         for chunk in batch.chunks:
             if chunk.stream not in self.indexes:
@@ -142,4 +143,5 @@ async def _newest_snapshot(journal: Journal, until: int | None) -> State:
 
 
 async def read_snapshot(journal: Journal, number: int) -> Snapshot:
-    return batches.checked(f"snapshot {number}", await journal.read_snapshot(number), _SNAPSHOT)
+    data = await journal.read_snapshot(number)
+    return batches.checked(f"snapshot {number}", data, _SNAPSHOT, format_1.upgrade_snapshot)

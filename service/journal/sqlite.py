@@ -27,6 +27,8 @@ class SqliteJournal:
     A large one means that the venue is busy, so a thread commits it while the loop fills the next.
     """
 
+    _format: int
+
     def __init__(self, directory: Path, writable: bool) -> None:
         self.name = str(directory)
         self.directory = directory
@@ -61,6 +63,9 @@ class SqliteJournal:
 
     async def append(self, number: int, data: bytes) -> None:
         try:
+            if self._format < FORMAT:  # not before now, so that a start that is refused leaves the way back open
+                self._writer.execute(f"PRAGMA user_version = {FORMAT}")
+                self._format = FORMAT
             if len(data) < LARGE_BATCH_BYTES:
                 self._insert(number, data)
             else:
@@ -149,7 +154,8 @@ class SqliteJournal:
             """)
         if run("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise VenueError(f"{self.directory / FILE_NAME} is not a primebook journal: give another directory")
-        check_format(self.name, run("PRAGMA user_version").fetchone()[0])
+        self._format = run("PRAGMA user_version").fetchone()[0]
+        check_format(self.name, self._format)
         run("PRAGMA synchronous = FULL")
         run(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
 

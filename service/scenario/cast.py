@@ -56,7 +56,8 @@ class Cast:
         self.instruments: dict[str, Instrument] = {}
         self.legs: dict[int, list[int]] = {}  # the products of each strategy
         self.entered_on: dict[str, Instrument] = {}  # by the order's name
-        self.auctions: dict[tuple[int, bool], int] = {}  # the latest in each instrument
+        self.auctions: dict[tuple[int, bool], int] = {}  # those running, by instrument
+        self.route_timers: dict[tuple[int, Side], int] = {}  # those running, by option and side
         self.routes: dict[int, tuple[str, str]] = {}  # the order and the exchange of each open one, oldest first
         self.names: dict[int, str] = {}  # of orders, by id
         self._orders: dict[str, tuple[str, int]] = {}
@@ -89,6 +90,18 @@ class Cast:
     def find(self, name: str) -> tuple[str, int]:
         """An order's MPID and id. For an unknown name, ones that no order has."""
         return self._orders.get(name) or (self.members.of(""), 0)
+
+    def event_for(self, on: Instrument, side: Side) -> int:
+        """What a response on `side` answers: the auction, or else a route timer, the other side's if there are two."""
+        auction = self.auctions.get(on[:2], 0)
+        if auction or on.complex:
+            return auction
+        other = Side.SELL if side is Side.BUY else Side.BUY
+        return self.route_timers.get((on.id, other)) or self.route_timers.get((on.id, side), 0)
+
+    def end_event(self, id: int) -> None:
+        self.auctions = {key: event for key, event in self.auctions.items() if event != id}
+        self.route_timers = {key: event for key, event in self.route_timers.items() if event != id}
 
     def oldest_route(self, name: str, exchange: str) -> int:
         return next((route for route, whose in self.routes.items() if whose == (name, exchange)), 0)

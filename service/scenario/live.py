@@ -38,7 +38,7 @@ async def play_live(script: Script) -> list[list[Outcome]]:
             )
             for feed in get_args(Feed)
         ]
-        player = _LivePlayer(venue, cast, client, subscribers)
+        player = _LivePlayer(venue, cast, Witness(cast, script.settings.ticks), client, subscribers)
         return [await player.take(step) for step in script.steps]
 
 
@@ -55,14 +55,14 @@ def _config(script: Script, cast: Cast, secret: str) -> Config:
 
 class _LivePlayer:
     def __init__(
-        self, venue: RunningVenue, cast: Cast, client: MemberClient, subscribers: list[FeedSubscriber]
+        self, venue: RunningVenue, cast: Cast, witness: Witness, client: MemberClient, subscribers: list[FeedSubscriber]
     ) -> None:
         self._venue = venue
         self._cast = cast
         self._client = client
         self._subscribers = subscribers
         self._read_to = [0 for _ in subscribers]
-        self._witness = Witness(cast)
+        self._witness = witness
         self._journalled: list[Event] = []
         venue.committer.observers.append(self._note_batch)
 

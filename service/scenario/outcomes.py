@@ -93,10 +93,13 @@ def outcomes_of(cast: Cast, subject: str, happened: Iterable[Event]) -> Outcomes
                 cast.auctions[event.instrument, event.kind is AuctionKind.COMPLEX] = event.id
                 outcomes.rfr(cast, cast.name_of(event.agency), event.side, event.size, event.price)
             case events.AuctionEnded():
+                cast.end_event(event.id)
                 outcomes.add("end", cast.name_of(event.agency), event.ending)
             case events.RouteTimerStarted():
+                cast.route_timers[event.option, event.side] = event.id
                 outcomes.add("notify", cast.name_of(event.party), event.side, size=event.size, price=event.price)
             case events.RouteTimerEnded():
+                cast.end_event(event.id)
                 outcomes.add("end", cast.name_of(event.party), event.ending)
             case events.Routed():
                 whose = cast.routes[event.route] = cast.name_of(event.party), cast.exchanges.names[event.exchange]

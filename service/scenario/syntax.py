@@ -18,7 +18,7 @@ COMMANDS = [
     "away EXCHANGE BID ASK [on=NAME]",
     "quote MEMBER BID ASK [on=NAME]",
     "order ID ORIGIN buy|sell SIZE PRICE|market [gtc|ioc] [iso] [dnr] [auction] [member=NAME] [on=NAME]",
-    "prime ID buy|sell SIZE PRICE [limit=P] [iso] [last] [auto|auto=P] [member=NAME] [on=NAME]",
+    "prime ID buy|sell SIZE PRICE [limit=P] [iso] [last] [auto|auto=P] [contra=ORIGIN] [member=NAME] [on=NAME]",
     "solicit ID buy|sell SIZE PRICE [limit=P] [contra=ORIGIN] [member=NAME] [on=NAME]",
     "respond ID ORIGIN buy|sell SIZE PRICE [member=NAME] [on=NAME]",
     "cancel ID [on=NAME]",

@@ -52,7 +52,7 @@ def command_of(cast: Cast, step: Step) -> Command | None:
         case "respond":
             mpid, (id,) = cast.enter(step.member or step.name, on, step.name)
             terms = (on.side(step.side), _size(step.size), _price_on(on, step.price), step.origin)
-            return commands.Respond(mpid, id, on.id, cast.auctions.get(on[:2], 0), *terms, complex=on.complex)
+            return commands.Respond(mpid, id, on.id, cast.event_for(on, step.side), *terms, complex=on.complex)
         case "quote":
             entries = [_entry(on.id, Side.BUY, step.bid), _entry(on.id, Side.SELL, step.offer)]
             return commands.Quotes(cast.members.of(step.name), cast.next_id(), entries)
@@ -95,6 +95,7 @@ def _order(cast: Cast, step: Step, on: Instrument) -> Command:
 def _paired_order(cast: Cast, step: Step, on: Instrument) -> Command:
     mpid, (id, contra_id) = cast.enter(step.member or step.name, on, step.name, step.name + CONTRA)
     solicitation = step.verb == "solicit"
+    solicited = solicitation or "contra" in step.flags
     if on.complex:  # not eligible at any price, and a paired order's fields cannot hold a net one
         return commands.PairedOrder(mpid, id, contra_id, on.id, step.side, _size(step.size), 1, complex=True)
     return commands.PairedOrder(
@@ -106,8 +107,8 @@ def _paired_order(cast: Cast, step: Step, on: Instrument) -> Command:
         _size(step.size),
         _price(step.price),
         limit=None if step.limit is None else _price(step.limit),
-        contra_origin=step.contra if solicitation else Origin.FIRM,
-        solicited=solicitation,
+        contra_origin=step.contra if solicited else Origin.FIRM,
+        solicited=solicited,
         last_priority="last" in step.flags,
         auto_match="auto" in step.flags,
         auto_match_limit=None if step.auto_limit is None else _price(step.auto_limit),

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from engine.terms import Side
+from engine.terms import Side, Ticks
+from engine.ticks import on_tick
 from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.layout import Message
 from service.errors import VenueError
@@ -21,8 +22,9 @@ class _QuoteSide:
 
 
 class Witness:
-    def __init__(self, cast: Cast) -> None:
+    def __init__(self, cast: Cast, ticks: Ticks) -> None:
         self._cast = cast
+        self._ticks = ticks
         self._underlyings: dict[int, str] = {}
         self._tops: dict[tuple[int, bool], dict[Side, PriceAndSize]] = defaultdict(dict)
         self._events: dict[int, feeds.LiquidityEvent | ctom.ComplexLiquidityEvent] = {}
@@ -65,7 +67,13 @@ class Witness:
                 if result.status == mei.OK:
                     self._quotes[request.mpid, entry.product, Side(entry.side)] = _QuoteSide(request.id, entry.size)
                 else:
-                    outcomes.reject(subject, _QUOTE_REASONS.get(result.status, result.status))
+                    outcomes.reject(subject, self._quote_reason(request, result.status))
+
+    def _quote_reason(self, request: mei.BulkQuote, status: str) -> str:
+        """MEI has one status for a price that is not valid, and for a valid one that breaks the collar."""
+        if status == "P" and all(on_tick(self._ticks, entry.price) for entry in request.entries if entry.size):
+            return "price_collar"
+        return _QUOTE_REASONS.get(status, status)
 
     def read_report(self, outcomes: Outcomes, report: Message) -> None:
         names = self._cast.names

@@ -67,7 +67,7 @@ class Exchange:
         reason = self.usual_refusal(
             option, ids=[agency.id, contra.id], sizes=[agency.left], prices=prices, any_cent=True
         )
-        if not reason and auction.iso:
+        if not reason and (auction.iso or auction.solicitation):
             reason = collar.price_refusal(option, auction.side, auction.stop)
         if not self.refuse(agency.id, reason or own_refusal(option, auction)):
             self.orders[agency.id] = option, agency

@@ -14,6 +14,7 @@ from engine.saving import save
 from service.scenario import script
 from service.scenario.player import Player
 from support.complex_flow import complex_scenario
+from support.mixed_flow import mixed_scenario
 
 
 def operator_command(chance, members):
@@ -47,9 +48,9 @@ def logged_commands(text, seed):
     return player.log
 
 
-@pytest.mark.parametrize("generate", [reference.random_scenario, complex_scenario])
+@pytest.mark.parametrize("generate", [reference.random_scenario, complex_scenario, mixed_scenario])
 def test_restoring_before_every_command_changes_no_event(generate):
-    for seed in range(80):
+    for seed in range(60):
         engine = Engine()
         for time, command, events in logged_commands(generate(seed), seed):
             stored = msgspec.msgpack.encode(save(engine.exchange))

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from engine import commands, events
-from engine.terms import AuctionKind, Kind, Side
+from engine.terms import AuctionKind, Context, Kind, Side
 
 
 class Auditor:
@@ -19,18 +19,22 @@ class Auditor:
     def audit(self, exchange, command, happened):
         if not any(isinstance(event, events.Rejected) for event in happened):
             self._enter(command)
-        for event in happened:
+        for position, event in enumerate(happened):
             self.seen[type(event)] += 1
-            self._follow(event)
+            self._follow(exchange, event)
+            if isinstance(event, events.ComplexTrade):
+                check_legs(exchange.strategies[event.strategy], event, happened[position + 1 :])
         self._check_contracts(exchange)
         self._check_agencies(happened)
+        held = {option: auction for auction, options in self.holders.items() for option in options}
+        assert held == {id: option.holder.id for id, option in exchange.options.items() if option.holder}
         for option in exchange.options.values():
             assert option.bids.best_price() < option.offers.best_price(), "the book is locked or crossed"
             assert option.bids.displayed() < option.offers.displayed(), "the MBBO is locked or crossed"
 
     def _enter(self, command):
         match command:
-            case commands.NewOrder():
+            case commands.NewOrder() | commands.ComplexOrder():
                 self._note(command.member, command.id, command.size, command.limit)
             case commands.Respond():
                 self._note(command.member, command.id, command.size, command.price)
@@ -53,18 +57,25 @@ class Auditor:
         self.totals[member, id] = size
         self.limits[member, id, 0] = limit
 
-    def _follow(self, event):
+    def _follow(self, exchange, event):
         match event:
-            case events.Trade():
-                self._fill(event.buyer, Side.BUY, event.size, event.price)
-                self._fill(event.seller, Side.SELL, event.size, event.price)
+            case events.Trade() if event.context is not Context.COMPLEX:
+                for party, side in ((event.buyer, Side.BUY), (event.seller, Side.SELL)):
+                    if event.context is not Context.LEGGED or side is not event.taker:
+                        self._fill(party, side, event.size, event.price)
+            case events.ComplexTrade():
+                self._fill(event.taker, event.side, event.size, event.price)
+                if event.maker is not None:
+                    self._fill(event.maker, Side.SELL if event.side is Side.BUY else Side.BUY, event.size, event.price)
             case events.RouteReported() if event.filled:
                 self._fill(event.party, event.side, event.filled, event.price)
             case events.Cancelled():
                 self.done[event.party.member, event.party.id] += event.size
             case events.AuctionStarted():
-                assert event.instrument not in self.holders.values(), "an option is in two auctions"
-                self.holders[event.id] = event.instrument
+                book = exchange.book(event.instrument, event.kind is AuctionKind.COMPLEX)
+                held = {leg.option.id for leg in book.legs} if book.is_complex else {book.id}
+                assert not any(held & others for others in self.holders.values()), "an option is in two auctions"
+                self.holders[event.id] = held
                 self.agencies[event.id] = event
             case events.AuctionEnded():
                 del self.holders[event.id]
@@ -84,7 +95,22 @@ class Auditor:
 
     def _check_agencies(self, happened):
         for event in happened:
-            if isinstance(event, events.AuctionEnded):
+            if isinstance(event, events.AuctionEnded) and self.agencies[event.id].kind is not AuctionKind.COMPLEX:
                 key = (event.agency.member, event.agency.id)
                 all_or_none = self.agencies[event.id].kind is AuctionKind.SOLICITATION
                 assert self.filled[key] in (self.totals[key], 0 if all_or_none else None), "an agency order is short"
+
+
+def check_legs(strategy, trade, following):
+    """The trades that follow a complex one keep its ratios, and add up to its net price."""
+    bought, paid, sign = Counter(), 0, 1 if trade.side is Side.BUY else -1
+    for leg in following:
+        if not isinstance(leg, events.Trade) or leg.context not in (Context.COMPLEX, Context.LEGGED):
+            break
+        way = 1 if leg.taker is Side.BUY else -1
+        assert (leg.buyer if way > 0 else leg.seller) == trade.taker
+        assert leg.price > 0
+        bought[leg.option] += way * leg.size
+        paid += way * leg.size * leg.price
+    assert bought == {option: sign * ratio * trade.size for option, ratio in strategy.definition()}
+    assert paid == sign * trade.price * trade.size

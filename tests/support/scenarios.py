@@ -10,7 +10,7 @@ from service.scenario.transcript import differences
 
 ROOT = Path(__file__).parent.parent / "scenarios"
 FILES = sorted(ROOT.rglob("*.scn"))
-SIMPLE_FILES = [path for path in FILES if path.parent.name != "complex"]
+SIMPLE_FILES = [path for path in FILES if not re.search(r"(?m)^strategy ", path.read_text())]
 PRICE = re.compile(r"\d+\.\d\d")
 
 

@@ -42,9 +42,9 @@ async def test_an_auction_is_watched_opened_and_exported(server, page):
     await expect(page.locator("#auctions")).to_contain_text("80 ms left")
     server.admin("step", 80)
     await page.locator("#auctions tr.pick").click()
-    await expect(page.locator("#auction .lane").first).to_contain_text("20 ms · filled 20")
-    await expect(page.locator("#auction .blocks span")).to_have_text(["5", "25", "20"])
-    await expect(page.locator("#auction .steps")).to_contain_text("50% of 50, one other participant")
+    await expect(page.locator("#auction .lane").first).to_contain_text("20 ms · filled 25")
+    await expect(page.locator("#auction .blocks span")).to_have_text(["5", "20", "25"])
+    await expect(page.locator("#auction .steps")).to_contain_text("40% of 50, no other participant")
     async with page.expect_download() as download:
         await page.get_by_text("Export scenario").click()
     rerun = primebook("run", await (await download.value).path())

@@ -3,7 +3,7 @@ import struct
 import pytest
 
 from primebook import MemberClient, Origin, RequestRejected, Side
-from primebook.wire import feeds, orders
+from primebook.wire import feeds, mei, orders
 from support.harness import eventually, next_of, reports
 
 
@@ -91,3 +91,33 @@ async def test_iso_prime_and_solicitation_print_their_conditions(venue):
     await broker.advance_clock(100)
     sales = [await next_of(tom, feeds.LastSale) for _ in range(3)]
     assert [(sale.size, sale.condition) for sale in sales] == [(5, "S"), (45, "b"), (500, "a")]
+
+
+@pytest.mark.parametrize(
+    ("size", "limit", "quantities"),
+    [
+        (4, 110, (0, 4, 0, 0)),
+        (30, 110, (0, 10, 20, 0)),
+        (30, 111, (0, 10, 20, 20)),
+        (30, 112, (7, 10, 13, 13)),
+        (12, None, (2, 10, 0, 0)),
+    ],
+)
+async def test_the_route_notification_splits_the_remaining_size(venue, size, limit, quantities):
+    ais, maker, router, broker = await venue.feed("ais"), *[await venue.member(n) for n in ("MM001", "AWAY1", "BRK01")]
+    await maker.quote(1, (100, 5), (112, 7))
+    await router.away_quote("CBOE", 1, None, (110, 6))
+    await router.away_quote("PHLX", 1, None, (110, 4))
+    await broker.order(1, Side.BUY, size, limit)
+    notice = await next_of(ais, feeds.LiquidityEvent)
+    assert (notice.matched_size, notice.route_size, notice.imbalance_size, notice.must_fill_size) == quantities
+    assert notice.size == size
+
+
+async def test_an_equote_that_names_a_route_timer_trades_at_once(venue):
+    ais, maker, router, broker = await venue.feed("ais"), *[await venue.member(n) for n in ("MM001", "AWAY1", "BRK01")]
+    await router.away_quote("CBOE", 1, None, (110, 6))
+    await broker.order(1, Side.BUY, 5, 110)
+    await maker.equote(1, Side.SELL, 9, 109, type="A", event=(await next_of(ais, feeds.LiquidityEvent)).event)
+    assert [(fill.size, fill.price) for fill in await reports(broker, orders.Filled)] == [(5, 110)]
+    assert [notice.size for notice in await reports(maker, mei.CancelNotice)] == [4]
