@@ -10,8 +10,9 @@ from service.history.reading import Catalogue, read_entries
 from service.history.stories import Chronicle
 from service.journal.interface import Journal
 from service.reports import statistics
+from service.reports.leads import Lead
 from service.reports.statistics import Row, Statistics
-from service.reports.surveillance import Lead, Surveillance
+from service.reports.surveillance import Surveillance
 from service.tables import print_csv, print_table
 
 EVIDENCE_SHOWN = 3
@@ -33,7 +34,7 @@ async def compile_report(journal: Journal, since: str, until: str, advance: Call
             surveillance.add(entry)
             for story in chronicle.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):
                 figures.add_auction(story)
-                surveillance.add_auction(story, entry.date)
+                surveillance.add_auction(story, entry)
     return Report(figures.rows(), surveillance.leads())
 
 

@@ -7,6 +7,8 @@ import json
 import pytest
 
 from primebook import Origin, Side
+from primebook.wire import feeds
+from support.harness import next_of
 from support.processes import primebook
 
 
@@ -83,6 +85,76 @@ async def test_the_figures_and_the_leads(data):
         ("520", "trades with its own customer", "BR01", "", 1),
     ]
     assert report["leads"][3]["evidence"][0].endswith("exposed for 999 ms")
+
+
+async def leads_of(venue):
+    await venue.stop()
+    leads = json.loads(primebook("report", venue.data, "--format", "json").stdout)["leads"]
+    return {(lead["pattern"], lead["member"], lead["count"]): lead["evidence"] for lead in leads}
+
+
+async def test_ending_auctions_with_responses_is_a_lead(venue):
+    maker, broker = await venue.member("MM001"), await venue.member("BRK01")
+    await maker.quote(1, (100, 500), (110, 500))
+    ais = await venue.feed("ais")
+    for _ in range(4):
+        await broker.prime(1, Side.BUY, 100, 108)
+        await broker.respond(await next_of(ais, feeds.LiquidityEvent), 1, 100, origin=Origin.FIRM)
+    leads = await leads_of(venue)
+    assert list(leads) == [("ends auctions early", "BR01", 4)]
+    assert leads["ends auctions early", "BR01", 4][0].startswith("its own auction 1 after 0.0 ms, response_at_book")
+
+
+@pytest.mark.parametrize(
+    ("pieces", "origin", "evidence"),
+    [
+        ([(20, 105), (20, 105)], Origin.FIRM, "auction 1 of 20: 2 responses at 1.05, 40 in all"),
+        ([(1, 105)] * 3, Origin.FIRM, "auction 1 of 20: 3 responses at 1.05, 3 in all"),
+        ([(10, 105), (10, 105)], Origin.FIRM, None),
+        ([(20, 103), (20, 104), (20, 105)], Origin.FIRM, None),
+        ([(20, 105)] * 3, Origin.CUSTOMER, None),
+    ],
+)
+async def test_split_responses_are_a_lead(venue, pieces, origin, evidence):
+    ais, broker, responder = await venue.feed("ais"), await venue.member("BRK01"), await venue.member("BRK02")
+    await broker.prime(1, Side.BUY, 20, 105)
+    rfr = await next_of(ais, feeds.LiquidityEvent)
+    await responder.cancel(await responder.respond(rfr, 20, 105, origin=origin))
+    for size, price in pieces:
+        await responder.respond(rfr, size, price, origin=origin)
+    await broker.advance_clock(100)
+    assert await leads_of(venue) == ({("splits responses", "BR02", 1): [evidence]} if evidence else {})
+
+
+@pytest.mark.parametrize(
+    ("quoted", "side", "limit", "ending"),
+    [
+        (False, Side.BUY, -9_999_999, "at -99999.99, below the bid of -20.00"),
+        (True, Side.BUY, 94, "at 0.94, below the bid of 0.95"),
+        (True, Side.SELL, 106, "at 1.06, above the offer of 1.05"),
+        (True, Side.BUY, 95, None),
+        (False, Side.BUY, -100, None),
+    ],
+)
+async def test_a_complex_auction_that_only_holds_its_legs_is_a_lead(venue, quoted, side, limit, ending):
+    maker, away, broker = [await venue.member(name) for name in ("MM001", "AWAY1", "BRK01")]
+    if quoted:
+        await maker.quote(1, (200, 5), (205, 5))
+        await away.away_quote("CBOE", 3, (100, 5), (105, 5))
+    await broker.complex_order({1: 1, 3: -1}, side, 1, limit, auction=True)
+    await broker.advance_clock(100)
+    leads = await leads_of(venue)
+    assert list(leads) == ([("holds options with auctions that cannot trade", "BR01", 1)] if ending else [])
+    assert all(evidence.endswith(ending) for (evidence,) in leads.values())
+
+
+async def test_so_is_a_solicitation_below_the_bid(venue):
+    maker, broker = await venue.member("MM001"), await venue.member("BRK01")
+    await maker.quote(1, (100, 5), (110, 5))
+    for price in (1, 100):
+        await broker.solicit(1, Side.BUY, 500, price)
+        await broker.advance_clock(100)
+    assert list(await leads_of(venue)) == [("holds options with auctions that cannot trade", "BR01", 1)]
 
 
 async def test_tables_csv_and_dates(data):
