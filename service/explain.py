@@ -82,7 +82,7 @@ def arithmetic(trade: Trade | ComplexTrade) -> str:
     if why.rule is Rule.BALANCE_AT_LIMIT:
         price = f"at {bound}, short of its auto-match limit" if bound else "at its auto-match limit"
         return f"the balance of {trade.size}, {price}"
-    cap = f"its {why.capped_from} count as {why.size}, the auction size, " if why.capped_from else ""
+    cap = f"{why.capped_from} capped at the auction size of {why.size}; " if why.capped_from else ""
     return f"{f'moved to {bound}, ' if bound else ''}{cap}{_share(why, trade.size, maker)}"
 
 
@@ -118,7 +118,7 @@ def _share(why: Why, size: int, maker: Party) -> str:
 
 def _pro_rata(why: Why, size: int, maker: Party) -> str:
     if why.pool >= why.total:
-        filled = f"all {size}" if maker.left else "filled in full"
+        filled = f"gets {size}" if maker.left else "filled in full"
         return f"{filled}, as the {why.pool} left cover the group's {why.total}"
     if why.size == why.total:
         return f"alone in its group, all {why.pool} left"

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 from engine import events
 from engine.exchange import Exchange
+from engine.revisions import REVISION
 from engine.strategies.strategy import Leg, Strategy
 from engine.terms import AuctionKind, Ending, Kind
 from service.describe import clock_time
@@ -20,7 +21,7 @@ from service.scenario.player import Player
 from service.scenario.transcript import transcript
 from service.scenario.what_if import stories_of
 
-INEXACT = "# NOT EXACT: this gives other fills than the auction did. A scenario cannot say all that the wire can."
+INEXACT = "# NOT EXACT: this gives other fills than the auction did."
 
 
 async def export(
@@ -40,7 +41,7 @@ async def export(
                 scribe.follow(time, command, happened)
             for story in chronicle.follow(engine.exchange.day, number, time, command, happened):
                 if story.started.id in scribes:
-                    yield story, _finish(scribes.pop(story.started.id), story, engine.exchange.date)
+                    yield story, _finish(scribes.pop(story.started.id), story, engine.exchange)
 
 
 def _scribe(exchange: Exchange, started: events.AuctionStarted, happened: list[events.Event], time: int) -> Scribe:
@@ -55,20 +56,24 @@ def _scribe(exchange: Exchange, started: events.AuctionStarted, happened: list[e
     return Scribe(exchange, [leg.option for leg in strategy.legs], strategy, far, time)
 
 
-def _finish(scribe: Scribe, story: Story, date: str) -> str:
+def _finish(scribe: Scribe, story: Story, exchange: Exchange) -> str:
     started, ended = story.started, story.ended
     if ended is not None:
         scribe.wait_until(ended.time)
         if ended.ending in (Ending.HALT, Ending.CLOSE):
             scribe.lines.append(f"halt {scribe.underlying}")
-    title = f"# {KIND_NAMES[started.kind]} {started.id}, begun on {date} at {clock_time(story.time)}."
+    title = f"# {KIND_NAMES[started.kind]} {started.id}, begun on {exchange.date} at {clock_time(story.time)}."
     scenario = script.parse("\n".join([title, *scribe.lines]), "export")
     player = Player(scenario)
     text = transcript(scenario, [player.take(step) for step in scenario.steps])
     agency = party_name(started.agency)
     original = _fills(story, lambda party: f"{agency}.contra" if party.kind is Kind.CONTRA else party_name(party))
     again = [_fills(each, player.cast.name_of) for each in stories_of(player)]
-    return text if again == [original] else f"{INEXACT}\n{text}"
+    if again == [original]:
+        return text
+    if (revision := exchange.legacy.revision) != REVISION:
+        return f"{INEXACT} It ran under revision {revision} of the rules, and this uses {REVISION}.\n{text}"
+    return f"{INEXACT} A scenario cannot say all that the wire can.\n{text}"
 
 
 def _fills(story: Story, name: NameParty) -> Counter[tuple[str, str, int]]:

@@ -3,9 +3,10 @@
 from collections import defaultdict, deque
 
 from engine import commands, events
-from engine.terms import MILLISECOND, AuctionKind, Origin, Side
+from engine.terms import MILLISECOND, AuctionKind, Origin, Rule, Side
 from primebook.terms import dollars
 from service.describe import clock_time
+from service.explain import maker_of
 from service.history.markets import Markets
 from service.history.reading import Catalogue, Entry
 from service.history.stories import Story
@@ -14,12 +15,14 @@ from service.reports.leads import Pattern, Tally
 ENDS_EARLY = Pattern("515A.01", "ends auctions early", 3)
 SPLITS_ORDERS = Pattern("515A.01", "splits agency orders")
 SPLITS_RESPONSES = Pattern("515A.01", "splits responses")
+TAKES_OWN_AUCTION = Pattern("515A.01", "ends its own auction to trade with it")
 HOLDS_OPTIONS = Pattern("515A.01", "holds options with auctions that cannot trade")
 
 TINY_SIZE = 2
 TINY_ORDERS = 3
 TINY_WINDOW = 60_000 * MILLISECOND
 RESPONSE_PIECES = 3
+PUBLIC_ORIGINS = (Origin.CUSTOMER, Origin.PRO_CUSTOMER)
 
 
 class AuctionConduct:
@@ -43,6 +46,7 @@ class AuctionConduct:
         """`entry` is the one that ended it."""
         started = story.started
         self._check_early_ending(story, entry)
+        self._check_own_ending_order(story, entry.date)
         self._check_split_responses(story, entry.date)
         evidence = self._out_of_reach.pop(started.id, "")
         if evidence and not story.agency_fills():
@@ -56,6 +60,15 @@ class AuctionConduct:
             whose = "its own auction" if member == started.agency.member else "auction"
             evidence = f"{whose} {started.id} after {after:.1f} ms, {ended.ending}, by id {ended.ended_by.id}"
             self._tally.note(ENDS_EARLY, member, "", entry.date, evidence)
+
+    def _check_own_ending_order(self, story: Story, date: str) -> None:
+        """An ending order ranks ahead of the responses, even if it is the initiating member's own."""
+        for trade in story.agency_fills():
+            maker = maker_of(trade)
+            is_own = maker.member == story.started.agency.member and maker.origin not in PUBLIC_ORIGINS
+            if trade.why.rule is Rule.ENDING_ORDER and is_own:
+                evidence = f"auction {story.started.id}: id {maker.id} took {trade.size} at {dollars(trade.price)}"
+                self._tally.note(TAKES_OWN_AUCTION, maker.member, "", date, evidence)
 
     def _check_split_order(self, entry: Entry, order: commands.PairedOrder) -> None:
         """An agency order broken into pieces of two contracts or fewer."""

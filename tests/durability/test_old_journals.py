@@ -82,6 +82,11 @@ async def test_it_goes_on_under_todays_rules_and_the_whole_journal_replays(kille
     assert (await killed.start(CONFIG)).exchange.legacy.revision == REVISION
 
 
+def test_an_export_that_todays_rules_play_differently_says_why(killed):
+    exports = (primebook("replay", killed.data, "--auction", id, "--export").stdout for id in range(1, 9))
+    assert "It ran under revision 1 of the rules" in next(text for text in exports if "NOT EXACT" in text)
+
+
 async def test_a_start_that_is_refused_leaves_the_stored_format_alone(killed):
     with pytest.raises(VenueError, match="contradicts the journal"):
         await killed.start()

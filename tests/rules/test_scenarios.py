@@ -47,7 +47,7 @@ def test_a_transcript_is_a_scenario_with_every_fill_explained(path):
         (
             "prime A buy 20 1.05\nrespond R firm sell 500 1.04\nwait 100",
             [
-                "professional interest, its 500 count as 20, the auction size, all 20, as the 20 left cover the "
+                "professional interest, 500 capped at the auction size of 20; gets 20, as the 20 left cover the "
                 "group's 20, 515A(a)(2)(iii)(D)"
             ],
         ),

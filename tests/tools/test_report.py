@@ -105,6 +105,16 @@ async def test_ending_auctions_with_responses_is_a_lead(venue):
     assert leads["ends auctions early", "BR01", 4][0].startswith("its own auction 1 after 0.0 ms, response_at_book")
 
 
+@pytest.mark.parametrize("origin", [Origin.FIRM, Origin.CUSTOMER])
+async def test_so_is_ending_ones_own_auction_to_trade_with_it(venue, origin):
+    maker, broker = await venue.member("MM001"), await venue.member("BRK01")
+    await maker.quote(1, (100, 500), (110, 500))
+    await broker.prime(1, Side.BUY, 100, 108)
+    await broker.order(1, Side.SELL, 100, 100, origin=origin)
+    expected = {("ends its own auction to trade with it", "BR01", 1): ["auction 1: id 3 took 100 at 1.04"]}
+    assert await leads_of(venue) == (expected if origin is Origin.FIRM else {})
+
+
 @pytest.mark.parametrize(
     ("pieces", "origin", "evidence"),
     [
