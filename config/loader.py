@@ -40,6 +40,7 @@ class Config:
     listings: Callable[[date], list[Listing]]  # what should be listed on a day
     partition: int = 0  # the one that this is the part for, if the venue has any
     demo: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def load(path: Path, with_series: bool = True) -> Config:
@@ -69,11 +70,12 @@ def parse(text: str, source: str) -> dict[str, Any]:
 
 def build(table: dict[str, Any], source: str, directory: Path = Path(), with_series: bool = True) -> Config:
     """Without its series a venue cannot run, but its ports, secrets and journal can be looked up quickly."""
+    warnings: list[str] = []
     try:
         file = read_section(VenueFile, table)
         listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
         if file.venue.series and with_series:
-            listings += read_series(directory / file.venue.series)
+            listings += read_series(directory / file.venue.series, warnings.append)
         schedule = _within("venue.hours", lambda: parse_hours(file.venue.hours))
         defaults = _within("settings", lambda: changed(Settings(), file.settings))
         classes = _classes(file, defaults, listings)
@@ -81,7 +83,9 @@ def build(table: dict[str, Any], source: str, directory: Path = Path(), with_ser
         _check_leads(classes if with_series else {}, logins)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
-    return Config(source, directory, file, schedule, logins, defaults, classes, lambda _: listings)
+    return Config(
+        source, directory, file, schedule, logins, defaults, classes, lambda _: listings, warnings=tuple(warnings)
+    )
 
 
 def _within(path: str, read: Callable[[], Any]) -> Any:

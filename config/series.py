@@ -6,7 +6,8 @@ from datetime import date
 
 from engine.terms import MAX_PRICE
 
-_OCC_SYMBOL = re.compile(r"([A-Z0-9]{1,6}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)
+EXAMPLE = "XYZ   270716C00020000"
+_OCC_SYMBOL = re.compile(r"(?:O:|[.])?([A-Z0-9]{1,6}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)
 _UNDERLYING = re.compile(r"[A-Z0-9]([A-Z0-9./]{0,9}[A-Z0-9])?")
 _ROOT = re.compile(r"[A-Z0-9]{1,6}")
 
@@ -39,10 +40,10 @@ def is_symbol(text: str) -> bool:
 
 
 def from_symbol(symbol: str, underlying: str = "") -> Listing:
-    """Read an OCC symbol, with or without its padding. The class is the root unless `underlying` names another."""
+    """Read an OCC symbol, padded or not, with any vendor's prefix. The class is `underlying`, or else the root."""
     found = _OCC_SYMBOL.fullmatch(symbol.strip().upper())
     if found is None:
-        raise ValueError(f"{symbol!r} is not an OCC symbol such as 'XYZ   270716C00020000'")
+        raise ValueError(f"{symbol!r} is not an OCC symbol such as {EXAMPLE!r}")
     root, year, month, day, right, strike = found.groups()
     if int(strike) % 10:
         raise ValueError(f"{symbol!r} has a strike that is not a whole number of cents")

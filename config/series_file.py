@@ -1,86 +1,83 @@
-"""A list of series, as a spreadsheet or an editor saves it: a table with a header, or one OCC symbol to a line."""
+"""A list of series, as an exchange publishes it or a spreadsheet saves it."""
 
-import csv
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
+from config.occ_search import is_occ_search, occ_listings
 from config.series import Listing, from_symbol, is_symbol
+from config.series_table import TERMS, Table, find_table, rows_of
 from config.text import InputError, date_readings, parse_date, parse_dollars, read_text
 
-SEPARATORS = ",;\t|"
-TITLE_LINES_MAX = 20
-HEADINGS = {
-    "symbol": ("symbol", "occ", "occsymbol", "osi", "osisymbol", "optionsymbol"),
-    "underlying": ("underlying", "underlyingsymbol", "class", "ticker"),
-    "root": ("root", "rootsymbol", "securitysymbol"),
-    "expiry": ("expiry", "expiration", "expirydate", "expirationdate", "expires"),
-    "strike": ("strike", "strikeprice"),
-    "type": ("type", "callput", "putcall", "callorput", "right", "cp", "optiontype"),
-}
-EXPECTED = "a header with underlying, expiry, strike and type, or with symbol; or one OCC symbol to a line"
-_COLUMNS = {heading: column for column, headings in HEADINGS.items() for heading in headings}
+REPEATS_NAMED = 3
+UNDERLYING_LENGTH_MAX = 11
+_THREE_DIGITS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 Row = dict[str, str]
+Warn = Callable[[str], None]
 
 
-@dataclass(frozen=True)
-class _Shape:
-    separator: str
-    columns: list[str]  # "" for one that is not used
-    lines_before: int
+def read_series(path: Path, warn: Warn = lambda text: None) -> list[Listing]:
+    return parse_series(read_text(path), str(path), warn)
 
 
-def read_series(path: Path) -> list[Listing]:
-    return parse_series(read_text(path), str(path))
-
-
-def parse_series(text: str, path: str) -> list[Listing]:
-    """Raises InputError with the file, the line and the cause."""
+def parse_series(text: str, path: str, warn: Warn = lambda text: None) -> list[Listing]:
+    """Raises InputError with the file, the line and the cause. Every row gives a series, or is named in a warning."""
     lines = text.split("\n")
-    rows = list(_rows(path, lines, _find_shape(path, lines)))
-    day_first = _day_comes_first({row.get("expiry", "") for _, row in rows})
-    listings: dict[Listing, None] = {}
-    for number, row in rows:
+    first_lines: dict[Listing, int] = {}
+    repeats = []
+    for number, listing in occ_listings(path, lines) if is_occ_search(lines) else _table_listings(path, lines):
+        if first_lines.setdefault(listing, number) != number:
+            repeats.append(f"line {number} repeats line {first_lines[listing]}")
+    if repeats:
+        advice = "If they are different series, add a column of roots or OCC symbols"
+        warn(f"{path}: {len(repeats)} of the rows add no series ({', '.join(repeats[:REPEATS_NAMED])}). {advice}")
+    return list(first_lines)
+
+
+def _table_listings(path: str, lines: list[str]) -> Iterator[tuple[int, Listing]]:
+    table = find_table(path, lines)
+    rows = [(number, _symbols(table, cells), _named(table, cells)) for number, cells in rows_of(path, lines, table)]
+    day_first = _day_comes_first({row.get("expiry", "") for _, _, row in rows})
+    marks = _decimal_marks(table, [row for _, _, row in rows])
+    for number, symbols, row in rows:
         try:
-            listings[_listing(row, day_first)] = None
+            has_terms = table.columns.keys() >= set(TERMS)
+            if not symbols and not has_terms:
+                raise ValueError("has no OCC symbol")
+            if any(map(is_symbol, symbols)) or not has_terms:
+                listings = [from_symbol(symbol, _class(row.get("underlying", ""))) for symbol in symbols]
+            else:
+                listings = [_listing(row, symbols, day_first, marks)]
         except ValueError as error:
             raise InputError(f"{path}:{number}: {error}") from None
-    return list(listings)
+        yield from ((number, listing) for listing in listings)
 
 
-def _find_shape(path: str, lines: list[str]) -> _Shape:
-    for number, line in enumerate(lines[:TITLE_LINES_MAX]):
-        for separator in sorted(SEPARATORS, key=line.count, reverse=True):
-            cells = [cell.strip().strip("\"'") for cell in line.split(separator)]
-            columns = [_COLUMNS.get(re.sub("[^a-z]", "", cell.lower()), "") for cell in cells]
-            named = [column for column in columns if column]
-            if {"expiry", "strike", "type"} <= set(named) or (
-                "symbol" in named and not {"expiry", "strike"} & set(named)
-            ):
-                if len(set(named)) < len(named):
-                    raise InputError(f"{path}:{number + 1}: two columns mean {max(named, key=named.count)}; remove one")
-                return _Shape(separator, columns, number + 1)
-            if is_symbol(cells[0]):
-                return _Shape(separator, ["symbol", "underlying"], number)
-    raise InputError(f"{path}: no series found; expected {EXPECTED}")
+def _symbols(table: Table, cells: list[str]) -> list[str]:
+    return [cells[at] for at in table.symbol_columns if at < len(cells) and cells[at]]
 
 
-def _rows(path: str, lines: list[str], shape: _Shape) -> Iterator[tuple[int, Row]]:
-    reader = csv.reader(lines[shape.lines_before :], delimiter=shape.separator, skipinitialspace=True)
-    try:
-        for raw in reader:
-            cells, number = [cell.strip() for cell in raw], shape.lines_before + reader.line_num
-            if any(cells[len(shape.columns) :]):
-                raise InputError(
-                    f"{path}:{number}: has more cells than there are columns; is there a stray {shape.separator!r}?"
-                )
-            if any(cells) and not cells[0].startswith("#"):
-                yield number, dict(zip(shape.columns, cells))
-    except csv.Error as error:
-        raise InputError(f"{path}:{shape.lines_before + reader.line_num}: {error}") from None
+def _named(table: Table, cells: list[str]) -> Row:
+    return {column: cells[at] for column, at in table.columns.items() if at < len(cells)}
+
+
+def _class(name: str) -> str:
+    """Vendors mark an index as ^SPX, $SPX, .SPX, _SPX or I:SPX."""
+    return re.sub(r"^([$^._]|I:)", "", name.upper())
+
+
+def _decimal_marks(table: Table, rows: list[Row]) -> set[str]:
+    """Those that are not separating thousands, as another strike shows.
+
+    Failing that, a point is not, in a file that no locale has touched: one with commas between cells, or ISO dates.
+    """
+    strikes, expiries = ({row.get(column, "") for row in rows} for column in ("strike", "expiry"))
+    is_plain = table.separator == "," or all(re.match(r"\d{4}-", expiry) for expiry in expiries)
+    plain = [re.fullmatch(r"\d+([.,])\d+", text) for text in strikes if not _THREE_DIGITS.fullmatch(text)]
+    marks = {found[1] for found in plain if found}
+    return marks or ({"."} if is_plain else set())
 
 
 def _day_comes_first(dates: set[str]) -> bool | None:
@@ -93,27 +90,26 @@ def _day_comes_first(dates: set[str]) -> bool | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def _listing(row: Row, day_first: bool | None) -> Listing:
-    symbol = row.get("symbol", "")
-    if is_symbol(symbol) or (symbol and not row.get("expiry")):
-        return from_symbol(symbol, row.get("underlying", ""))
-    row["underlying"] = row.get("underlying") or symbol or row.get("root", "")
+def _listing(row: Row, symbols: list[str], day_first: bool | None, marks: set[str]) -> Listing:
+    """`symbols` are this row's cells in any columns where other rows have OCC symbols."""
+    if any(len(symbol) > UNDERLYING_LENGTH_MAX for symbol in symbols):
+        return from_symbol(max(symbols, key=len))  # which says what is wrong with it
+    row["underlying"] = row.get("underlying") or row.get("symbol") or "".join(symbols[:1]) or row.get("root", "")
     for column in ("underlying", "expiry", "strike", "type"):
         if not row.get(column):
             raise ValueError(f"{column} is empty")
     if row["type"].lower() not in ("call", "put", "c", "p"):
         raise ValueError(f"type {row['type']!r} is not call or put")
-    underlying = row["underlying"].upper()
+    underlying = _class(row["underlying"])
     root = row.get("root", "").upper() or re.sub("[./]", "", underlying)
-    return Listing(
-        underlying, root, parse_date(row["expiry"], day_first), _strike(row["strike"]), row["type"][0] in "cC"
-    )
+    expiry, strike = parse_date(row["expiry"], day_first), _strike(row["strike"], marks)
+    return Listing(underlying, root, expiry, strike, row["type"][0] in "cC")
 
 
-def _strike(text: str) -> int:
+def _strike(text: str, decimal_marks: set[str]) -> int:
     """With a decimal point or a decimal comma. Separators of thousands are taken only where they cannot be either."""
     plain = re.sub(r"[\s$'\u2019]|USD", "", text)
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", plain):
+    if (doubtful := _THREE_DIGITS.fullmatch(plain)) and doubtful[1] not in decimal_marks:
         raise ValueError(
             f"strike {text!r} could have three decimals or be in thousands; write it like 1250.00 or 12.50"
         )

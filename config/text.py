@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[-+]\d\d:?\d\d)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _DOLLARS = re.compile(r"\$?(\d{1,12}(\.\d{0,12})?|\.\d{1,12})", re.ASCII)
 
 
@@ -39,6 +40,8 @@ def decode(data: bytes, source: str) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252. Every line then ends in a newline."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source}: is a workbook or an archive, not text; save it as CSV or plain text")
+    if data.startswith(b"SQLite format 3\0"):
+        raise InputError(f"{source}: is a database such as a journal, not text")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -67,6 +70,7 @@ def parse_date(text: str, day_first: bool | None = None) -> date:
 def date_readings(text: str) -> dict[bool, date]:
     """The dates that `text` can mean, by whether the day is read before the month."""
     plain = _TIME_OF_DAY.sub("", text.strip().lower())
+    plain = _WEEKDAY.sub("", plain)
     parts = re.findall(r"[0-9]{1,8}|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain))
     if len(parts) == 1 and len(plain) == 8:
         parts = [plain[:4], plain[4:6], plain[6:]]
