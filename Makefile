@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook service -type f -not -name '*.pyc')
 
-.PHONY: run test lint bench docs clean
+.PHONY: run test test-oldest lint bench docs clean
 
 run: .venv/primebook
 	$(BIN)/primebook serve --simulate
@@ -11,6 +11,11 @@ run: .venv/primebook
 test: .venv/with-test
 	$(BIN)/pytest -q -n 2
 	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/rules
+
+# The oldest version of each dependency that pyproject.toml allows, against the tests that use them most.
+test-oldest: .venv-oldest/installed
+	PYTHONPATH=. .venv-oldest/bin/pytest -q -n 2 tests/durability/test_journals.py tests/durability/test_old_journals.py \
+		tests/venue/test_admin.py tests/venue/test_library.py tests/tools/test_config.py tests/tools/test_operating.py
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .
@@ -26,7 +31,7 @@ docs: .venv/primebook
 	$(BIN)/python tests/support/layout_tables.py > docs/messages.md
 
 clean:
-	rm -rf .venv build primebook.egg-info
+	rm -rf .venv .venv-oldest build primebook.egg-info
 
 # Not an editable install: compiled files beside the source would hide later edits.
 .venv/primebook: $(SOURCES)
@@ -40,4 +45,10 @@ clean:
 .venv/with-%: .venv/primebook
 	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check -r $@.txt
+	touch $@
+
+.venv-oldest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; extras = p['optional-dependencies']; print(*(each.replace('>=', '==') for each in p['dependencies'] + extras['nats']), *(each for each in extras['test'] if each != 'playwright'), sep='\n')" > $@.txt
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -r $@.txt
 	touch $@

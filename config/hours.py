@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from itertools import count
 from zoneinfo import ZoneInfo
 
 EASTERN = ZoneInfo("America/New_York")
@@ -21,15 +22,25 @@ class Schedule:
     def opening_in_force(self, now: int) -> int | None:
         """When today's hours began, if `now` lies within them."""
         today = date_of(now)
-        if self.closes is not None and today.weekday() >= 5:
-            return None
         opened = _moment(today, self.opens)
-        return opened if opened <= now < self.close_after(opened) else None
+        return opened if self._trades_on(today) and opened <= now < self.close_on(today) else None
+
+    def next_opening(self, now: int) -> int:
+        days = (date_of(now) + timedelta(ahead) for ahead in count())
+        return next(opening for day in days if self._trades_on(day) and (opening := _moment(day, self.opens)) > now)
+
+    def close_on(self, day: date) -> int:
+        return _moment(day + timedelta(1), time.min) if self.closes is None else _moment(day, self.closes)
 
     def close_after(self, opened: int) -> int:
+        """When a day that was opened then ends. One opened after hours makes way for the next day's own opening."""
         day = date_of(opened)
-        closes = _moment(day, self.closes or time.min)
-        return closes if closes > opened else _moment(day + timedelta(1), self.closes or time.min)
+        if opened < self.close_on(day):
+            return self.close_on(day)
+        return min(self.next_opening(opened), self.close_on(day + timedelta(1)))
+
+    def _trades_on(self, day: date) -> bool:
+        return self.closes is None or day.weekday() < 5
 
 
 def parse_hours(text: str) -> Schedule:

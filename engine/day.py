@@ -20,7 +20,7 @@ def close_day(exchange: Exchange, command: CloseDay) -> None:
     if not exchange.open:
         return
     end_timers(exchange, None, Ending.CLOSE)
-    exchange.open = False
+    exchange.open, exchange.closed_at, exchange.closed_date = False, exchange.now, exchange.date
     _write_off_routes(exchange)
     for member in exchange.members.values():
         pull_quotes(exchange, member, list(member.quotes), Cause.CLOSE)

@@ -29,6 +29,8 @@ class Exchange:
         self.day = 0
         self.open = False
         self.opened_at = 0
+        self.closed_at = 0
+        self.closed_date = ""  # of the latest day to have closed
         self.classes: dict[str, OptionClass] = {}
         self.options: dict[int, Option] = {}
         self.strategies: dict[int, Strategy] = {}

@@ -22,6 +22,7 @@ def restore(exchange: Exchange, state: saved.SavedExchange) -> None:
     exchange.legacy = Legacy(state.revision)
     exchange.now, exchange.date, exchange.day = state.now, state.date, state.day
     exchange.open, exchange.opened_at, exchange.has_router = state.open, state.opened_at, state.has_router
+    exchange.closed_at, exchange.closed_date = state.closed_at, state.closed_date
     exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy
     exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
     exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id

@@ -106,3 +106,5 @@ class SavedExchange(Record):
     route_timers: list[SavedRouteTimer]
     routes: list[SavedRoute]
     revision: int = FIRST_REVISION
+    closed_at: int = 0
+    closed_date: str = ""

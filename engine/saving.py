@@ -41,6 +41,8 @@ def save(exchange: Exchange) -> saved.SavedExchange:
             for route in exchange.routes.values()
         ],
         exchange.legacy.revision,
+        exchange.closed_at,
+        exchange.closed_date,
     )
 
 

@@ -7,6 +7,7 @@ MAX_SIZE: Final = 999_999
 MAX_PRICE: Final = 9_999_999
 IDS_PER_PARTITION: Final = 10_000_000  # so a product's or a strategy's ID tells its partition
 MILLISECOND: Final = 1_000_000
+LATEST_TIME: Final = 3_976_214_400_000_000_000  # the start of 2096, which leaves every deadline short of NEVER
 NEVER: Final = 4_000_000_000_000_000_000
 
 

@@ -1,10 +1,8 @@
 """A feed over SesM TCP: live, gap fill and refresh."""
 
 import asyncio
-from collections.abc import Coroutine
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 from feeds.channel import Channel
 from feeds.publisher import Publisher
@@ -46,8 +44,12 @@ class SubscriberSession(Session):
         """A recovery client logs in just as a live one does, so live traffic waits a moment for its request."""
         if not sequence:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._wants_live.wait(), REQUEST_GRACE_SECONDS)
+                async with asyncio.timeout(REQUEST_GRACE_SECONDS):
+                    await self._wants_live.wait()
         await super().on_login(sequence, highest)
+
+    def serves_past_day(self, sequence: int, highest: int) -> bool:
+        return not sequence or super().serves_past_day(sequence, highest)  # a gap fill logs in with 0
 
     def on_heartbeat(self) -> None:
         self._wants_live.set()
@@ -56,23 +58,23 @@ class SubscriberSession(Session):
         if not 0 < request.start <= request.end:
             raise ProtocolError(f"cannot fill from {request.start} to {request.end}: numbers start at 1 and run upward")
         stream = self._channel.stream
-        self._answer(self.send_range(stream, request.start, min(request.end, stream.history.last(self.day))))
+        end = min(request.end, stream.history.last(self.day))
+        self.answer_and_hang_up(lambda: self.send_range(stream, request.start, end))
 
     def on_message(self, message: bytes) -> None:
         types = feeds.REFRESH_TYPES[self._channel.name]
         if len(message) != 2 or message[:1] != feeds.REFRESH or chr(message[1]) not in types:
             raise ProtocolError(f"this feed takes only a refresh request, R and then one of {', '.join(types)}")
-        self._answer(self._refresh(chr(message[1])))
-
-    def _answer(self, work: Coroutine[Any, Any, None]) -> None:
-        self.live, self.deaf = False, True
-        self.start(work, then=lambda: self.goodbye("A", "the request is answered"))
+        self.answer_and_hang_up(lambda: self._refresh(chr(message[1])))
 
     async def _refresh(self, type: str) -> None:
         values = last_values(self._publisher, self._channel, type)
         while some := list(islice(values, REFRESH_SLICE)):
             await self.port.committer.flush()  # the engine is ahead of the journal
+            if self.day_is_over:  # and these values would carry the new session's numbers
+                self.goodbye("A", "the session is over")
+                return
             responses = [feeds.REFRESH + sequence.to_bytes(8, "little") + message for sequence, message in some]
-            self.write(b"".join(map(sesm.unsequenced, responses)))
+            self.output.write(b"".join(map(sesm.unsequenced, responses)))
             await self.drain()
-        self.write(sesm.unsequenced(feeds.END_OF_REFRESH + type.encode()))
+        self.output.write(sesm.unsequenced(feeds.END_OF_REFRESH + type.encode()))

@@ -60,6 +60,7 @@ class MemberSession(Session):
     def __init__(self, gateway: Gateway) -> None:
         super().__init__(gateway.port)
         self._gateway = gateway
+        self._outbox = gateway.port.committer.outbox
 
     def stream_for(self, username: str) -> Stream | None:
         if username in self._gateway.connected:
@@ -69,11 +70,13 @@ class MemberSession(Session):
         return self._desk.stream
 
     async def on_login(self, sequence: int, highest: int) -> None:
-        self._gateway.arrive(self._desk)
+        if not self.day_is_over:
+            self._gateway.arrive(self._desk)
         await super().on_login(sequence, highest)
 
     def on_message(self, message: bytes) -> None:
-        dispatch(self._desk, message)
+        if self.day == self._outbox.day:  # otherwise its End of Session is on the way
+            dispatch(self._desk, message)
 
     def on_end(self) -> None:
         del self._gateway.connected[self._desk.login.username]

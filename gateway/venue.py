@@ -1,11 +1,18 @@
 """What the gateway needs of the venue behind it."""
 
 from abc import ABC, abstractmethod
+from typing import Final
 
 from engine.commands import Command
 from engine.events import Event
 from engine.exchange import Exchange
 from primebook._serving.streams import Outbox
+
+CLOCK_STEP_MS_MAX: Final = 86_400_000
+
+
+class ClockIsReal(Exception):
+    pass
 
 
 class Venue(ABC):
@@ -26,8 +33,12 @@ class Venue(ABC):
         """Tell members and subscribers."""
 
     @abstractmethod
-    def advance_clock(self, milliseconds: int) -> bool:
-        """Move a manual clock. Returns False if the clock is the real one."""
+    def advance_clock(self, milliseconds: int) -> None:
+        """Move a manual clock. Raises ClockIsReal, or ValueError for too long a step."""
+
+    @abstractmethod
+    def keep_schedule(self) -> None:
+        """Close or open the day if it is time."""
 
     def submit(self, command: Command) -> list[Event]:
         """Apply and publish a command that needs no answer."""

@@ -8,15 +8,14 @@ from contextlib import ExitStack, suppress
 from ipaddress import IPv4Address
 
 from primebook import _recovery
-from primebook._link import RETRY_SECONDS, SILENCE_SECONDS, Listener, Login, split_address
+from primebook._link import RETRY_SECONDS, SILENCE_SECONDS, Listener, Login, lost_session, split_address
 from primebook.errors import Disconnected, LoginRefused, PrimebookError, ProtocolError
-from primebook.wire import mach
+from primebook.wire import mach, packets
+from primebook.wire.reference import next_session
 
 REORDER_SECONDS = 0.02  # how long the other copy has to close a gap before it is asked for
 HELD_MAX = 100_000
-FILL_MAX = 20_000
 RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024
-SESSIONS = 255
 
 
 class Arbiter:
@@ -26,7 +25,7 @@ class Arbiter:
         self.session = session
         self.next_sequence = next_sequence
         self.highest = 0  # known to exist
-        self.later_session = 0
+        self.heard_other_session = False
         self._listener = listener
         self._held: dict[int, bytes] = {}
 
@@ -34,8 +33,8 @@ class Arbiter:
         """Learn that a message exists. Returns whether it is of the session in hand."""
         if session == self.session:
             self.highest = max(self.highest, sequence)
-        elif session and (session - self.session) % SESSIONS < SESSIONS // 2:
-            self.later_session = session
+        elif session:
+            self.heard_other_session = True
         return session == self.session
 
     def take(self, session: int, sequence: int, message: bytes) -> None:
@@ -48,12 +47,11 @@ class Arbiter:
             self._listener.on_message(self.next_sequence - 1, next_message)
 
     def is_behind(self) -> bool:
-        return self.highest >= self.next_sequence or self.later_session != 0
+        return self.highest >= self.next_sequence or self.heard_other_session
 
-    def follow_session(self, session: int) -> None:
-        if self.highest >= self.next_sequence:
-            raise PrimebookError(f"session {self.session} ended before message {self.next_sequence} was recovered")
-        self.session, self.next_sequence, self.highest = session, 1, 0
+    def begin_next_session(self) -> None:
+        self.session, self.next_sequence, self.highest = next_session(self.session), 1, 0
+        self._held.clear()
         self._listener.on_new_session()
 
 
@@ -82,8 +80,11 @@ class DatagramSource(asyncio.DatagramProtocol):
             # Bound first, so that nothing sent after the login is missed.
             sockets = [resources.enter_context(self._bind(host, port)) for host, port in self._groups]
             session, highest = await _recovery.position(self._login)
+            if self._first > highest + 1:
+                raise LoginRefused("N", packets.LOGIN_REFUSALS["N"])
             self._arbiter = Arbiter(self._listener, session, self._first or highest + 1)
             self._arbiter.note(session, highest)
+            self._listener.on_start(session, self._arbiter.next_sequence)
             for each in sockets:
                 transport, _ = await asyncio.get_running_loop().create_datagram_endpoint(lambda: self, sock=each)
                 resources.callback(transport.abort)
@@ -91,18 +92,21 @@ class DatagramSource(asyncio.DatagramProtocol):
             self._resources = resources.pop_all()
 
     async def close(self) -> None:
-        self._task.cancel()
+        self.abort()
         await asyncio.wait([self._task])
+
+    def abort(self) -> None:
+        self._task.cancel()
         self._resources.close()
 
     def datagram_received(self, data: bytes, source: object) -> None:
         try:
-            packets = mach.decode(data)
+            received = mach.decode(data)
         except ProtocolError:
             return  # it counts as lost
         self._last_heard = time.monotonic()
         try:
-            for sequence, type, session, message in packets:
+            for sequence, type, session, message in received:
                 if type == mach.APPLICATION_DATA:
                     self._arbiter.take(session, sequence, message)
                 else:
@@ -131,7 +135,8 @@ class DatagramSource(asyncio.DatagramProtocol):
                 self._behind.clear()
                 if not self._arbiter.is_behind():
                     with suppress(TimeoutError):
-                        await asyncio.wait_for(self._behind.wait(), SILENCE_SECONDS)
+                        async with asyncio.timeout(SILENCE_SECONDS):
+                            await self._behind.wait()
                 await asyncio.sleep(REORDER_SECONDS)
                 if self._arbiter.is_behind() or time.monotonic() - self._last_heard > SILENCE_SECONDS:
                     await self._repair_with_retries()
@@ -143,24 +148,34 @@ class DatagramSource(asyncio.DatagramProtocol):
         while True:
             try:
                 return await self._repair()
-            except (Disconnected, LoginRefused) as error:
-                if time.monotonic() > give_up or (isinstance(error, LoginRefused) and error.status != "S"):
+            except LoginRefused as refusal:
+                if refusal.status == "S":
+                    raise lost_session(self._arbiter.session, self._arbiter.next_sequence) from None
+                raise
+            except Disconnected:
+                if time.monotonic() > give_up:
                     raise
             await asyncio.sleep(RETRY_SECONDS)
 
     async def _repair(self) -> None:
         """The TCP port has the last word on what exists, so a stray datagram cannot send us chasing after nothing."""
         arbiter = self._arbiter
-        arbiter.later_session = 0
-        session, highest = await _recovery.position(self._login)
-        if session != arbiter.session:
-            arbiter.follow_session(session)
+        arbiter.heard_other_session = False
+        current, highest = await _recovery.position(self._login)
+        if current != arbiter.session:
+            await self._fill_to((await _recovery.position(self._login, arbiter.session))[1])
+            arbiter.begin_next_session()
+            return await self._repair()
+        await self._fill_to(highest)
+
+    async def _fill_to(self, highest: int) -> None:
+        arbiter = self._arbiter
         arbiter.highest = highest
         while (start := arbiter.next_sequence) <= highest:
-            for sequence, message in await _recovery.fill(self._login, session, start, min(highest, start + FILL_MAX)):
-                arbiter.take(session, sequence, message)
+            end = min(highest, start + _recovery.FILL_MAX)
+            for sequence, message in await _recovery.fill(self._login, arbiter.session, start, end):
+                arbiter.take(arbiter.session, sequence, message)
 
     def _fail(self, error: PrimebookError) -> None:
         self._listener.on_failed(error)
-        self._resources.close()
-        self._task.cancel()
+        self.abort()

@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from typing import Generic, Self, TypeVar
 
+from primebook._usage import Usage
 from primebook.errors import PrimebookError
 
 UNREAD_MAX = 1_000_000
@@ -14,7 +15,8 @@ Item = TypeVar("Item")
 class Inbox(Generic[Item]):
     """An async iterator. It ends after `close`, or raises the error given there once all else has been read."""
 
-    def __init__(self) -> None:
+    def __init__(self, usage: Usage) -> None:
+        self._usage = usage
         self._items: deque[Item] = deque()
         self._changed = asyncio.Event()
         self._closed = False
@@ -43,6 +45,7 @@ class Inbox(Generic[Item]):
         while not self._items:
             if self._closed:
                 raise self._error or StopAsyncIteration
+            self._usage.check_entered()
             self._changed.clear()
             await self._changed.wait()
         return self._items.popleft()

@@ -10,6 +10,7 @@ from typing import Any, cast
 from primebook.errors import Disconnected, LoginRefused, PrimebookError, ProtocolError
 from primebook.wire import packets, sesm
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Packet
+from primebook.wire.reference import next_session
 from primebook.wire.sesm import Connection, End, State
 
 HEARTBEAT_SECONDS = 1.0
@@ -24,6 +25,12 @@ def split_address(address: str) -> tuple[str, int]:
     if not host or not (port.isascii() and port.isdigit()) or len(port) > 5 or int(port) > 0xFFFF:
         raise ValueError(f"{address!r} is not an address of the form HOST:PORT")
     return host.strip("[]"), int(port)
+
+
+def lost_session(session: int, sequence: int) -> PrimebookError:
+    return Disconnected(
+        f"session {session} has ended, and the venue no longer has it: messages from {sequence} on may be missed"
+    )
 
 
 async def _first_of(*futures: asyncio.Future[Any]) -> None:
@@ -150,6 +157,9 @@ class Socket(asyncio.Protocol):
 class Listener:
     """What a link tells its owner."""
 
+    def on_start(self, session: int, sequence: int) -> None:
+        """Comes first, with the number of the first message to expect."""
+
     def on_message(self, sequence: int, message: bytes) -> None:
         """Each sequenced message comes once and in order. An unsequenced one has sequence 0."""
 
@@ -164,7 +174,7 @@ class Listener:
 
 
 class Link:
-    """Reconnects by itself, to any of its addresses, and resumes at the next sequence number."""
+    """Reconnects by itself, to any of its addresses, and resumes at the next sequence number, even of a past day."""
 
     def __init__(self, login: Login, listener: Listener, sequence: int, reconnect_seconds: float) -> None:
         self.session = 0
@@ -176,6 +186,8 @@ class Link:
         self._addresses = list(login.addresses)
         self._socket: Socket | None = None
         self._task: asyncio.Task[None] | None = None
+        self._session_is_over = False
+        self._repeats = 0  # messages that the login in hand has asked for again
 
     async def open(self) -> None:
         """Returns once synchronized."""
@@ -183,20 +195,32 @@ class Link:
         synchronized = asyncio.create_task(self.up.wait())
         try:
             await _first_of(synchronized, socket.closed)
+            if not self.up.is_set():
+                raise socket.closed.result()
+        except BaseException:
+            self.abort()
+            raise
         finally:
             synchronized.cancel()
-            if not self.up.is_set():
-                socket.abort(Disconnected("the connection closed during replay"))
-        if not self.up.is_set():
-            raise socket.closed.result()
         self._task = asyncio.create_task(self._keep_up(socket))
 
     async def close(self) -> None:
+        try:
+            if self._task is not None:
+                self._task.cancel()
+                await asyncio.wait([self._task])
+            if self._socket is not None:
+                await self._socket.log_out()
+        finally:
+            self.abort()
+
+    def abort(self) -> None:
+        """It does not wait, so nothing can cancel it half way."""
+        self.up.clear()
         if self._task is not None:
             self._task.cancel()
-            await asyncio.wait([self._task])
         if self._socket is not None:
-            await self._socket.log_out()
+            self._socket.abort(Disconnected("the client was closed"))
 
     @property
     def is_up(self) -> bool:
@@ -219,27 +243,39 @@ class Link:
 
     async def _reconnect(self, reason: Disconnected) -> Socket:
         give_up = time.monotonic() + self._reconnect_seconds
-        self._addresses.append(self._addresses.pop(0))  # the one that just failed is the least likely
-        while time.monotonic() < give_up:
+        if self._session_is_over:
+            self._session_is_over, self.session, self.next_sequence = False, next_session(self.session), 1
+            self._listener.on_new_session()
+        else:
+            self._addresses.append(self._addresses.pop(0))  # the one that just failed is the least likely
             await asyncio.sleep(RETRY_SECONDS)
+        self._repeats = 0
+        while time.monotonic() < give_up:
             try:
                 return await self._connect_to_any()
             except LoginRefused as refusal:
                 if refusal.status == "S":
-                    self.session, self.next_sequence = 0, 1
-                    self._listener.on_new_session()
-                elif refusal.status != "L":  # the venue may not have noticed yet that the old socket is dead
+                    self._ask_for_the_last_again()
+                    continue
+                if refusal.status != "L":  # the venue may not have noticed yet that the old socket is dead
                     raise
             except Disconnected:
-                continue
+                pass
+            await asyncio.sleep(RETRY_SECONDS)
         raise Disconnected(f"{reason}; no reconnection within {self._reconnect_seconds:g} s")
+
+    def _ask_for_the_last_again(self) -> None:
+        """A past session is refused both when it is gone and when nothing of it is left to read. This tells which."""
+        if self._repeats or self.next_sequence == 1:
+            raise lost_session(self.session, self.next_sequence)
+        self._repeats = 1
 
     async def _connect_to_any(self) -> Socket:
         failures = []
         for _ in self._addresses:
             self._socket = socket = Socket(self._take)  # in place first, since the login itself may bring the link up
             try:
-                await socket.log_in(self._login, self._addresses[0], self.session, self.next_sequence)
+                await socket.log_in(self._login, self._addresses[0], self.session, self.next_sequence - self._repeats)
             except Disconnected as failure:
                 failures.append(str(failure))
                 self._addresses.append(self._addresses.pop(0))
@@ -252,17 +288,24 @@ class Link:
     def _take(self, packet: Packet) -> None:
         if type(packet) is Data:
             if packet.sequence:
-                if packet.sequence != self.next_sequence:
+                if packet.sequence != self.next_sequence - self._repeats:
                     raise ProtocolError(f"expected message {self.next_sequence}, but got {packet.sequence}")
+                if self._repeats:
+                    self._repeats = 0
+                    return
                 self.next_sequence += 1
             self._listener.on_message(packet.sequence, packet.message)
         elif isinstance(packet, LoginResponse):
-            self.session = packet.session
             self.next_sequence = self.next_sequence or packet.highest_sequence + 1
-            if self.next_sequence > packet.highest_sequence:
+            if not self.session:
+                self._listener.on_start(packet.session, self.next_sequence)
+            self.session = packet.session
+            if self.next_sequence - self._repeats > packet.highest_sequence:
                 self._synchronized()
         elif packet == packets.SYNCHRONIZED:
             self._synchronized()
+        elif packet == packets.END_OF_SESSION:
+            self._session_is_over = True
 
     def _synchronized(self) -> None:
         self.up.set()

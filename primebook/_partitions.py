@@ -24,20 +24,23 @@ class Partitions:
         self.series: Mapping[int, mei.SeriesUpdate] = ChainMap(*(each.series for each in sessions.values()))
         self.strategies: Mapping[int, mei.StrategyUpdate] = ChainMap(*(each.strategies for each in sessions.values()))
 
-    @property
-    def highest_id(self) -> int:
-        return max(session.highest_id for session in self._sessions.values())
-
     async def open(self) -> None:
         try:
             for session in self._sessions.values():
                 await session.open()
         except BaseException:
-            await self.close()
+            self.abort()
             raise
 
     async def close(self) -> None:
-        await asyncio.gather(*(session.close() for session in self._sessions.values()))
+        try:
+            await asyncio.gather(*(session.close() for session in self._sessions.values()))
+        finally:
+            self.abort()
+
+    def abort(self) -> None:
+        for session in self._sessions.values():
+            session.abort()
 
     async def request(self, id: int, request: Message) -> Message:
         if isinstance(request, orders.RouteReport):

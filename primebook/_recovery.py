@@ -7,12 +7,15 @@ from primebook.errors import Disconnected
 from primebook.wire import feeds
 from primebook.wire.packets import Data, LoginResponse, Logout, Packet, RetransmissionRequest
 
+FIRST_LOOK_BACK = 64
+FILL_MAX = 20_000
+
 IsWhole = Callable[[list[Packet]], bool]
 
 
-async def position(login: Login) -> tuple[int, int]:
-    """The session, and its highest sequence number."""
-    received = await _ask(login, 0, Logout(), bool)
+async def position(login: Login, session: int = 0) -> tuple[int, int]:
+    """A session, by default the current one, and its highest sequence number."""
+    received = await _ask(login, session, Logout(), bool)
     return next((packet.session, packet.highest_sequence) for packet in received if isinstance(packet, LoginResponse))
 
 
@@ -21,6 +24,21 @@ async def fill(login: Login, session: int, start: int, end: int) -> list[tuple[i
     request = RetransmissionRequest(start, end)
     received = await _ask(login, session, request, lambda received: start in dict(_messages(received)))
     return _messages(received)
+
+
+async def time_message_before(login: Login, session: int, sequence: int, reach: int) -> bytes | None:
+    """The latest that comes before message `sequence`, and at most `reach` messages before it."""
+    end, size = sequence - 1, FIRST_LOOK_BACK
+    while end >= max(1, sequence - reach):
+        start, latest = max(1, end - size + 1), None
+        while start <= end:
+            messages = await fill(login, session, start, end)
+            latest = next((each for _, each in reversed(messages) if each[:1] == feeds.SystemTime.code), latest)
+            start = messages[-1][0] + 1
+        if latest is not None:
+            return latest
+        end, size = end - size, min(8 * size, FILL_MAX)
+    return None
 
 
 async def refresh(login: Login, type: str) -> list[tuple[int, bytes]]:

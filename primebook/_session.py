@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 
+from primebook._ids import FreeIds
 from primebook._link import Link, Listener, Login
 from primebook.errors import Disconnected, NotDelivered, PrimebookError
 from primebook.wire import mei, mei_protection, orders
@@ -37,6 +38,7 @@ class GatewaySession(Listener):
     def __init__(
         self,
         login: Login,
+        ids: FreeIds,
         reconnect_seconds: float,
         replay: bool,
         on_report: Callable[[Message], None],
@@ -45,7 +47,7 @@ class GatewaySession(Listener):
         self.link = Link(login, self, 1, reconnect_seconds)
         self.series: dict[int, mei.SeriesUpdate] = {}
         self.strategies: dict[int, mei.StrategyUpdate] = {}
-        self.highest_id = 0
+        self._ids = ids
         self._reporting = replay
         self._on_report = on_report
         self._on_failed = on_failed
@@ -77,14 +79,18 @@ class GatewaySession(Listener):
         self._fail(Disconnected("the client was closed"))
         await self.link.close()
 
+    def abort(self) -> None:
+        self.link.abort()
+
     def on_message(self, sequence: int, message: bytes) -> None:
         report = _REPORTS.decode(message)
         if report is None:
             return
         id = getattr(report, "id", 0)
         if not isinstance(report, orders.Rejected):
-            # A paired order's contra, which we number next after it, is not named until its auction is over.
-            self.highest_id = max(self.highest_id, id + isinstance(report, orders.EventStarted))
+            self._ids.note_used(id)
+        if isinstance(report, orders.EventStarted):
+            self._ids.note_used(id + 1)  # a contra, which we number next, is not named until its auction is over
         if isinstance(report, mei.SeriesUpdate) and report.active == "A":
             self.series[report.product] = report
         elif isinstance(report, mei.SeriesUpdate):
@@ -100,6 +106,7 @@ class GatewaySession(Listener):
             self._on_report(report)
 
     def on_new_session(self) -> None:
+        self._ids.begin_day()
         self.series.clear()
         self.strategies.clear()
         self._give_up_waiting(lambda _: Disconnected("the trading day ended before an answer was seen"))

@@ -5,10 +5,12 @@ import time
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, Self, cast
 
+from primebook._ids import FreeIds
 from primebook._inbox import Inbox
 from primebook._link import Login
 from primebook._partitions import Partitions
 from primebook._session import GatewaySession
+from primebook._usage import Usage
 from primebook.errors import RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire import mei, mei_protection, orders
@@ -28,7 +30,7 @@ class Pair(NamedTuple):
 
 
 class MemberClient:
-    """A member's connection to the gateway. Use it with `async with`.
+    """A member's connection to the gateway. Use it with `async with`, once.
 
     Each request returns once the venue has made it durable, or raises RequestRejected. Orders are known by the id
     that their request returns, and what becomes of them arrives on `reports()`. Prices are whole cents.
@@ -52,12 +54,14 @@ class MemberClient:
         tls: ssl.SSLContext | None = None,
     ) -> None:
         self._mpid = mpid
-        self._last_id = 0
-        self._inbox: Inbox[Message] = Inbox()
+        self._ids = FreeIds()
+        self._usage = Usage("MemberClient")
+        self._inbox: Inbox[Message] = Inbox(self._usage)
         inbox = self._inbox
         sessions = [
             GatewaySession(
                 Login.of(each, username, computer_id, mei.PROTOCOL, tls),
+                self._ids,
                 reconnect_seconds,
                 replay,
                 inbox.put,
@@ -68,7 +72,8 @@ class MemberClient:
         self._session = Partitions(dict(zip(address, sessions))) if isinstance(address, Mapping) else sessions[0]
 
     async def __aenter__(self) -> Self:
-        await self._session.open()
+        with self._usage.entering():
+            await self._session.open()
         return self
 
     async def __aexit__(self, *exception: object) -> None:
@@ -95,11 +100,11 @@ class MemberClient:
 
     def next_id(self) -> int:
         """An id that this login has not used today."""
-        self._last_id = max(self._last_id, self._session.highest_id) + 1
-        return self._last_id
+        return self._ids.take()
 
     async def request(self, message: Message) -> Message:
         """Send any request from `primebook.wire`, and return its answer, whether that accepts or rejects it."""
+        self._usage.check_entered()
         return await self._session.request(cast(orders.NewOrder, message).id, message)
 
     async def order(

@@ -2,21 +2,29 @@
 
 import ssl
 from collections.abc import AsyncIterator, Sequence
+from contextlib import suppress
 from typing import Literal, NamedTuple, Self
 
 from primebook import _recovery
 from primebook._datagrams import DatagramSource
 from primebook._inbox import Inbox
 from primebook._link import Link, Listener, Login
-from primebook.errors import PrimebookError
+from primebook._usage import Usage
+from primebook.errors import Disconnected, PrimebookError
 from primebook.wire import feeds
 from primebook.wire.layout import Message
 
 Feed = Literal["ais", "tom", "ctom"]
 
+SECOND = 1_000_000_000
+LIVE_LOOK_BACK = 4000  # messages, for the time of one that joins in the middle of a second
+
 
 class Update(NamedTuple):
-    """One feed message. `time` is in nanoseconds since the Unix epoch, or 0 until the feed has told the second."""
+    """One feed message. `time` is in nanoseconds since the Unix epoch.
+
+    It is 0 only for the rest of a very busy second, in the middle of which a subscriber joined with no `from_sequence`.
+    """
 
     sequence: int
     time: int
@@ -24,14 +32,30 @@ class Update(NamedTuple):
 
 
 class _Decoder(Listener):
-    def __init__(self) -> None:
-        self.inbox: Inbox[Update] = Inbox()
+    def __init__(self, usage: Usage) -> None:
+        self.inbox: Inbox[Update] = Inbox(usage)
+        self.start = (0, 0)  # the session, and the first message's number
         self._second = 0
+        self._held: list[tuple[int, bytes]] | None = None
+
+    def on_start(self, session: int, sequence: int) -> None:
+        """A message has only its nanoseconds, so those that come before its second is known must wait."""
+        self.start, self._held = (session, sequence), [] if sequence > 1 else None
+
+    def release(self, time_message: bytes | None) -> None:
+        held, self._held = self._held or [], None
+        if time_message is not None:
+            self._second = feeds.SystemTime.decode(time_message).seconds * SECOND
+        for sequence, message in held:
+            self.on_message(sequence, message)
 
     def on_message(self, sequence: int, message: bytes) -> None:
+        if self._held is not None:
+            self._held.append((sequence, message))
+            return
         decoded = feeds.decode(message)
         if isinstance(decoded, feeds.SystemTime):
-            self._second = decoded.seconds * 1_000_000_000
+            self._second = decoded.seconds * SECOND
         if decoded is not None:
             self.inbox.put(
                 Update(sequence, self._second and self._second + getattr(decoded, "nanoseconds", 0), decoded)
@@ -42,7 +66,7 @@ class _Decoder(Listener):
 
 
 class FeedSubscriber:
-    """Reads a feed, each message once and in order. Use it with `async with`, then `async for`.
+    """Reads a feed, each message once and in order. Use it with `async with`, once, then `async for`.
 
     It begins with new messages, or at `from_sequence` (1 is the start of the day). A broken connection is retried for
     `reconnect_seconds`, at each address in turn.
@@ -68,14 +92,22 @@ class FeedSubscriber:
             raise ValueError(f"unknown feed {feed!r}: choose from {', '.join(feeds.PROTOCOLS)}")
         self._login = Login.of(address, username, computer_id, feeds.PROTOCOLS[feed], tls)
         self._feed = feed
-        self._decoder = _Decoder()
+        self._from_sequence = from_sequence
+        self._usage = Usage("FeedSubscriber")
+        self._decoder = _Decoder(self._usage)
         source = (self._login, self._decoder, from_sequence, reconnect_seconds)
         self._source = (
             DatagramSource(*source, [udp] if isinstance(udp, str) else udp, interface) if udp else Link(*source)
         )
 
     async def __aenter__(self) -> Self:
-        await self._source.open()
+        with self._usage.entering():
+            await self._source.open()
+            try:
+                self._decoder.release(await self._time_before_start())
+            except BaseException:
+                self._source.abort()
+                raise
         return self
 
     async def __aexit__(self, *exception: object) -> None:
@@ -93,7 +125,15 @@ class FeedSubscriber:
         """
         if type not in feeds.REFRESH_TYPES[self._feed]:
             raise ValueError(f"{self._feed} can refresh only {', '.join(feeds.REFRESH_TYPES[self._feed])}")
-        decoder = _Decoder()
+        decoder = _Decoder(self._usage)
         for sequence, message in await _recovery.refresh(self._login, type):
             decoder.on_message(sequence, message)
         return decoder.inbox.take_all()[1:]  # the first only tells the second
+
+    async def _time_before_start(self) -> bytes | None:
+        session, sequence = self._decoder.start
+        if self._from_sequence:
+            return await _recovery.time_message_before(self._login, session, sequence, sequence)
+        with suppress(Disconnected):  # the port may have no room for a second connection
+            return await _recovery.time_message_before(self._login, session, sequence, LIVE_LOOK_BACK)
+        return None

@@ -40,6 +40,9 @@ class Committer:
     def has_room(self) -> bool:
         return len(self.sequencer.commands) < BATCH_COMMANDS_MAX
 
+    def keep_schedule(self) -> None:
+        self.sequencer.keep_schedule()
+
     async def flush(self) -> None:
         waiter = asyncio.get_running_loop().create_future()
         self._waiters.append(waiter)

@@ -1,12 +1,15 @@
 """Brings the engine into line with the venue file, by ordinary commands."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 import structlog
 
+from config.hours import date_of
 from config.loader import Config
 from config.series import Listing
+from config.text import InputError
 from engine.commands import Command, Configure, Halt, ListSeries, SetLimits
 from engine.exchange import Exchange
 from engine.record import Series
@@ -26,10 +29,13 @@ def profile_of(config: Config) -> Profile:
     return Profile(config.classes, owners, cancelling, config.partition, config.demo)
 
 
-def check_agreement(config: Config, before: Profile, exchange: Exchange) -> None:
-    """Raises VenueError if the venue file would strand open orders, or give them to somebody else."""
-    contradiction = next(_contradictions(config, before, exchange), None)
-    if contradiction is not None:
+def check_agreement(config: Config, before: Profile, exchange: Exchange, now: int) -> None:
+    """Raises an error if the venue file would strand open orders, give them to somebody else, or split a root."""
+    conflict = root_conflict(config, exchange, now, [])
+    if conflict and not exchange.options:
+        raise InputError(f"{config.source}: {conflict}. Give one of them a root of its own in the series file")
+    contradiction = next(_contradictions(config, before, exchange), conflict)
+    if contradiction:
         raise VenueError(
             f"{config.source} contradicts the journal: {contradiction}. Undo that change, or use another --data"
         )
@@ -49,10 +55,31 @@ def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iter
         options = exchange.classes[underlying].options
         if any(order.quote is None for option in options for order in option.bids.orders() + option.offers.orders()):
             yield f"class {underlying} has open orders, but is no longer in the file"
-    classes = {option.series.root: option.series.underlying for option in exchange.options.values()}
-    for listing in config.listings(date.fromisoformat(exchange.date)) if exchange.day else ():
-        if classes.get(listing.root, listing.underlying) != listing.underlying:
-            yield f"root {listing.root} is listed in class {classes[listing.root]}, not {listing.underlying}"
+
+
+def root_conflict(config: Config, exchange: Exchange, now: int, others: list[Listing]) -> str:
+    """An OCC symbol names no class, so a root belongs to one. Returns what is wrong with the file and `others`, if any.
+
+    What is listed already is taken as it is, and what has expired does not count.
+    """
+    first = first_live_expiry(config, exchange, now)
+    classes: dict[str, dict[str, None]] = defaultdict(dict)
+    for option in exchange.options.values():
+        if option.series.expiry >= first.isoformat():
+            classes[option.series.root][option.series.underlying] = None
+    for listing in [*config.listings(date_of(now)), *others]:
+        if listing.expiry >= first and listing.underlying not in (known := classes[listing.root]):
+            if known:
+                return f"root {listing.root} is in class {next(iter(known))}, so it cannot be in {listing.underlying}"
+            known[listing.underlying] = None
+    return ""
+
+
+def first_live_expiry(config: Config, exchange: Exchange, now: int) -> date:
+    """Options expire as their last day's hours end. With manual hours, that is when the operator closes it."""
+    today, schedule = date_of(now), config.schedule
+    is_over = now >= schedule.close_on(today) if schedule.automatic else exchange.closed_date == today.isoformat()
+    return today + timedelta(1) if is_over else today
 
 
 def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
@@ -69,17 +96,19 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
 
 def listing_commands(config: Config, exchange: Exchange) -> Iterator[Command]:
     """Each command must be submitted before the next is taken, since it uses the next product ID."""
-    today, listed = date.fromisoformat(exchange.date), listed_series(exchange)
-    for listing in config.listings(today):
+    first, listed = first_live_expiry(config, exchange, exchange.now), listed_series(exchange)
+    for listing in config.listings(date.fromisoformat(exchange.date)):
         series = next_series(config, exchange, listing)
-        if listing.expiry >= today and listed.setdefault(identity(series), series) is series:
+        if listing.expiry >= first and listed.setdefault(identity(series), series) is series:
             yield ListSeries(series)
 
 
 def warn_of_gaps(config: Config, exchange: Exchange) -> None:
-    today = date.fromisoformat(exchange.date)
-    listings = config.listings(today)
-    if expired := sum(listing.expiry < today for listing in listings):
+    first = first_live_expiry(config, exchange, exchange.now)
+    listings = config.listings(date.fromisoformat(exchange.date))
+    for warning in config.warnings:
+        log.warning(warning)
+    if expired := sum(listing.expiry < first for listing in listings):
         log.warning("expired series are not listed", count=expired)
     for underlying in sorted(config.classes.keys() - {listing.underlying for listing in listings}):
         if not exchange.classes[underlying].options:

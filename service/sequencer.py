@@ -6,12 +6,12 @@ from typing import Final, final
 from engine.commands import Command, Tick
 from engine.core import Engine
 from engine.events import DayOpened, Event
-from engine.terms import MILLISECOND
+from engine.terms import LATEST_TIME, MILLISECOND, NEVER
 from feeds.publisher import Publisher
 from gateway.logins import Login
 from gateway.reports.dispatch import report
 from gateway.reports.reporter import Reporter
-from gateway.venue import Venue
+from gateway.venue import CLOCK_STEP_MS_MAX, ClockIsReal, Venue
 from primebook._serving.streams import Outbox
 from primebook.wire.reference import Hours
 from service.clock import Clock
@@ -40,6 +40,11 @@ class Sequencer(Venue):
         self.times: list[int] = []
         self.commands: list[Command] = []
         self.events: list[list[Event]] = []
+        # The schedule, which `Days` keeps up to date.
+        self.closes_at = NEVER
+        self.opens_at = NEVER
+        self.close_day: Callable[[int], None] = lambda time: None
+        self.open_day: Callable[[], None] = lambda: None
         self._wake = wake
         self._in_hand = False
 
@@ -56,7 +61,26 @@ class Sequencer(Venue):
         self.publish(self.apply_at(self.time, command))
 
     def fire_timers(self, time: int) -> None:
-        """Timers get a command of their own, so that what they cause is never mixed with the answer to a request."""
+        """Timers get a command of their own, so that what they cause is never mixed with the answer to a request.
+
+        The scheduled close is one more of them: it is stamped with its own time, and nothing later comes before it.
+        """
+        if self.closes_at <= time:
+            closing = max(self.closes_at, self.time)
+            self._tick(closing)
+            self.close_day(closing)
+        self._tick(time)
+
+    def keep_schedule(self) -> None:
+        """An opening ends every session, so it comes between two requests, and never between one and its answer."""
+        time = self.clock.now()
+        if self.closes_at <= time:
+            self.fire_timers(time)
+            time = self.clock.now()
+        if self.opens_at <= time:
+            self.open_day()
+
+    def _tick(self, time: int) -> None:
         if self.exchange.timers.deadline <= time:
             self.publish(self.apply_at(time, TICK))
 
@@ -79,16 +103,19 @@ class Sequencer(Venue):
         self.publisher.publish(self.time, events)
         self._in_hand = False
 
-    def advance_clock(self, milliseconds: int) -> bool:
-        if not self.clock.manual:
-            return False
+    def advance_clock(self, milliseconds: int) -> None:
         until = self.clock.now() + milliseconds * MILLISECOND
+        if not self.clock.manual:
+            raise ClockIsReal("the venue runs on the real clock: start it with --clock manual")
+        if not 0 <= milliseconds <= CLOCK_STEP_MS_MAX:
+            raise ValueError(f"the clock moves from 0 to {CLOCK_STEP_MS_MAX} ms, a day, at a time")
+        if until > LATEST_TIME:
+            raise ValueError("the clock goes no further than the start of 2096")
         while self.engine.deadline <= until:
             self.clock.advance_to(self.engine.deadline)
             self.fire_timers(self.clock.now())
         self.clock.advance_to(until)
         self.submit(TICK)  # so that a restart finds the clock where it was
-        return True
 
     def check_whole(self) -> None:
         """After a fault in the middle of a command the book is in doubt, so nothing more may be done or committed."""

@@ -18,13 +18,13 @@ from service.admin.calls import Post
 from service.admin.server import admin_port
 from service.admin.watch import Watch
 from service.clock import Clock
+from service.collection import stop_full_passes
 from service.journal.location import Location
 from service.journal.recovery import State, stand_by
-from service.simulation.market import simulate, with_simulated_logins
+from service.simulation.market import leftover_quotes, simulate, with_simulated_logins
+from service.tasks import cancel_and_wait
 from service.venue import RunningVenue, local_host
 
-NO_FULL_PASSES = 2**31 - 1
-YOUNG_OBJECTS = 2000
 SWITCH_SECONDS = 0.00005  # how long the journal's thread waits for the interpreter, several times a commit
 
 log = structlog.get_logger()
@@ -38,14 +38,13 @@ async def serve(config: Config, data: Path, clock: Clock, simulation_seed: int |
         log.warning("the engine is not compiled, so it is slower: install with a C compiler present, and not editable")
     if simulation_seed is not None:
         config = with_simulated_logins(config)
-    # A full pass over a large book outlasts an auction, so none runs until the day closes.
-    gc.set_threshold(YOUNG_OBJECTS, gc.get_threshold()[1], NO_FULL_PASSES)
+    stop_full_passes()
     sys.setswitchinterval(SWITCH_SECONDS)
     location = Location.of(config, data)
     async with admin_port(config, post) as admin, location.open(writable=True) as journal:
         state = await _unless_stopped(stop, stand_by(journal, lambda: _say_standing_by(post, config, admin)))
         if state is not None:
-            async with RunningVenue(config, location, journal, state, clock) as venue:
+            async with RunningVenue(config, location, journal, state, clock, leftover_quotes(state)) as venue:
                 await _lead(venue, post, admin, stop, simulation_seed)
     log.info("stopped")
 
@@ -54,7 +53,10 @@ async def _unless_stopped(stop: asyncio.Event, work: Coroutine[Any, Any, State])
     working, stopping = asyncio.create_task(work), asyncio.create_task(stop.wait())
     await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
     stopping.cancel()
-    return None if working.cancel() else working.result()
+    if working.done():
+        return working.result()
+    await cancel_and_wait(working)
+    return None
 
 
 def _say_standing_by(post: Post, config: Config, admin: int) -> None:
@@ -82,7 +84,7 @@ def _say_ready(venue: RunningVenue, admin: int) -> None:
         console += f"#token={file.admin.token}"
     details = {"journal": venue.journal.name, "options": len(venue.exchange.options), "compiled": is_compiled()}
     log.info("ready", **addresses, admin=f"{host}:{admin}", console=console, process=os.getpid(), **details)
-    if sys.stdout.isatty():
+    if sys.stdout is not None and sys.stdout.isatty():
         print(f"\n  Open the console: {console}\n", flush=True)
 
 

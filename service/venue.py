@@ -2,32 +2,34 @@
 
 import asyncio
 import tempfile
-from collections.abc import AsyncIterator, Coroutine, Iterable
+from collections.abc import AsyncIterator, Coroutine, Iterable, Sequence
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any, Self
 
 import structlog
 
-from config.hours import date_of
 from config.loader import Config
 from config.partitions import other_gateways
 from engine.auctions.auction import Auction
-from engine.commands import AdoptRules, Command, Disconnected, OpenDay, SetRouter
+from engine.commands import AdoptRules, Command, Disconnected, SetRouter
 from engine.revisions import REVISION
+from engine.terms import LATEST_TIME
 from feeds.datagrams import DatagramSender
 from feeds.server import FeedServer
 from gateway.reports.reference import greet_newcomers
 from gateway.server import Gateway
 from service import access, listing
 from service.clock import Clock
+from service.collection import no_collection
 from service.committer import Committer
 from service.days import Days
 from service.errors import VenueError
 from service.journal.interface import Journal
 from service.journal.location import Location
-from service.journal.recovery import State, no_collection, stand_by
+from service.journal.recovery import State, stand_by
 from service.snapshots import Snapshots
+from service.tasks import cancel_and_wait
 
 # Sections of a venue file for a venue that shares no port with any other.
 PRIVATE_PORTS: dict[str, Any] = {
@@ -44,9 +46,20 @@ log = structlog.get_logger()
 class RunningVenue:
     """Use it with `async with`. Leaving the block lets running auctions finish, says goodbye, and takes a snapshot."""
 
-    def __init__(self, config: Config, location: Location, journal: Journal, state: State, clock: Clock) -> None:
-        listing.check_agreement(config, state.profile, state.engine.exchange)
+    def __init__(
+        self,
+        config: Config,
+        location: Location,
+        journal: Journal,
+        state: State,
+        clock: Clock,
+        cleanup: Sequence[Command] = (),
+    ) -> None:
+        """`cleanup` withdraws what an earlier run left behind, before anything can trade with it."""
+        if clock.now() > LATEST_TIME:
+            raise VenueError("the system clock is past the start of 2096, where the venue cannot run: set it right")
         clock.advance_to(state.engine.exchange.now)
+        listing.check_agreement(config, state.profile, state.engine.exchange, clock.now())
         logins, limits = access.gateway_logins(config), access.port_limits(config)
         members, subscribers = access.doorkeeper(config, for_feeds=False), access.doorkeeper(config, for_feeds=True)
         self.config = config
@@ -65,6 +78,7 @@ class RunningVenue:
         for channel in publisher.channels:
             self.ports[channel.name] = FeedServer(publisher, channel, self.committer, subscribers, limits).port
         self.senders: list[DatagramSender] = []
+        self._cleanup = cleanup
         self._tls = access.tls_context(config, check_clients=True)
         self._chores: list[asyncio.Task[None]] = []
 
@@ -119,17 +133,19 @@ class RunningVenue:
         self.sequencer.submit_before_timers(SetRouter(False))
         for mpid in list(self.exchange.members):
             self.sequencer.submit_before_timers(Disconnected(mpid, mpid in cancelling, restart=True))
+        for command in self._cleanup:
+            self.sequencer.submit_before_timers(command)
 
     async def _start(self) -> None:
         before, profile, first = self.committer.state.profile, listing.profile_of(self.config), not self.exchange.day
         if first:
-            self.sequencer.submit(OpenDay(date_of(self.clock.now()).isoformat()))
+            self.days.begin()
         await self.submit_all(listing.settings_commands(self.config, before))
         if profile != before:
             self.committer.note_profile(profile)
-        self.days.keep_to_schedule()
-        if self.exchange.open:
-            with no_collection():
+        with no_collection():
+            self.sequencer.keep_schedule()
+            if self.exchange.open:
                 await self.submit_all(listing.listing_commands(self.config, self.exchange))
         if first and self.config.schedule.opening_in_force(self.clock.now()) is None:
             self.days.close()  # it was opened only so that there is a session to log in to
@@ -162,7 +178,8 @@ class RunningVenue:
 
     async def _stop_cleanly(self) -> None:
         try:
-            await asyncio.wait_for(self.while_committing(self._drain()), DRAIN_SECONDS)
+            async with asyncio.timeout(DRAIN_SECONDS):
+                await self.while_committing(self._drain())
         except TimeoutError:
             raise VenueError("stopped without reaching the journal; nothing that was acknowledged is lost") from None
         await self._take_last_snapshot()
@@ -188,9 +205,7 @@ class RunningVenue:
             log.warning("no snapshot was written, so the next start will take longer", cause=str(error))
 
     async def _stop_tasks(self) -> None:
-        for task in (self._committing, *self._chores):
-            task.cancel()
-        await asyncio.gather(self._committing, *self._chores, return_exceptions=True)
+        await cancel_and_wait(self._committing, *self._chores)
 
     async def _shut(self, text: str) -> None:
         await self._stop_tasks()

@@ -1,3 +1,6 @@
+import asyncio
+import functools
+import inspect
 from contextlib import AsyncExitStack
 
 import pytest
@@ -16,6 +19,22 @@ def pytest_addoption(parser):
     parser.addoption("--random-scenarios", type=int, default=600, help="how many to compare with the reference model")
     parser.addoption("--random-markets", type=int, default=300, help="how many to check for the invariants")
     parser.addoption("--kills", type=int, default=10, help="how many times to kill -9 a loaded venue")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """An alarm signal does not get through uvloop, so a hung coroutine is cancelled before `timeout` ends the run."""
+    test, seconds = item.obj, item.config.getoption("timeout")
+    seconds = float(item.config.getini("timeout")) if seconds is None else seconds
+
+    @functools.wraps(test)
+    async def bounded(**arguments):
+        async with asyncio.timeout(0.75 * seconds or None):
+            await test(**arguments)
+
+    if inspect.iscoroutinefunction(test):
+        item.obj = bounded
+    return (yield)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -5,10 +5,10 @@ from typing import Final
 from engine import commands
 from gateway.desk import Desk, Refusal
 from gateway.requests.values import cents, text_of
+from gateway.venue import ClockIsReal
 from primebook.wire import orders
 from primebook.wire.layout import layout_of
 
-CLOCK_STEP_MS_MAX: Final = 86_400_000
 _AWAY_QUOTE: Final = layout_of(orders.AwayQuote).struct.unpack
 _ROUTE_REPORT: Final = layout_of(orders.RouteReport).struct.unpack
 _ADVANCE_CLOCK: Final = layout_of(orders.AdvanceClock).struct.unpack
@@ -35,9 +35,13 @@ def route_report(desk: Desk, message: bytes) -> None:
 
 def advance_clock(desk: Desk, message: bytes) -> None:
     _, id, _, milliseconds = _ADVANCE_CLOCK(message)
-    if milliseconds > CLOCK_STEP_MS_MAX:
-        raise Refusal("bad_field", "the clock moves at most a day at a time")
-    if milliseconds and not desk.venue.advance_clock(milliseconds):
-        raise Refusal("not_permitted", "the venue runs on the real clock: start it with --clock manual")
+    try:
+        if milliseconds:
+            desk.venue.advance_clock(milliseconds)
+    except ClockIsReal as error:
+        raise Refusal("not_permitted", str(error)) from None
+    except ValueError as error:
+        raise Refusal("bad_field", str(error)) from None
     ais, tom, ctom = [desk.venue.outbox.stream(feed).last for feed in ("ais", "tom", "ctom")]
     desk.stream.add_unsequenced(orders.ClockTime(id, desk.venue.now(), ais, tom, ctom).encode())
+    desk.venue.keep_schedule()

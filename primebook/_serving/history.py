@@ -38,7 +38,7 @@ class Chunk(msgspec.Struct, array_like=True, frozen=True, gc=False):
 
 
 class Index(msgspec.Struct, array_like=True):
-    """Where one stream's messages of the day are. This is a stored format."""
+    """Where one stream's messages of a day are. This is a stored format."""
 
     day: int = 0
     last: int = 0  # the highest sequence number in the journal
@@ -47,9 +47,11 @@ class Index(msgspec.Struct, array_like=True):
     mark_batches: list[int] = []
     chunks_unmarked: int = 0
     bytes_unmarked: int = 0
+    earlier: "Index | None" = None  # the day before, and no further
 
     def add(self, chunk: Chunk, batch: int) -> None:
         if chunk.day != self.day:
+            self.earlier = msgspec.structs.replace(self, earlier=None) if self.day else None
             self.day, self.mark_sequences, self.mark_batches = chunk.day, [], []
             self.chunks_unmarked = self.bytes_unmarked = 0
         self.last, self.head = chunk.first + chunk.count - 1, batch
@@ -59,6 +61,9 @@ class Index(msgspec.Struct, array_like=True):
             self.mark_sequences.append(self.last)
             self.mark_batches.append(batch)
             self.chunks_unmarked = self.bytes_unmarked = 0
+
+    def of(self, day: int) -> "Index | None":
+        return next((index for index in (self, self.earlier) if index is not None and index.day == day), None)
 
     def batch_after(self, sequence: int) -> int:
         """A batch from which a short walk back reaches `sequence`."""
@@ -92,13 +97,18 @@ class History:
             self._recent_bytes -= len(self._recent.popleft().frames)
 
     def last(self, day: int) -> int:
-        return self.index.last if self.index.day == day else 0
+        """0 for a day that is not kept."""
+        index = self.index if self.index.day == day else self.index.of(day)
+        return 0 if index is None else index.last
 
-    async def read(self, start: int) -> list[Chunk]:
+    async def read(self, day: int, start: int) -> list[Chunk]:
         """A bounded run of chunks, the first of which holds message `start`."""
-        if self._recent and self._recent[0].first <= start:
+        if self._recent and self._recent[0].day == day and self._recent[0].first <= start:
             return [chunk for chunk in self._recent if chunk.first + chunk.count > start]
-        day, batch = self.index.day, self.index.batch_after(start)
+        index = self.index.of(day)
+        if index is None:
+            raise LookupError(f"day {day} is too long ago to replay")
+        batch = index.batch_after(start)
         chunks: list[Chunk] = []
         while not chunks or chunks[-1].first > start:
             stored = await self._read_chunks(batch)

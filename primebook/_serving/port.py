@@ -27,6 +27,9 @@ class Committer(Protocol):
     def has_room(self) -> bool:
         """Whether the open batch can take more."""
 
+    def keep_schedule(self) -> None:
+        """Close or open the day if it is time. Call it between requests."""
+
     async def flush(self) -> None:
         """Wait until everything so far is durable and released."""
 

@@ -8,17 +8,20 @@ from typing import Any, cast
 
 import structlog
 
+from primebook._serving.output import Output
 from primebook._serving.port import WATCH_SECONDS, Port
 from primebook._serving.streams import Delivery, Stream
 from primebook.errors import ProtocolError
 from primebook.wire import packets
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Logout, Packet, RetransmissionRequest
 from primebook.wire.reference import session_of
-from primebook.wire.sesm import Connection, End, State
+from primebook.wire.sesm import Connection, End, State, split_packets
 
 HEARTBEAT_SECONDS = 1.0
 SILENCE_SECONDS = 3.0
+STALL_SECONDS = 30.0  # for a client that may not send heartbeats, and has stopped reading
 LINGER_SECONDS = 1.0
+REPLAY_PIECE_BYTES = 16 * 1024  # so that a replay alone never fills the smallest send buffer
 BYTES_PER_VISIT = 512
 UNREAD_BYTES_MAX = 64 * 1024
 
@@ -33,16 +36,16 @@ class Session(asyncio.Protocol, ABC):
         self.day = 0
         self.stream: Stream | None = None
         self.live = False  # false while the stream's past is being sent
+        self.day_is_over = False
         self.queued = False
         self.deaf = False
         self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self.connection = Connection(End.SERVER, port.limits.packet_bytes)
-        self._connected_at = self._last_sent = self._refilled_at = time.monotonic()
+        self._connected_at = self._refilled_at = time.monotonic()
         self._silent_watches = 0
         self._allowance = float(port.limits.messages_per_second)
         self._reading = True
-        self._writable = asyncio.Event()
-        self._writable.set()
+        self._silence_seconds = SILENCE_SECONDS
         self._task: asyncio.Task[None] | None = None
 
     @abstractmethod
@@ -51,10 +54,14 @@ class Session(asyncio.Protocol, ABC):
 
     @abstractmethod
     def on_message(self, message: bytes) -> None:
-        """Raises ProtocolError for a malformed message."""
+        """Raises ProtocolError for a malformed message. It may come after the session's day is over."""
 
     def on_retransmission_request(self, request: RetransmissionRequest) -> None:
         raise ProtocolError("this port takes no retransmission requests: log in with the sequence number you need")
+
+    def serves_past_day(self, sequence: int, highest: int) -> bool:
+        """Only while something is left to replay, so that a client that reconnects by itself learns to move on."""
+        return sequence not in (0, highest + 1)
 
     def on_heartbeat(self) -> None:
         """A sign of life is all that most sessions make of it."""
@@ -69,15 +76,16 @@ class Session(asyncio.Protocol, ABC):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self.output = Output(self._transport)
         self.host = (transport.get_extra_info("peername") or ("0.0.0.0",))[0]
         refusal = self.port.admit(self)
         if refusal is not None:
             self.goodbye("A", refusal)
 
     def data_received(self, data: bytes) -> None:
+        self._silent_watches = 0
         if self.deaf:
             return
-        self._silent_watches = 0
         self.connection.receive(data)
         if self._reading and self.connection.unread() > UNREAD_BYTES_MAX:
             self._reading = False
@@ -90,14 +98,11 @@ class Session(asyncio.Protocol, ABC):
         self.closed.set_result(None)
 
     def pause_writing(self) -> None:
-        self._writable.clear()
+        self.output.writable.clear()
 
     def resume_writing(self) -> None:
         self._silent_watches = 0
-        self._writable.set()
-
-    def backlog(self) -> int:
-        return 0 if self.closed.done() else self._transport.get_write_buffer_size()
+        self.output.writable.set()
 
     # Input.
 
@@ -105,9 +110,8 @@ class Session(asyncio.Protocol, ABC):
         """Handle a few packets. Returns whether there may be more."""
         if self.deaf or self.connection.state is State.LOGGING_IN:
             return False
-        if self.day and self.day != self.port.committer.outbox.day:
-            return False  # its End of Session is on the way
         try:
+            self.port.committer.keep_schedule()
             messages = self.connection.next_messages(int(self._allowance), BYTES_PER_VISIT)
             self._allowance -= len(messages)
             for message in messages:
@@ -166,12 +170,10 @@ class Session(asyncio.Protocol, ABC):
         while status == packets.ACCEPTED and self.day != committer.outbox.day:
             self.day = committer.outbox.day
             await committer.flush()
+        if self.stream is not None:
+            status = self._choose_day(request, self.stream)
         session = session_of(self.day) if self.day else 0
         highest = 0 if self.stream is None else self.stream.history.last(self.day)
-        if status == packets.ACCEPTED and request.session not in (0, session):
-            status = "S"
-        elif status == packets.ACCEPTED and request.sequence > highest + 1:
-            status = "N"
         self.send(LoginResponse(status, session, highest))
         if self.stream is None or status != packets.ACCEPTED:
             self._hang_up()
@@ -182,6 +184,15 @@ class Session(asyncio.Protocol, ABC):
         self.stream.listeners.append(self._deliver)
         self.port.enqueue(self)
         await self.on_login(request.sequence, highest)
+
+    def _choose_day(self, request: LoginRequest, stream: Stream) -> str:
+        """Today, or the day before if the login names that session. Returns the login's status."""
+        if request.session not in (0, session_of(self.day)):
+            highest = stream.history.last(self.day - 1) if request.session == session_of(self.day - 1) else 0
+            if not highest or not self.serves_past_day(request.sequence, highest):
+                return "S"
+            self.day, self.day_is_over = self.day - 1, True
+        return "N" if request.sequence > stream.history.last(self.day) + 1 else packets.ACCEPTED
 
     async def _check(self, request: LoginRequest) -> str:
         if request.version != packets.VERSION:
@@ -222,46 +233,63 @@ class Session(asyncio.Protocol, ABC):
             then()
 
     async def catch_up(self, start: int, announce: bool) -> None:
-        """Send the stream from `start` until there is no more, then go live."""
+        """Send the stream from `start` until there is no more. Then go live, or end the session if its day is over."""
         while self.stream is not None and start <= (last := self.stream.history.last(self.day)):
             await self.send_range(self.stream, start, last)
             start = last + 1
+        if self.day_is_over:
+            await self.output.flush()
         if announce:
             self.send(packets.SYNCHRONIZED)
         self.live = True
+        if self.day_is_over:
+            self._end_session()
 
     async def send_range(self, stream: Stream, start: int, end: int) -> None:
         """Send stored messages no faster than the client takes them."""
         while start <= end:
-            for chunk in await stream.history.read(start):
-                self.write(chunk.between(start, end))
+            for chunk in await stream.history.read(self.day, start):
+                for piece in split_packets(chunk.between(start, end), REPLAY_PIECE_BYTES):
+                    self.output.write(piece)
+                    if not self.output.writable.is_set():
+                        await self.drain()
                 start = chunk.first + chunk.count
             await self.drain()
 
     async def drain(self) -> None:
         """A client that keeps taking what it asked for is alive, even if it sends nothing."""
-        await asyncio.sleep(0)
-        await self._writable.wait()
+        await self.output.drain()
         self._silent_watches = 0
 
+    def answer_and_hang_up(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        """Serve a one-off request, during which SesM forbids the client to send heartbeats."""
+
+        async def answer() -> None:
+            await work()
+            await self.output.flush()
+
+        self.live, self.deaf, self._silence_seconds = False, True, STALL_SECONDS
+        self.start(answer(), then=lambda: self.goodbye("A", "the request is answered"))
+
     def _deliver(self, delivery: Delivery) -> None:
-        if self.backlog() > self.port.limits.send_buffer_bytes:
+        if self.day_is_over:
+            return
+        if self.output.backlog() > self.port.limits.send_buffer_bytes:
             log.warning("cut off a client that does not read", username=self.username, host=self.host)
             self._end()
             self._transport.abort()
             return
-        self.write(delivery.frames if self.live else delivery.asides)
-        if delivery.ends_session:
-            self.send(packets.END_OF_SESSION)
-            self._hang_up()
+        self.output.write(delivery.frames if self.live else delivery.asides)
+        self.day_is_over = delivery.ends_session
+        if self.day_is_over and self.live:  # a replay finishes first
+            self._end_session()
+
+    def _end_session(self) -> None:
+        self.send(packets.END_OF_SESSION)
+        self._hang_up()
 
     def send(self, packet: Packet) -> None:
-        self.write(self.connection.send(packet))
-
-    def write(self, data: bytes) -> None:
-        if data and not self._transport.is_closing():
-            self._last_sent = time.monotonic()
-            self._transport.write(data)
+        self.output.write(self.connection.send(packet))
 
     # Ending.
 
@@ -272,10 +300,11 @@ class Session(asyncio.Protocol, ABC):
         if waiting and now - self._connected_at > self.port.limits.login_seconds:
             self.goodbye("L", f"no login within {self.port.limits.login_seconds:g} s")
         elif self.connection.state is State.OPEN:
-            self._silent_watches = self._silent_watches + 1 if self._reading else 0
-            if self._silent_watches * WATCH_SECONDS > SILENCE_SECONDS:
-                self.goodbye("A", f"nothing received for {SILENCE_SECONDS:g} s")
-            elif now - self._last_sent > HEARTBEAT_SECONDS:
+            is_busy = not self._reading or (not self.live and self.output.has_moved())
+            self._silent_watches = 0 if is_busy else self._silent_watches + 1
+            if self._silent_watches * WATCH_SECONDS > self._silence_seconds:
+                self.goodbye("A", f"nothing received for {self._silence_seconds:g} s")
+            elif now - self.output.last_written > HEARTBEAT_SECONDS:
                 self.send(packets.SERVER_HEARTBEAT)
 
     def goodbye_after_answers(self, reason: str, text: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import Enum
 from typing import Annotated, Any
 
 from primebook import terms
@@ -48,15 +49,18 @@ def coded(codes: Mapping[bytes, Any]) -> Wire:
     by_value = {value: code for code, value in codes.items()}
     listing = ", ".join(f"`{code.decode().replace(' ', 'SP')}` {str(value).lower()}" for code, value in codes.items())
 
-    def look_up(table: Mapping[Any, Any]) -> Callable[[Any], Any]:
+    names = [f"{type(value).__name__}.{value.name}" if isinstance(value, Enum) else str(value) for value in by_value]
+
+    def look_up(table: Mapping[Any, Any], fault: str) -> Callable[[Any], Any]:
         def convert(key: Any) -> Any:
             if key not in table:
-                raise ValueError(f"{key!r} is not one of {listing.replace('`', '')}")
+                raise ValueError(f"{key!r} {fault}")
             return table[key]
 
         return convert
 
-    return Wire("ch", "c", look_up(by_value), look_up(codes), listing)
+    write = look_up(by_value, f"is not valid: use {', '.join(names[:-1])} or {names[-1]}")
+    return Wire("ch", "c", write, look_up(codes, f"is not one of {listing.replace('`', '')}"), listing)
 
 
 def _to_units(price: int) -> int:

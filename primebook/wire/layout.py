@@ -23,7 +23,7 @@ class Message(msgspec.Struct, frozen=True):
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
-        """Raises ProtocolError, naming the fault. Bytes beyond a fixed layout are ignored."""
+        """Raises ProtocolError, naming the fault. Bytes beyond the message's end are ignored."""
         message: Self = layout_of(cls).decode(data)
         return message
 
@@ -64,6 +64,7 @@ class Layout:
         self._head = (self.code,) if self.code else ()
         self._writers = [field.wire.write for field in self.fields]
         self._readers = [field.wire.read for field in self.fields]
+        self._count = next((at for at, field in enumerate(self.fields) if field.name == "count"), None)
         last = self.fields[-1].reserved
         self._padding = last.fill * last.size if last and last.fill != b"\0" else b""
 
@@ -86,10 +87,16 @@ class Layout:
         except ValueError:
             raise ProtocolError(self.fault(data, offset)) from None
         if self.group is not None:
-            if (len(data) - self.size) % self.group.size:
-                raise ProtocolError(f"{self.title} ends in the middle of an entry")
-            values.append([self.group.decode(data, at) for at in range(self.size, len(data), self.group.size)])
+            end = self._end_of_group(len(data), self.group.size, values)
+            values.append([self.group.decode(data, at) for at in range(self.size, end, self.group.size)])
         return self.message(*values)
+
+    def _end_of_group(self, length: int, entry_size: int, values: list[Any]) -> int:
+        """Bytes beyond the entries that a message counts are skipped, like those beyond a fixed layout."""
+        end = length if self._count is None else min(length, self.size + values[self._count] * entry_size)
+        if (end - self.size) % entry_size:
+            raise ProtocolError(f"{self.title} ends in the middle of an entry")
+        return end
 
     @property
     def title(self) -> str:

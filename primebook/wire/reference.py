@@ -38,6 +38,10 @@ def session_of(day: int) -> int:
     return (day - 1) % 255 + 1
 
 
+def next_session(session: int) -> int:
+    return session_of(session + 1)
+
+
 SeriesFields = tuple[str, str, str, int, str, str, str, bool, bool, str, str, str, str, int]
 
 

@@ -80,6 +80,18 @@ def skip_packets(frames: bytes, count: int, offset: int = 0) -> int:
     return offset
 
 
+def split_packets(frames: bytes, bytes_max: int) -> list[bytes]:
+    """Runs of whole packets, each no longer than `bytes_max` and one packet."""
+    pieces = []
+    start = end = 0
+    while end < len(frames):
+        end = skip_packets(frames, 1, end) if len(frames) - start > bytes_max else len(frames)
+        if end - start >= bytes_max or end == len(frames):
+            pieces.append(frames[start:end])
+            start = end
+    return pieces
+
+
 @final
 class Connection:
     """One end of a session. Feed it with `receive`, drain it with `next_packet`, and write what `send` returns."""

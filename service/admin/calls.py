@@ -34,6 +34,7 @@ def watch_of(request: web.Request) -> Watch:
     post = request.app[POST]
     if post.watch is None:
         raise Refused(503, f"this process is not trading: it is {post.role}")
+    post.watch.venue.sequencer.keep_schedule()
     post.watch.catch_up()
     return post.watch
 

@@ -5,9 +5,12 @@ from collections import Counter as Tally
 from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily
+from prometheus_client.registry import Collector
 
 from engine.events import AuctionEnded
 from engine.terms import Ending
+from service import logs
 from service.journal.batches import Batch
 from service.sifting import Sifted
 from service.venue import RunningVenue
@@ -23,6 +26,11 @@ class Commit(NamedTuple):
     released: int
 
 
+class _DroppedLogLines(Collector):
+    def collect(self) -> list[CounterMetricFamily]:
+        return [CounterMetricFamily("primebook_log_lines_dropped", "Log lines not written", logs.sink.dropped)]
+
+
 class Metrics:
     def __init__(self, venue: RunningVenue) -> None:
         self.registry = registry = CollectorRegistry()
@@ -36,6 +44,7 @@ class Metrics:
         self._latency = self._histogram("latency", "From a batch's first command to its release")
         self._sync = self._histogram("sync", "Making one batch durable")
         self._lateness = self._histogram("timer_lateness", "From an auction's deadline to the release of its fills")
+        registry.register(_DroppedLogLines())
         depth = Gauge("primebook_queue_depth", "What is waiting", ["queue"], registry=registry)
         connections = Gauge("primebook_connections", "Open connections", ["port"], registry=registry)
         depth.labels("open_batch_commands").set_function(lambda: len(venue.sequencer.commands))
@@ -76,5 +85,5 @@ class Metrics:
     def _watch_port(venue: RunningVenue, name: str, depth: Gauge, connections: Gauge) -> None:
         sessions = venue.ports[name].sessions
         connections.labels(name).set_function(lambda: len(sessions))
-        depth.labels(f"{name}_unsent_bytes").set_function(lambda: sum(each.backlog() for each in sessions))
+        depth.labels(f"{name}_unsent_bytes").set_function(lambda: sum(each.output.backlog() for each in sessions))
         depth.labels(f"{name}_unread_bytes").set_function(lambda: sum(each.connection.unread() for each in sessions))

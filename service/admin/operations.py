@@ -1,6 +1,5 @@
 """What operators change. Each change is a command, and is answered only once it is in the journal."""
 
-from datetime import date
 from typing import Any
 
 import msgspec
@@ -14,7 +13,8 @@ from engine import commands
 from engine.commands import Command
 from engine.events import Rejected
 from engine.market import OptionClass
-from gateway.requests.outside import CLOCK_STEP_MS_MAX
+from engine.terms import LATEST_TIME
+from gateway.venue import ClockIsReal
 from service import listing
 from service.admin import views
 from service.admin.calls import Refused, body_of, venue_of
@@ -88,13 +88,15 @@ async def list_series(request: web.Request) -> web.Response:
     except ValueError as error:
         raise Refused(400, str(error)) from None
     series = listing.next_series(venue.config, exchange, wanted)
-    if wanted.expiry < date.fromisoformat(exchange.date):
+    if wanted.expiry < listing.first_live_expiry(venue.config, exchange, venue.clock.now()):
         raise Refused(400, f"it expired on {wanted.expiry}")
     if series.underlying not in exchange.classes:
         raise Refused(404, f"there is no class {series.underlying} here: add it to the venue file, or name another")
     for option in exchange.classes[series.underlying].options:
         if listing.identity(option.series) == listing.identity(series):
             raise Refused(409, f"it is already listed, as product {option.id}")
+    if conflict := listing.root_conflict(venue.config, exchange, venue.clock.now(), [wanted]):
+        raise Refused(409, conflict)
     _submit(request, commands.ListSeries(series))
     return web.json_response({"product": series.id, "name": views.name_of(exchange, series.id)})
 
@@ -128,9 +130,22 @@ async def snapshot(request: web.Request) -> web.Response:
 @routes.post("/api/clock")
 async def step_clock(request: web.Request) -> web.Response:
     milliseconds, venue = (await body_of(request, ClockStep)).milliseconds, venue_of(request)
-    if not 0 <= milliseconds <= CLOCK_STEP_MS_MAX:
-        raise Refused(400, f"milliseconds must be from 0 to {CLOCK_STEP_MS_MAX}")
-    if not venue.sequencer.advance_clock(milliseconds):
-        raise Refused(409, "the venue runs on the real clock: start it with --clock manual")
-    venue.days.keep_to_schedule()
+    try:
+        venue.sequencer.advance_clock(milliseconds)
+    except (ClockIsReal, ValueError) as error:
+        raise Refused(400 if isinstance(error, ValueError) else 409, str(error)) from None
+    venue.sequencer.keep_schedule()
     return web.json_response({"time": views.status(venue)["time"]})
+
+
+@routes.post("/api/clock/confirm")
+async def confirm_clock(request: web.Request) -> web.Response:
+    venue = venue_of(request)
+    if not venue.clock.seconds_behind():
+        raise Refused(409, "the system clock is not ahead of the venue's")
+    if (time := venue.clock.system_time()) > LATEST_TIME:
+        raise Refused(409, "the system clock is past the start of 2096, where the venue cannot follow")
+    venue.clock.advance_to(time)
+    venue.sequencer.keep_schedule()
+    venue.sequencer.submit(commands.Tick())  # so that the journal has the new time
+    return web.json_response({key: views.status(venue)[key] for key in ("date", "time")})

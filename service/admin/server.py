@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import re
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import resources
@@ -21,6 +22,7 @@ from service.venue import cannot_listen
 
 BODY_BYTES_MAX = 64 * 1024
 REFUSAL_SECONDS = 0.2
+LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
 PAGES = {
     "/": ("index.html", "text/html"),
     "/console.js": ("console.js", "text/javascript"),
@@ -85,7 +87,7 @@ async def _check_token(request: web.Request, token: str) -> None:
         raise Refused(401, "the admin API is off, since the venue file has no admin.token")
     given = request.headers.get("Authorization", "").removeprefix("Bearer ").encode(errors="replace")
     # The demo's token is public. Checking the Host too keeps out a web page that has rebound its own name to loopback.
-    local = request.url.host in ("127.0.0.1", "localhost", "::1") and plain_address(request.remote or "::").is_loopback
+    local = LOCAL_HOST.fullmatch(request.host) and plain_address(request.remote or "::").is_loopback
     if not hmac.compare_digest(given, token.encode()) or (access.is_public(token) and not local):
         await asyncio.sleep(REFUSAL_SECONDS)
         raise Refused(401, "send the venue file's admin.token as `Authorization: Bearer TOKEN`")

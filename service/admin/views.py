@@ -42,6 +42,7 @@ def status(venue: RunningVenue) -> View:
         "open": exchange.open,
         "time": clock_time(venue.clock.now()),
         "clock": "manual" if venue.clock.manual else "real",
+        "system_clock_ahead_seconds": venue.clock.seconds_behind(),
         "compiled": is_compiled(),
         "batch": venue.committer.state.batch,
         "options": len(exchange.options),

@@ -127,6 +127,7 @@ _add_simple("open", "POST", "/api/day/open", "Open a new trading day.")
 _add_simple("close", "POST", "/api/day/close", "Close the trading day.")
 _add_simple("kill", "POST", "/api/members/{}/kill", "Cancel a member's interest, and refuse more.", "MPID")
 _add_simple("release", "POST", "/api/members/{}/release", "Release a member's kill switch.", "MPID")
+_add_simple("confirm-clock", "POST", "/api/clock/confirm", "Follow a system clock that has jumped over a week ahead.")
 _add_simple("snapshot", "POST", "/api/snapshot", "Take a snapshot now.")
 
 

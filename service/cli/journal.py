@@ -19,6 +19,7 @@ from service.history.audit import Audit, Question, audit
 from service.jobs import ExportAuction
 from service.journal.location import Location
 from service.journal.sqlite import FILE_NAME
+from service.journal.sqlite_files import is_database
 from service.reports.report import Report, compile_report, print_report
 
 directory_argument = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
@@ -26,7 +27,11 @@ day_option = click.option("--day", type=click.IntRange(1), metavar="N", help="On
 
 
 def location_of(path: Path, partition: int | None) -> Location:
-    """A data directory; or a venue file or its directory, which stands for its stream or for `data` beside it."""
+    """A data directory or a file of one; a backup; or a venue file or its directory, for its stream or its `data`."""
+    if is_database(path):
+        return Location(str(path.parent), file_name=path.name)
+    if path.is_file() and path.name.startswith((FILE_NAME, "snapshot.")):
+        return Location(str(path.parent))
     if path.is_file() or ((path / VENUE_FILE).exists() and not (path / FILE_NAME).exists()):
         config = venue_config(path, partition)
         return Location.of(config, config.directory / "data")
@@ -68,7 +73,7 @@ def replay(
 ) -> None:
     """Check a journal against the engine, and tell the history of an order or an auction.
 
-    DIR is a data directory, or the venue file of a replicated journal.
+    DIR is a data directory, a journal file, or the venue file of a replicated journal.
     Exit status 1 means that the journal is damaged, that the engine does not
     reproduce it, or that it has no such order or auction.
     """
@@ -114,7 +119,7 @@ def report(
 ) -> None:
     """Print the auction statistics of Rule 515A.08, and surveillance leads.
 
-    DIR is a data directory, or the venue file of a replicated journal.
+    DIR is a data directory, a journal file, or the venue file of a replicated journal.
     """
     logs.configure(quiet=True)
     print_report(

@@ -11,8 +11,10 @@ from pathlib import Path
 import click
 import structlog
 import uvloop
+from click.core import ParameterSource
 
 from config.hours import date_of
+from config.loader import Config
 from config.starter import SERIES_FILE, VENUE_FILE, write_starter
 from config.text import InputError
 from service import demo as demonstration
@@ -49,14 +51,29 @@ def serve(config: Path | None, partition: int | None, data: Path, simulate: bool
     It logs `ready` with its addresses. The demo venue listens on 127.0.0.1: gateway 9001, AIS 9002, ToM 9003, cToM
     9004, admin 9080. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
     """
-    logs.configure()
+    logs.configure(background=True)
     venue = venue_config(config, partition, with_series=True)
+    if config is not None and click.get_current_context().get_parameter_source("data") is ParameterSource.DEFAULT:
+        _warn_of_other_journal(venue, data)
     try:
         uvloop.run(serving.serve(venue, data, Clock(manual=clock == "manual"), seed if simulate else None))
     except Deposed as deposed:
         # Its books are ahead of the journal, and nothing forgets them as surely as a new process image.
         structlog.get_logger().warning("deposed; starting again as a standby", cause=str(deposed))
+        logs.sink.flush()
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
+    finally:
+        logs.sink.flush()
+
+
+def _warn_of_other_journal(venue: Config, data: Path) -> None:
+    beside = venue.directory / "data"
+    if not venue.file.journal.nats and beside.is_dir() and beside.resolve() != data.resolve():
+        structlog.get_logger().warning(
+            "the journal beside the venue file is not the one in use: name it with --data",
+            beside=str(beside),
+            in_use=str(data),
+        )
 
 
 @click.command()

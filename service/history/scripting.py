@@ -1,5 +1,7 @@
 """Writes a stretch of a venue's trading in some options as scenario lines."""
 
+from collections.abc import Iterable
+
 from config.settings import spelled
 from engine import commands, events
 from engine.book import Book, BookSide
@@ -41,6 +43,7 @@ class Scribe:
         self._flipped: set[str] = set()
         self._routes: dict[int, str] = {}
         self._auctions: set[int] = set()
+        self._away = {id: route.order for id, route in exchange.routes.items()}  # as the auction began
         settings = spelled(options[0].option_class.settings)
         self.lines = [f"set {key} {value}" for key, value in settings.items() if key not in _ENTRY_SETTINGS]
         for option in options:
@@ -79,11 +82,9 @@ class Scribe:
     # The market as it stood.
 
     def _write_market(self) -> None:
-        books: list[Book] = [*self._options.values(), *filter(None, [self._strategy])]
         for option in self._options.values():
             self._write_away(option, only_followed=True)
-        resting = [order for book in books for order in book.bids.orders() + book.offers.orders()]
-        for order in sorted(resting, key=place_of):
+        for order in _resting(self._options.values()):
             timer = order.side.route_timer
             if order.timed and timer is not None:
                 self.wait_until(timer.due - order.side.book.option_class.settings.route_timer_ms * MILLISECOND)
@@ -93,6 +94,8 @@ class Scribe:
                 self.lines.append(self._quote(order.member.name, order.quote.option, _sides(order.quote)))
         for option in self._options.values():
             self._write_away(option, only_followed=False)
+        for order in _resting([] if self._strategy is None else [self._strategy]):
+            self._write_resting(order)  # last, since anything in the legs may be what keeps it from trading
 
     def _write_away(self, option: Option, only_followed: bool) -> None:
         """Managed interest needs its away price in place first. Other interest was there before any that crosses it."""
@@ -152,7 +155,22 @@ class Scribe:
                 return [f"away {_word(command.exchange)} {sides} on=P{command.option}"]
             case commands.AwayReport() if command.route in self._routes:
                 return [f"report {self._routes[command.route]} {command.filled}"]
+            case commands.AwayReport() if command.route in self._away:
+                return self._returned(self._away[command.route], happened)
         return []
+
+    def _returned(self, order: Order, happened: list[Event]) -> list[str]:
+        """A route from before the scenario's start cannot be reported, so what comes back is entered anew."""
+        size = next(event.returned for event in happened if isinstance(event, events.RouteReported))
+        cancelled = any(isinstance(event, events.Cancelled) and event.cause is Cause.RETURNED for event in happened)
+        name, side, limit = party_name(order.party()), order.side, None if order.is_market() else order.limit
+        if not size or cancelled or not self._covers(side.book.id, False):
+            return []
+        if name not in self._filled_before:
+            self._filled_before[name] = order.size - size
+            return [self._order(name, order.member.name, order.origin, side.name, size, limit, [], side.book.id, False)]
+        self._filled_before[name] -= size
+        return [] if limit is None else [f"replace {name} {order.size - self._filled_before[name]} {dollars(limit)}"]
 
     def _new(self, command: commands.NewOrder | commands.ComplexOrder | commands.PairedOrder | commands.Respond) -> str:
         name = f"{command.member}-{command.id}"
@@ -233,6 +251,10 @@ class Scribe:
     ) -> str:
         terms = f"{origin} {side} {size} {'market' if limit is None else dollars(limit)}"
         return " ".join(["order", name, terms, *filter(None, flags), f"member={member}", _on(on, complex)])
+
+
+def _resting(books: Iterable[Book]) -> list[Order]:
+    return sorted([order for book in books for order in book.bids.orders() + book.offers.orders()], key=place_of)
 
 
 def _sides(quote: Quote) -> dict[Side, PriceAndSize | None]:

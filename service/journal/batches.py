@@ -66,12 +66,17 @@ def encode(value: msgspec.Struct) -> bytes:
     return b"".join([checksum, _FORMAT_BYTE, body])
 
 
+def is_intact(data: bytes) -> bool:
+    body = memoryview(data)[CHECKSUM_SIZE:]
+    return bool(body) and zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") == data[:CHECKSUM_SIZE]
+
+
 def checked(
     what: str, data: bytes, decoder: msgspec.msgpack.Decoder[Decoded], from_format_1: Callable[[memoryview], bytes]
 ) -> Decoded:
-    body = memoryview(data)[CHECKSUM_SIZE:]
-    if not body or zlib.crc32(body).to_bytes(CHECKSUM_SIZE, "little") != data[:CHECKSUM_SIZE]:
+    if not is_intact(data):
         raise Damaged(f"{what} does not match its checksum")
+    body = memoryview(data)[CHECKSUM_SIZE:]
     try:
         if body[0] >= _FIRST_ARRAY_BYTE:
             return decoder.decode(from_format_1(body))

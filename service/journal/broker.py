@@ -4,7 +4,6 @@ import asyncio
 import ssl
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,11 +14,13 @@ from nats.js.errors import APIError
 
 from config import schema
 from service.errors import VenueError
+from service.tasks import cancel_and_wait
 
 CONNECT_SECONDS = 15
 REQUEST_SECONDS = 1.0
 RETRY_SECONDS = 0.1
 READER_PATIENCE_SECONDS = 20
+HEADER_BYTES = 256
 # The server answers these while a stream has no leader, or too few servers have come up.
 _PASSING_CODES = (10004, 10005, 10008, 10023, 10118)
 
@@ -37,28 +38,37 @@ class Broker:
         self._patient = patient
         self._client = Client()
         self._last_error = "no answer"
+        self._refused: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         self.jetstream = self._client.jetstream(timeout=REQUEST_SECONDS)
 
+    @property
+    def message_bytes_max(self) -> int:
+        """What the server takes in one message, less room for our headers."""
+        return self._client.max_payload - HEADER_BYTES
+
     async def connect(self, directory: Path) -> None:
+        """nats-py would try for ever, even with a login that the servers refuse."""
+        connecting = asyncio.create_task(self._connect(directory))
+        outcomes: list[asyncio.Future[Any]] = [connecting, self._refused]
         try:
-            async with asyncio.timeout(CONNECT_SECONDS):
-                await self._client.connect(
-                    list(self._settings.nats),
-                    error_cb=self._note_error,
-                    max_reconnect_attempts=-1,
-                    reconnect_time_wait=RETRY_SECONDS,  # type: ignore[arg-type]
-                    connect_timeout=1,
-                    ping_interval=1,
-                    **self._security(directory),
-                )
-        except (nats.errors.Error, OSError) as error:
-            await self.close()
-            cause = str(error) or self._last_error
-            raise VenueError(f"cannot connect for {self.name}: {cause}. Check the [journal] keys") from None
+            await asyncio.wait(outcomes, timeout=CONNECT_SECONDS, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            await cancel_and_wait(connecting)
+        error = TimeoutError() if connecting.cancelled() else connecting.exception()
+        if error is None:
+            return
+        await self.close()
+        if not isinstance(error, nats.errors.Error | OSError):
+            raise error
+        cause = self._refused.result() if self._refused.done() else str(error) or self._last_error
+        raise VenueError(f"cannot connect for {self.name}: {cause}. Check the [journal] keys")
 
     async def close(self) -> None:
-        with suppress(nats.errors.Error, OSError, AttributeError):
-            await asyncio.wait_for(self._client.close(), REQUEST_SECONDS)
+        closing = asyncio.create_task(self._client.close())
+        try:
+            await asyncio.wait([closing], timeout=REQUEST_SECONDS)
+        finally:
+            await cancel_and_wait(closing)
 
     async def retried(self, attempt: Callable[[], Awaitable[Result]]) -> Result:
         """An error that is JetStream's firm answer is raised as it is."""
@@ -77,6 +87,17 @@ class Broker:
                 log.warning("waiting for the journal", journal=self.name, cause=cause)
             await asyncio.sleep(RETRY_SECONDS)
 
+    async def _connect(self, directory: Path) -> None:
+        await self._client.connect(
+            list(self._settings.nats),
+            error_cb=self._note_error,
+            max_reconnect_attempts=-1,
+            reconnect_time_wait=RETRY_SECONDS,  # type: ignore[arg-type]
+            connect_timeout=1,
+            ping_interval=1,
+            **self._security(directory),
+        )
+
     def _security(self, directory: Path) -> dict[str, Any]:
         settings = self._settings
         options: dict[str, Any] = {key: getattr(settings, key) or None for key in ("user", "password", "token")}
@@ -90,6 +111,8 @@ class Broker:
 
     async def _note_error(self, error: Exception) -> None:
         self._last_error = str(error) or type(error).__name__
+        if "authorization" in self._last_error.lower() and not self._refused.done():
+            self._refused.set_result(self._last_error)
 
 
 def is_passing(error: Exception) -> bool:

@@ -5,12 +5,14 @@ another has written, every publish of its own is refused.
 """
 
 import asyncio
+import io
 import secrets
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import nats
+import structlog
 from nats.js import api
 from nats.js.errors import APIError, NotFoundError
 from nats.js.object_store import ObjectStore
@@ -24,10 +26,15 @@ from service.journal.lease import Lease
 
 MESSAGE_BYTES_MAX = 512 * 1024  # a larger batch goes to the object store, and its message points there
 READS_IN_FLIGHT = 16
+OBJECT_CHUNK_BYTES = 128 * 1024
 OBJECT_SECONDS = 120
+LIST_SECONDS = 10
+SAFE_REPLICAS = 3
 WRITER = "Primebook-Writer"
 POINTER = "Primebook-Object"
 _WRONG_LAST_SEQUENCE = (10071, 10164)
+
+log = structlog.get_logger()
 
 
 class JetStreamJournal:
@@ -71,7 +78,7 @@ class JetStreamJournal:
         with self._explained():
             if self._format < FORMAT:  # not before now, so that a standby can be upgraded beside an older leader
                 await self._broker.retried(self._mark_format)
-            if len(data) > MESSAGE_BYTES_MAX:
+            if len(data) > min(MESSAGE_BYTES_MAX, self._broker.message_bytes_max):
                 headers[POINTER] = f"batch-{number}-{self._writer}"
                 await self._put(headers[POINTER], data)
                 data = b""
@@ -99,7 +106,7 @@ class JetStreamJournal:
 
     async def snapshots(self) -> list[int]:
         with self._explained(), suppress(NotFoundError):
-            stored = await self._broker.retried(lambda: asyncio.wait_for(self._objects.list(ignore_deletes=True), 10))
+            stored = await self._broker.retried(self._list_objects)
             return sorted(
                 int(each.name[9:]) for each in stored if each.name.startswith("snapshot-") and not each.deleted
             )
@@ -139,15 +146,23 @@ class JetStreamJournal:
         if (stored.headers or {}).get(WRITER) != self._writer:
             raise Deposed(f"another process has written batch {number}")
 
+    async def _list_objects(self) -> list[api.ObjectInfo]:
+        async with asyncio.timeout(LIST_SECONDS):
+            return await self._objects.list(ignore_deletes=True)
+
     async def _put(self, name: str, data: bytes) -> None:
-        await self._broker.retried(lambda: self._objects.put(name, data))
+        options = api.ObjectMetaOptions(max_chunk_size=min(OBJECT_CHUNK_BYTES, self._broker.message_bytes_max))
+        await self._broker.retried(lambda: self._objects.put(name, data, api.ObjectMeta(name=name, options=options)))
 
     async def _get(self, name: str) -> bytes:
         async def get() -> bytes:
+            data = io.BytesIO()  # without one, nats-py copies all that it has so far for each chunk
             try:
-                return (await asyncio.wait_for(self._objects.get(name), OBJECT_SECONDS)).data or b""
+                async with asyncio.timeout(OBJECT_SECONDS):
+                    await self._objects.get(name, writeinto=data)
             except (NotFoundError, nats.js.errors.DigestMismatchError):
                 raise Damaged(f"{name} is missing from the object store, or is not as it was written") from None
+            return data.getvalue()
 
         return await self._broker.retried(get)
 
@@ -175,8 +190,17 @@ class JetStreamJournal:
         if not self._writable:
             self._objects = await jetstream.object_store(self._stream)
             return
-        self._objects = await jetstream.create_object_store(self._stream, replicas=settings.replicas)
-        store = await jetstream.create_key_value(bucket=self._stream, replicas=settings.replicas)
+        # Creating what exists fails if another version of nats-py made it, since their defaults differ.
+        try:
+            self._objects = await jetstream.object_store(self._stream)
+        except NotFoundError:
+            self._objects = await jetstream.create_object_store(self._stream, replicas=settings.replicas)
+        try:
+            store = await jetstream.key_value(self._stream)
+        except NotFoundError:
+            store = await jetstream.create_key_value(bucket=self._stream, replicas=settings.replicas)
+        if (replicas := info.config.num_replicas or 1) < SAFE_REPLICAS:
+            log.warning("the journal will not survive the loss of a NATS server", journal=self.name, replicas=replicas)
         self._lease = Lease(store, self._writer.encode(), settings.lease_seconds)
 
     async def _mark_format(self) -> None:

@@ -14,6 +14,7 @@ from nats.js.kv import KeyValue
 
 from service.errors import Deposed
 from service.journal.broker import RETRY_SECONDS
+from service.tasks import cancel_and_wait
 
 KEY = "leader"
 RENEWALS_PER_TERM = 8
@@ -61,8 +62,8 @@ class Lease:
         """So that a standby need not wait out the term."""
         if self._renewing is None:
             return
-        held = self._renewing.cancel()
-        await asyncio.gather(self._renewing, return_exceptions=True)
+        held = not self._renewing.done()
+        await cancel_and_wait(self._renewing)
         with suppress(nats.errors.Error, TimeoutError):
             holder, self._revision = await self._read() if held else (b"", 0)
             if holder == self._holder:

@@ -11,7 +11,7 @@ from config import schema
 from config.loader import Config
 from service.errors import VenueError
 from service.journal.interface import Journal
-from service.journal.sqlite import SqliteJournal
+from service.journal.sqlite import FILE_NAME, SqliteJournal
 
 
 class Location(msgspec.Struct, frozen=True):
@@ -19,6 +19,7 @@ class Location(msgspec.Struct, frozen=True):
 
     directory: str
     replicated: schema.Journal | None = None
+    file_name: str = FILE_NAME
 
     @staticmethod
     def of(config: Config, data: Path) -> "Location":
@@ -33,7 +34,7 @@ class Location(msgspec.Struct, frozen=True):
         """Any number of readers may be at work beside the one writer. A reader may still add a snapshot."""
         journal: Journal
         if self.replicated is None:
-            journal = SqliteJournal(Path(self.directory), writable)
+            journal = SqliteJournal(Path(self.directory), writable, self.file_name)
         elif find_spec("nats") is None:
             raise VenueError('journal.nats needs primebook\'s nats extra: in its checkout, run pip install ".[nats]"')
         else:

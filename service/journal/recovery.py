@@ -1,9 +1,7 @@
 """Rebuilds the venue's state: the newest sound snapshot, then the batches after it, checked against their events."""
 
 import asyncio
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import msgspec
@@ -15,6 +13,7 @@ from engine.revisions import FIRST_REVISION
 from engine.saved import SavedExchange
 from engine.saving import save
 from primebook._serving.history import Index
+from service.collection import collect_everything, no_collection
 from service.errors import Damaged, Diverged, VenueError
 from service.journal import batches, format_1
 from service.journal.batches import Profile
@@ -76,18 +75,6 @@ class State:
             )
 
 
-@contextmanager
-def no_collection() -> Iterator[None]:
-    """Building millions of objects would otherwise set off full passes over them, again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 async def recover(journal: Journal, until: int | None = None) -> State:
     """The state after batch `until`, or after the last one."""
     try:
@@ -108,11 +95,14 @@ async def stand_by(journal: Journal, on_waiting: Callable[[], None]) -> State:
     state = await recover(journal)
     try:
         while True:
+            closed_at = state.engine.exchange.closed_at
             leading = await journal.try_to_lead()
             async for number, data in journal.scan(state.batch):
                 state.replay(number, data)
             if leading:
                 return state
+            if state.engine.exchange.closed_at != closed_at:
+                collect_everything()
             on_waiting()
             state.commands_replayed = 0  # the leader takes snapshots of these
             await asyncio.sleep(FOLLOW_SECONDS)

@@ -1,15 +1,17 @@
 """The local journal: one SQLite row for each batch, in a data directory that one venue holds at a time."""
 
 import asyncio
+import errno
 import fcntl
 import os
 import sqlite3
 from collections.abc import AsyncIterator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from service.errors import Damaged, Deposed, VenueError
+from service.journal import sqlite_files
 from service.journal.batches import FORMAT, check_format
 from service.journal.interface import SNAPSHOTS_KEPT
 
@@ -18,6 +20,9 @@ APPLICATION_ID = 0x5052494D  # PRIM
 CHECKPOINT_PAGES = 25  # small and often, since a checkpoint runs inside a commit and holds up trading
 SNAPSHOT_PIECE_BYTES = 512 * 1024
 LARGE_BATCH_BYTES = 32 * 1024
+LOCK_SECONDS = 5
+_NOT_ALLOWED = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")
+_FORBIDDEN = (errno.EACCES, errno.EPERM, errno.EROFS)
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
 
@@ -29,26 +34,26 @@ class SqliteJournal:
 
     _format: int
 
-    def __init__(self, directory: Path, writable: bool) -> None:
-        self.name = str(directory)
+    def __init__(self, directory: Path, writable: bool, file_name: str = FILE_NAME) -> None:
+        """A file of another name is a backup, to be read without any snapshot."""
+        self.name = str(directory if file_name == FILE_NAME else directory / file_name)
         self.directory = directory
-        path = directory / FILE_NAME
-        if not writable and not path.is_file():
-            split = any(directory.glob("partition-*"))
-            advice = "name one with --partition" if split else "give the directory that `serve --data` was given"
-            raise VenueError(f"{directory} holds no journal{' but its partitions' * split}: {advice}")
+        self._path = path = directory / file_name
         with ExitStack() as resources, self._explained():
             if writable:
                 directory.mkdir(parents=True, exist_ok=True)
                 self._lock(resources)
-                for leftover in directory.glob("unfinished.*"):
-                    leftover.unlink(missing_ok=True)
-            uri = f"{path.absolute().as_uri()}?mode={'rwc' if writable else 'ro'}"
-            self._writer = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
-            resources.callback(self._writer.close)
-            self._prepare(writable)
-            self._database = sqlite3.connect(uri, uri=True, isolation_level=None)
-            resources.callback(self._database.close)
+            sqlite_files.check_present(path, bool(self._snapshots()))
+            if writable:
+                self._get_ready_to_write()
+            elif not path.is_file():
+                split = any(directory.glob("partition-*"))
+                advice = "name one with --partition" if split else "give the directory that `serve --data` was given"
+                raise VenueError(f"{directory} holds no journal{' but its partitions' * split}: {advice}")
+            self._database = resources.enter_context(closing(self._connect(writable)))
+            self._check_format()
+            if writable:
+                self._writer = resources.enter_context(closing(self._connect_writer()))
             self._thread = resources.enter_context(ThreadPoolExecutor(1))
             self._resources = resources.pop_all()
 
@@ -102,7 +107,7 @@ class SqliteJournal:
             return int(self._database.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
 
     async def snapshots(self) -> list[int]:
-        return sorted(int(path.suffix[1:]) for path in self.directory.glob("snapshot.*") if path.suffix[1:].isdecimal())
+        return self._snapshots()
 
     async def read_snapshot(self, number: int) -> bytes:
         try:
@@ -129,6 +134,10 @@ class SqliteJournal:
     def _insert(self, number: int, data: bytes) -> None:
         self._writer.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
 
+    def _snapshots(self) -> list[int]:
+        paths = self.directory.glob("snapshot.*") if self._path.name == FILE_NAME else ()
+        return sorted(int(path.suffix[1:]) for path in paths if path.suffix[1:].isdecimal())
+
     def _snapshot(self, number: int) -> Path:
         return self.directory / f"snapshot.{number}"
 
@@ -141,23 +150,56 @@ class SqliteJournal:
                 f"another venue is running on {self.directory}: stop it, or give this one its own --data"
             ) from None
 
-    def _prepare(self, writable: bool) -> None:
-        run = self._writer.execute
-        if writable and not run("SELECT count(*) FROM sqlite_schema").fetchone()[0]:
-            self._writer.executescript(f"""
-                PRAGMA journal_mode = WAL;
+    def _get_ready_to_write(self) -> None:
+        if self._path.exists():
+            sqlite_files.check_log_belongs(self._path)
+        for leftover in self.directory.glob("unfinished.*"):
+            leftover.unlink(missing_ok=True)
+        if self._path.exists():
+            return
+        unfinished = self.directory / "unfinished.journal"
+        with closing(sqlite3.connect(unfinished, isolation_level=None)) as database:
+            database.executescript(f"""
                 BEGIN;
                 PRAGMA application_id = {APPLICATION_ID};
                 PRAGMA user_version = {FORMAT};
                 CREATE TABLE batches (number INTEGER PRIMARY KEY, data BLOB NOT NULL);
                 COMMIT;
             """)
+        unfinished.replace(self._path)
+        _sync_directory(self.directory)
+
+    def _connect(self, writable: bool) -> sqlite3.Connection:
+        uri = f"{self._path.absolute().as_uri()}?mode={'rw' if writable else 'ro'}"
+        connection = sqlite3.connect(uri, LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False)
+        try:
+            connection.execute("PRAGMA schema_version")
+        except sqlite3.Error as error:
+            connection.close()
+            if writable or not error.sqlite_errorname.startswith(_NOT_ALLOWED):
+                raise
+            # A read-only copy, where SQLite cannot make the file through which readers and a writer meet.
+            return sqlite_files.connect_without_locks(self._path, sqlite_files.log_of(self._path).exists())
+        return connection
+
+    def _connect_writer(self) -> sqlite3.Connection:
+        """A copy made by VACUUM INTO is not in WAL mode, and any reader would then block the writer."""
+        writer = self._connect(writable=True)
+        try:
+            writer.execute("PRAGMA journal_mode = WAL")
+            writer.execute("PRAGMA synchronous = FULL")
+            writer.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
+        except sqlite3.Error:
+            writer.close()
+            raise
+        return writer
+
+    def _check_format(self) -> None:
+        run = self._database.execute
         if run("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-            raise VenueError(f"{self.directory / FILE_NAME} is not a primebook journal: give another directory")
+            raise VenueError(f"{self._path} is not a primebook journal: give another directory")
         self._format = run("PRAGMA user_version").fetchone()[0]
         check_format(self.name, self._format)
-        run("PRAGMA synchronous = FULL")
-        run(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -167,11 +209,18 @@ class SqliteJournal:
             raise self._explain(error) from None
 
     def _explain(self, error: sqlite3.Error | OSError) -> VenueError:
-        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+        code = getattr(error, "sqlite_errorname", "")
+        if code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
             return Damaged(f"SQLite says: {error}").with_advice(self.name)
+        if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            advice = f"another program has held a lock on {self._path.name} for {LOCK_SECONDS} s. End it"
+        elif code.startswith(_NOT_ALLOWED) or (isinstance(error, OSError) and error.errno in _FORBIDDEN):
+            advice = "see that this user may read and write the directory and its files"
+        else:
+            advice = "see that the disk has free space and is sound"
         return VenueError(
-            f"cannot use the journal in {self.directory} ({error}). Nothing acknowledged is lost: see that the disk "
-            "has free space and the directory can be written, then start again"
+            f"cannot use the journal in {self.directory} ({error}). Nothing acknowledged is lost: {advice}, "
+            "then start again"
         )
 
 

@@ -7,7 +7,7 @@ from typing import get_args
 from config.loader import Config, build
 from config.schema import Role
 from engine.events import Event
-from gateway.requests.outside import CLOCK_STEP_MS_MAX
+from gateway.venue import CLOCK_STEP_MS_MAX
 from primebook import FeedSubscriber, MemberClient
 from primebook.subscriber import Feed
 from primebook.wire.orders import StrategyDefined

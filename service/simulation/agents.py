@@ -57,19 +57,24 @@ class MarketMaker(Agent):
 
     async def answer_auctions(self, ais: FeedSubscriber) -> None:
         async for update in ais:
-            if self.random.random() < 0.75:
+            rfr = update.message
+            if self.wants(rfr):
+                await asyncio.sleep(self.random.uniform(0.002, 0.07))
                 with suppress(RequestRejected, Disconnected):
-                    await self._respond(update.message)
+                    await self.respond(rfr)
 
-    async def _respond(self, rfr: Message) -> None:
-        if isinstance(rfr, feeds.LiquidityEvent) and rfr.type == "P" and rfr.product in self.prices.options:
-            await asyncio.sleep(self.random.uniform(0.002, 0.07))
+    def wants(self, message: Message) -> bool:
+        if isinstance(message, feeds.LiquidityEvent):
+            return message.type == "P" and message.product in self.prices.options and self.random.random() < 0.75
+        return isinstance(message, ctom.ComplexLiquidityEvent) and self.random.random() < 0.75
+
+    async def respond(self, rfr: Message) -> None:
+        if isinstance(rfr, feeds.LiquidityEvent):
             improvement = self.random.choice((0, 0, 0, 1, 1, 2))
             price = rfr.price - improvement if rfr.side is Side.BUY else rfr.price + improvement
             size = max(1, rfr.size * self.random.choice((1, 2, 3, 5, 10)) // 10)
             await self.client.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
         elif isinstance(rfr, ctom.ComplexLiquidityEvent):
-            await asyncio.sleep(self.random.uniform(0.002, 0.07))
             price = rfr.price + self.random.randint(0, 2) * (-1 if rfr.side is Side.BUY else 1)
             size = self.random.randint(1, rfr.size)
             await self.client.complex_equote(rfr.strategy, rfr.side.opposite, size, price, event=rfr.event)

@@ -8,8 +8,10 @@ from contextlib import AsyncExitStack
 from config.loader import Config
 from config.schema import Login, Role
 from config.text import InputError
+from engine.commands import AwayQuote, Command
 from primebook import FeedSubscriber, MemberClient
-from service.simulation.agents import Agent, AwayMarkets, Broker, MarketMaker
+from service.journal.recovery import State
+from service.simulation.agents import EXCHANGES, Agent, AwayMarkets, Broker, MarketMaker
 from service.simulation.prices import Prices
 from service.venue import RunningVenue
 
@@ -35,6 +37,18 @@ def with_simulated_logins(config: Config) -> Config:
         for username, mpid in members.items()
     }
     return dataclasses.replace(config, logins=config.logins | logins)
+
+
+def leftover_quotes(state: State) -> list[Command]:
+    """What withdraws the away quotes of the last run's simulated market, which nobody would ever update."""
+    if any(state.profile.owners.get(mpid) != username for username, mpid in MPIDS.items()):
+        return []
+    return [
+        AwayQuote("", 0, name, option.id, 0, 0, 0, 0)
+        for option in state.engine.exchange.options.values()
+        for name in EXCHANGES
+        if name in option.away_bids or name in option.away_offers
+    ]
 
 
 async def simulate(venue: RunningVenue, seed: int, pace: float = 1.0) -> None:

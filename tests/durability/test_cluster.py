@@ -95,11 +95,15 @@ async def test_one_nats_server_is_killed(cluster, nats, replicated):
 
 
 async def test_two_nats_servers_are_killed_and_return(cluster, nats):
+    def complaints():
+        return len(cluster.leader.logged("waiting for the journal"))
+
+    before = complaints()
     nats.kill(0)
     nats.kill(1)
-    await asyncio.sleep(0.5)
+    await eventually(lambda: complaints() > before)
     stalled = cluster.acknowledged()
-    await asyncio.sleep(3)
+    assert await role(cluster.leader, "ready") == "leader"
     assert cluster.acknowledged() == stalled
     nats.start(0)
     nats.start(1)

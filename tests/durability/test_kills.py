@@ -11,7 +11,7 @@ from primebook import Disconnected, MemberClient, Side
 from primebook.wire import mei, orders
 from service.journal.location import Location
 from support.harness import reports
-from support.ledger import Trader, check_against_journal, finish
+from support.ledger import Trader, check_against_journal, finish, more_orders
 from support.lossy import free_port
 from support.processes import VENUE_FILE, Server, primebook
 from support.raw import RawClient
@@ -40,9 +40,9 @@ async def test_killed_at_random_under_load(tmp_path, pytestconfig):
         ]
         trading = [asyncio.create_task(trader.trade(20)) for trader in traders]
         for _ in range(pytestconfig.getoption("kills")):
-            await asyncio.sleep(chance.uniform(0.15, 0.6))
+            await more_orders(traders, chance.randint(200, 1500))
             server.kill()
-            if chance.random() < 0.3:  # once more, in the middle of starting
+            if chance.random() < 0.3:  # once more, at any moment of its start
                 with Server(tmp_path, venue_file=text, wait=False):
                     await asyncio.sleep(chance.uniform(0.1, 0.6))
             server = stack.enter_context(await asyncio.to_thread(Server, tmp_path, venue_file=text))

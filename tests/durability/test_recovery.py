@@ -8,16 +8,17 @@ from pathlib import Path
 import pytest
 
 from config.loader import build, parse
-from engine.commands import Configure
+from engine.commands import Configure, Tick
 from engine.settings import Settings
 from primebook import MemberClient, Side
 from primebook.wire import orders
-from service.errors import VenueError
+from service.errors import Deposed, VenueError
 from service.journal import batches
 from service.journal.location import Location
 from service.journal.recovery import State, recover
 from support.harness import eventually, reports
 from support.processes import VENUE_FILE, primebook
+from support.raw import login_packet
 
 FIXTURES = sorted((Path(__file__).parent.parent / "fixtures").glob("format-*"))
 
@@ -169,6 +170,10 @@ async def test_a_data_directory_of_each_stored_format_opens_whole(harness, fixtu
             from_the_start.replay(number, data)
         from_snapshot = await recover(journal)
     assert from_snapshot.commands_replayed == 0
+    if fixture.name == "format-1":  # which did not keep these
+        from_the_start.engine.exchange.closed_at, from_the_start.engine.exchange.closed_date = 0, ""
+        for index in from_the_start.indexes.values():
+            index.earlier = None
     assert from_snapshot.snapshot() == from_the_start.snapshot()
     await harness.start()
     broker = await harness.member("BRK01", replay=True)
@@ -181,3 +186,40 @@ async def test_the_demo_venue_will_not_run_on_a_real_venues_journal(harness):
     await harness.stop()
     with pytest.raises(VenueError, match="--config must name"):
         await harness.start()
+
+
+async def test_another_journals_snapshot_stops_the_start(stopped, tmp_path):
+    foreign = snapshot(stopped).rename(tmp_path / snapshot(stopped).name)
+    shutil.rmtree(stopped.data)
+    await stopped.start()
+    broker = await stopped.member("BRK01")
+    for _ in range(9):
+        await broker.order(1, Side.BUY, 2, 100)
+    await stopped.stop()
+    foreign.rename(snapshot(stopped).rename(stopped.data / foreign.name))
+    with pytest.raises(VenueError, match="was not taken of this journal"):
+        await stopped.start()
+
+
+async def test_a_command_that_fails_half_way_is_never_journalled_and_nothing_follows_it(venue):
+    broker = await venue.member("BRK01", reconnect_seconds=0)
+    await broker.order(1, Side.BUY, 1, 100)
+    with pytest.raises((AttributeError, TypeError)):
+        venue.venue.sequencer.submit(Configure("XYZ", None))
+    with pytest.raises(RuntimeError, match="half done"):
+        venue.venue.sequencer.submit(Tick())
+    with pytest.raises(RuntimeError, match="half done"):
+        await venue.venue.while_committing(venue.venue.committer.flush())
+    await venue.stop()
+    assert len((await venue.start()).exchange.members["BR01"].orders) == 1
+
+
+async def test_a_leader_that_cannot_confirm_its_lead_answers_no_login(venue):
+    async def deposed():
+        raise Deposed("another process has taken over")
+
+    venue.venue.journal.confirm_lead = deposed
+    client = await venue.connect()
+    client.write(login_packet("BRK01"))
+    with pytest.raises(Deposed):
+        await venue.venue.while_committing(client.packet())

@@ -14,7 +14,8 @@ from service.journal import batches
 from service.journal.location import Location
 from service.journal.recovery import recover
 from service.venue import PRIVATE_PORTS, RunningVenue
-from support.ledger import Trader, check_against_journal, finish
+from support.harness import eventually
+from support.ledger import Trader, check_against_journal, finish, more_orders
 from support.lossy import LossyLink, free_port
 
 STEPS = ["before the write", "after the write", "while releasing", "after releasing"]
@@ -66,7 +67,7 @@ async def crash_again_and_again(config, location, chance, survived, done):
             ):
                 if step is None:
                     survived.set()
-                await asyncio.sleep(0 if step is None else 0.15)  # for everyone to reconnect
+                await eventually(lambda venue=venue: len(venue.gateway.connected) == 2)
                 venue.doom(step, chance.randint(1, 30), chance)
                 await venue.while_committing(done.wait())
         if chance.random() < 0.3:
@@ -116,6 +117,7 @@ async def test_nothing_acknowledged_is_lost_or_doubled(seed, tmp_path):
         traders = [Trader(client, mpid, f"{seed} {mpid}") for client, mpid in zip(clients, ("BR01", "BR02"))]
         trading = [asyncio.create_task(trader.trade(4)) for trader in traders]
         await survived.wait()
+        await more_orders(traders, 300)
         await finish(traders, trading)
         stored = await stored_feed(location)
         for subscriber in subscribers:

@@ -2,12 +2,15 @@
 
 import asyncio
 from contextlib import AsyncExitStack
+from datetime import datetime
 
 from config.demo import demo_config
+from config.hours import EASTERN
 from primebook import FeedSubscriber, MemberClient
 from service.clock import Clock
 from service.scenario.translation import START
 from service.venue import PRIVATE_PORTS, local_venue
+from support.proxy import Proxy
 from support.raw import RawClient
 
 PROTOCOLS = {"gateway": "MEI2.10", "ais": "AIS2.6", "tom": "TOM2.5", "ctom": "CTOM1.3"}
@@ -18,10 +21,10 @@ class Harness:
         self.stack = stack
         self.data = directory / "data"
 
-    async def start(self, config=None, manual=True, start=START, **sections):
+    async def start(self, config=None, manual=True, start=START, clock=None, **sections):
         self._running = await self.stack.enter_async_context(AsyncExitStack())
         self.config = config or demo_config(PRIVATE_PORTS | sections)
-        clock = Clock(manual=True, start=start) if manual else Clock()
+        clock = clock or (Clock(manual=True, start=start) if manual else Clock())
         self.venue = await self._running.enter_async_context(local_venue(self.config, self.data, clock))
         return self.venue
 
@@ -31,13 +34,22 @@ class Harness:
     def address(self, port="gateway"):
         return self.venue.address(port)
 
-    async def member(self, username, **options):
-        return await self.stack.enter_async_context(MemberClient(self.address(), username, "DEMO", **options))
+    async def proxy(self, port="gateway"):
+        return await Proxy.open(self.stack, lambda: self.address(port))
 
-    async def feed(self, name, **options):
-        return await self.stack.enter_async_context(
-            FeedSubscriber(name, self.address(name), "FEED1", "DEMO", **options)
-        )
+    async def roll(self):
+        """Close the day, and open the next."""
+        self.venue.days.close()
+        self.venue.days.open()
+        await self.venue.committer.flush()
+
+    async def member(self, username, via=None, **options):
+        address = self.address() if via is None else via.address
+        return await self.stack.enter_async_context(MemberClient(address, username, "DEMO", **options))
+
+    async def feed(self, name, via=None, **options):
+        address = self.address(name) if via is None else via.address
+        return await self.stack.enter_async_context(FeedSubscriber(name, address, "FEED1", "DEMO", **options))
 
     async def connect(self, port="gateway"):
         client = await RawClient.connect(self.address(port))
@@ -57,6 +69,16 @@ async def reports(client, *types):
     """Everything that a member has been told so far, or those of some types."""
     await client.advance_clock(0)
     return [report for report in client.reports_so_far() if not types or isinstance(report, types)]
+
+
+async def until(client, type):
+    """A member's next report of a type."""
+    async with asyncio.timeout(20):
+        return await anext(report async for report in client.reports() if isinstance(report, type))
+
+
+def at(text):
+    return int(datetime.fromisoformat(text).replace(tzinfo=EASTERN).timestamp()) * 10**9
 
 
 async def next_of(subscriber, type):

@@ -10,6 +10,7 @@ from engine.terms import Kind
 from primebook import NotDelivered, Origin, RequestRejected, Side
 from primebook.wire import orders
 from service.history.reading import Catalogue, read_entries
+from support.harness import eventually
 
 
 class Trader:
@@ -18,6 +19,7 @@ class Trader:
     def __init__(self, client, mpid, seed, products=(1, 2)):
         self.client, self.mpid, self.chance, self.products = client, mpid, random.Random(seed), products
         self.sent, self.acknowledged, self.not_delivered, self.fills = 0, set(), set(), []
+        self.auctions_running = 0
         self.stopping = False
 
     async def trade(self, in_flight):
@@ -49,9 +51,10 @@ class Trader:
             self.collect()
 
     def collect(self):
-        self.fills += [
-            (r.trade, r.id, r.price, r.size) for r in self.client.reports_so_far() if isinstance(r, orders.Filled)
-        ]
+        for report in self.client.reports_so_far():
+            if isinstance(report, orders.Filled):
+                self.fills.append((report.trade, report.id, report.price, report.size))
+            self.auctions_running += isinstance(report, orders.EventStarted) - isinstance(report, orders.EventEnded)
 
 
 async def check_against_journal(location, traders):
@@ -76,14 +79,18 @@ async def check_against_journal(location, traders):
     return len(accepted), sum(map(len, fills.values())), len(auctions)
 
 
+async def more_orders(traders, count):
+    target = sum(len(trader.acknowledged) for trader in traders) + count
+    await eventually(lambda: sum(len(trader.acknowledged) for trader in traders) >= target, seconds=60)
+
+
 async def finish(traders, trading):
     for trader in traders:
         trader.stopping = True
     await asyncio.gather(*trading)
-    await asyncio.sleep(0.15)  # the last auctions run out
     for trader in traders:
-        await trader.client.order(3, Side.BUY, 1, 1, account="last")
-        trader.acknowledged.add("last")
+        await trader.client.advance_clock(0)
+        await eventually(lambda trader=trader: trader.collect() or not trader.auctions_running)
     for trader in traders:
         await trader.client.advance_clock(0)
         trader.collect()

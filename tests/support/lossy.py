@@ -28,6 +28,7 @@ class LossyLink(asyncio.DatagramProtocol):
 
     def __init__(self, seed, loss):
         self.chance, self.loss, self.lost = random.Random(seed), loss, 0
+        self.delays = (0, 0, 0.002, 0.03)
         self.target = ("127.0.0.1", free_port(socket.SOCK_DGRAM))
         self.exit = "{}:{}".format(*self.target)
 
@@ -44,7 +45,7 @@ class LossyLink(asyncio.DatagramProtocol):
             self.lost += 1
             return
         for _ in range(self.chance.choice((1, 1, 1, 2))):
-            asyncio.get_running_loop().call_later(self.chance.choice((0, 0, 0.002, 0.03)), self.forward, data)
+            asyncio.get_running_loop().call_later(self.chance.choice(self.delays), self.forward, data)
 
     def forward(self, data):
         if not self.transport.is_closing():

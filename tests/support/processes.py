@@ -36,13 +36,13 @@ def primebook(*arguments, **options):
 class Server:
     """`primebook serve` in a process of its own. `ready` is what it logged on starting."""
 
-    def __init__(self, directory, *flags, venue_file=VENUE_FILE, wait=True, **options):
+    def __init__(self, directory, *flags, venue_file=VENUE_FILE, wait=True, data="data", **options):
         directory.mkdir(exist_ok=True)
         self.config, self.data, self.log = directory / "venue.toml", directory / "data", directory / "log"
         self.config.write_text(venue_file)
         with self.log.open("w") as log:
-            command = [*PROGRAM, "serve", "--config", self.config, "--data", self.data, *flags]
-            self.process = subprocess.Popen(command, stderr=log, **options)
+            command = [*PROGRAM, "serve", "--config", self.config, *(["--data", self.data] if data else []), *flags]
+            self.process = subprocess.Popen(command, **{"stderr": log} | options)
         if wait:
             self.wait_until_ready()
 

@@ -64,3 +64,15 @@ def test_a_members_own_modules_cannot_break_the_library(tmp_path):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('imported')")
     (tmp_path / "bot.py").write_text("import primebook, primebook.wire.mach; print(primebook.dollars(105))")
     assert subprocess.check_output([sys.executable, "bot.py"], cwd=tmp_path, text=True) == "1.05\n"
+
+
+def test_a_simulated_markets_away_quotes_do_not_outlive_it(tmp_path):
+    def away_prices():
+        books = json.loads(server.admin("--json", "books").stdout)
+        return [row[key] for row in books for key in ("away_bid", "away_offer") if row[key] is not None]
+
+    with Server(tmp_path, "--simulate") as server:
+        while not away_prices():
+            pass
+    with Server(tmp_path) as server:
+        assert away_prices() == []

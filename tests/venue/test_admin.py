@@ -1,37 +1,24 @@
 """The admin API."""
 
-import aiohttp
 import pytest
 
 from primebook import RequestRejected, Side
 from primebook.wire import orders
-from service.admin.calls import Post
-from service.admin.server import admin_port
-from service.admin.watch import Watch
+from support.api import open_api
 from support.harness import reports
 
 
 @pytest.fixture
 async def api(venue):
-    post = Post(Watch(venue.venue), "leader")
-    port = await venue.stack.enter_async_context(admin_port(venue.config, post))
-    session = await venue.stack.enter_async_context(aiohttp.ClientSession(f"http://127.0.0.1:{port}"))
-
-    async def call(method, path, status=200, headers=None, **options):
-        headers = {"Authorization": "Bearer DEMO"} | (headers or {})
-        async with session.request(method, path, headers=headers, **options) as response:
-            assert response.status == status, await response.text()
-            return await (response.json() if "json" in response.content_type else response.text())
-
-    call.post = post
-    return call
+    return await open_api(venue)
 
 
 async def test_everything_but_health_and_the_page_needs_the_token(api):
     wrong = {"Authorization": "Bearer NOPE"}
     for method, path in (("GET", "/metrics"), ("GET", "/api/books"), ("POST", "/api/day/close")):
         await api(method, path, 401, wrong)
-    await api("GET", "/api/status", 401, {"Host": "rebound.invalid"})
+    for host in ("rebound.invalid", "a:b", "localhost:b", "[", "localhost.invalid:80"):
+        await api("GET", "/api/status", 401, {"Host": host})
     for path in ("/healthz", "/readyz", "/"):
         await api("GET", path, 200, wrong)
     api.post.watch, api.post.role = None, "standby"
@@ -68,6 +55,7 @@ async def test_changes_take_effect_and_survive_a_restart(api, venue):
         ("PATCH", "/api/classes/XYZ", {"percent": 41}, 400, "percent must be from 0 to 40"),
         ("POST", "/api/series", {"symbol": "XYZ270115C00018000"}, 409, "already listed, as product 1"),
         ("POST", "/api/series", {"symbol": "XYZ200117C00018000"}, 400, "expired"),
+        ("POST", "/api/series", {"symbol": "XYZ290119C00018000", "underlying": "ABC"}, 409, "root XYZ is in class XYZ"),
         ("POST", "/api/series", {"sybmol": ""}, 400, "unknown field"),
         ("POST", "/api/day/open", None, 409, "already open"),
         ("POST", "/api/members/NONE/kill", None, 404, "unknown MPID"),
@@ -117,6 +105,7 @@ async def test_metrics(api, venue):
         'primebook_commands_total{type="paired_order"} 2.0',
         'primebook_rejects_total{reason="auction_in_progress"} 1.0',
         'primebook_auctions_total{ending="timer"} 1.0',
+        "primebook_log_lines_dropped_total 0.0",
         "primebook_timer_lateness_seconds_count 1.0",
         "primebook_sync_seconds_count 3.0",
         "primebook_latency_seconds_count 3.0",

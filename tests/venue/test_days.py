@@ -2,25 +2,15 @@
 
 import gc
 import sys
-from datetime import datetime
 
 import pytest
 
-from config.hours import EASTERN
 from primebook import Origin, RequestRejected, Side, TimeInForce
 from primebook.wire import feeds, mei, orders
-from support.harness import eventually, next_of, reports
+from support.harness import at, eventually, next_of, reports, until
 
 GTC = {"time_in_force": TimeInForce.GTC}
 HOUR = 3_600_000
-
-
-def at(text):
-    return int(datetime.fromisoformat(text).replace(tzinfo=EASTERN).timestamp()) * 10**9
-
-
-async def until(client, type):
-    return await anext(report async for report in client.reports() if isinstance(report, type))
 
 
 async def test_the_close_ends_auctions_and_cancels_all_but_gtc_orders(venue):
@@ -81,12 +71,21 @@ async def test_expired_options_are_delisted_and_the_demo_lists_new_ones(harness)
     assert not broker.strategies
 
 
+async def test_options_expire_at_the_close_and_not_at_the_next_open(harness):
+    await harness.start(start=at("2027-01-15 15:00"), venue={"hours": "09:30-16:00"})
+    broker = await harness.member("BRK01")
+    await broker.order(1, Side.BUY, 1, 100, **GTC)
+    await broker.advance_clock(HOUR)
+    assert [each.cause for each in await reports(broker, orders.Cancelled)] == ["expired"]
+    assert {series.expiry for series in broker.series.values()} == {"20270219"}
+
+
 async def test_set_hours_skip_nights_and_weekends(harness):
     await harness.start(start=at("2026-12-18 08:00"), venue={"hours": "09:30-16:00"})
     exchange, states = harness.venue.exchange, []
     for hours in (0, 2, 7, 18, 24, 24):
         harness.venue.sequencer.advance_clock(hours * HOUR)
-        harness.venue.days.keep_to_schedule()
+        harness.venue.sequencer.keep_schedule()
         states.append((exchange.open, exchange.date[-2:]))
     assert states == [(False, "18"), (True, "18"), (False, "18"), (False, "18"), (False, "18"), (True, "21")]
 

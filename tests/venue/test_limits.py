@@ -134,3 +134,45 @@ async def test_a_flood_holds_up_neither_another_member_nor_an_auction(harness):
     assert len(await reports(broker, orders.Filled)) == 2
     assert harness.venue.gateway.desks["BRK01"].stream.last < 1_000_000, "the flood was over too soon to show anything"
     flooder.close()
+
+
+async def test_a_steady_reader_is_not_cut_off_by_a_long_replay_among_live_fills(harness):
+    await harness.start(limits={"send_buffer_bytes": 65536, "messages_per_second": 10**8})
+    other = await harness.member("BRK02")
+    async with MemberClient(harness.address(), "BRK01", "DEMO") as broker:
+        await broker.order(1, Side.BUY, 999_999, 100)
+    for _ in range(60_000):  # more than the system's own buffers hold
+        harness.venue.gateway.desks["BRK01"].stream.add(b"ZZ" + bytes(130))
+    reader, numbers = await small_window(harness, "BRK01", sequence=1), []
+    while (body := await reader.packet()) not in (b"C", None):
+        numbers.append(int.from_bytes(body[1:9], "little"))
+        if len(numbers) % 500 == 0:
+            await other.order(1, Side.SELL, 1, 100)
+            reader.write(packet(b"1"))
+    assert body == b"C"
+    assert numbers == list(range(1, len(numbers) + 1))
+
+
+async def long_gap_fill(venue):
+    for _ in range(60_000):
+        venue.venue.sequencer.publisher.tom.send(b"Z" + bytes(130))
+    client = await venue.raw("FEED1", "tom")
+    client.write(packet(b"A" + (1).to_bytes(8, "little") + (10**6).to_bytes(8, "little")))
+    return client
+
+
+async def test_a_gap_fill_that_is_not_read_is_given_up(venue, monkeypatch):
+    monkeypatch.setattr("primebook._serving.session.STALL_SECONDS", 0.5)
+    await long_gap_fill(venue)
+    await eventually(lambda: not venue.venue.ports["tom"].sessions)
+
+
+async def test_a_slow_gap_fill_needs_no_heartbeats(venue):
+    client = await long_gap_fill(venue)
+    idler, received = await venue.raw("MM001"), 0
+    cut_off = asyncio.create_task(idler.until())
+    while not cut_off.done():  # so for longer than a silent client is borne
+        received += len([await client.packet() for _ in range(100)])
+        await asyncio.sleep(0.05)  # which makes 280 KB a second
+    *rest, goodbye = await client.until()
+    assert (received + len(rest), goodbye) == (60_026, b"GAthe request is answered")

@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from engine.commands import KillSwitch
+from engine.commands import KillSwitch, SetLimits
 from primebook import MemberClient, Origin, RequestRejected, Side, TimeInForce
 from primebook.wire import feeds, mei, mei_protection, orders
 from support.harness import next_of, reports
@@ -192,3 +192,34 @@ async def test_the_price_collar(harness):
     await rejected(broker.order(1, Side.BUY, 6, None), "price_collar")
     await broker.order(1, Side.BUY, 1, 160)
     await broker.order(1, Side.BUY, 4, None)
+
+
+async def test_a_login_is_held_to_its_origins_in_every_kind_of_request(harness):
+    logins = {"BRK01": {"secret": "DEMO", "roles": ["orders", "feeds"], "mpids": ["BR01"], "origins": ["firm"]}}
+    await harness.start(logins=logins | {"FEED1": {"secret": "DEMO", "roles": ["feeds"]}})
+    broker, ais = await harness.member("BRK01"), await harness.feed("ais")
+    await broker.prime(1, Side.BUY, 50, 100, origin=Origin.FIRM)
+    rfr = await next_of(ais, feeds.LiquidityEvent)
+    await broker.define_strategy({1: 1, 3: -1})
+    for origin in (Origin.CUSTOMER, Origin.MM):
+        await rejected(broker.order(2, Side.BUY, 1, 100, origin=origin), "not_permitted")
+        await rejected(broker.respond(rfr, 5, 99, origin=origin), "not_permitted")
+        await rejected(broker.complex_order(1, Side.BUY, 1, 5, origin=origin), "not_permitted")
+        await rejected(broker.complex_order({2: 1, 4: -1}, Side.BUY, 1, 5, origin=origin), "not_permitted")
+        await rejected(broker.prime(2, Side.BUY, 50, 100, origin=origin), "not_permitted")
+        await rejected(broker.prime(2, Side.BUY, 50, 100, origin=Origin.FIRM, contra_origin=origin), "not_permitted")
+    await rejected(broker.solicit(2, Side.BUY, 500, 100, origin=Origin.FIRM), "not_permitted")
+
+
+async def test_responses_and_complex_orders_are_held_to_the_limits_and_the_kill_switch(venue):
+    maker, broker, ais = await venue.member("MM001"), await venue.member("BRK01"), await venue.feed("ais")
+    await broker.prime(1, Side.BUY, 50, 100)
+    rfr = await next_of(ais, feeds.LiquidityEvent)
+    for change, size, reason in (
+        (SetLimits("MM01", 10, 0, 0), 11, "size_limit"),
+        (SetLimits("MM01", 0, 100_000, 0), 11, "notional_limit"),
+        (KillSwitch("MM01", True), 1, "kill_switch"),
+    ):
+        await venue.operate(change)
+        await rejected(maker.respond(rfr, size, 100), reason)
+        await rejected(maker.complex_order({2: 1, 4: -1}, Side.BUY, size, 100, origin=Origin.MM), reason)

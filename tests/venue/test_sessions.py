@@ -1,6 +1,5 @@
 """SesM on the gateway, seen by a client that shares no code with it."""
 
-import asyncio
 import struct
 
 import pytest
@@ -63,7 +62,7 @@ async def test_a_silent_client_gets_heartbeats_and_then_a_goodbye(venue):
 
 async def test_the_library_keeps_an_idle_connection_alive(venue):
     broker = await venue.member("BRK01", reconnect_seconds=0)
-    await asyncio.sleep(3.6)
+    assert await (await venue.raw("MM001")).until() == [b"GAnothing received for 3 s"]  # and it came later
     assert await broker.order(1, Side.BUY, 1, 100) == 1
 
 

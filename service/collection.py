@@ -1,0 +1,32 @@
+"""Garbage collection. A full pass over a large book outlasts an auction, so none runs until the day closes."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+NO_FULL_PASSES = 2**31 - 1
+YOUNG_OBJECTS = 2000
+
+
+def stop_full_passes() -> None:
+    gc.set_threshold(YOUNG_OBJECTS, gc.get_threshold()[1], NO_FULL_PASSES)
+
+
+def collect_everything() -> None:
+    """Does nothing in a process that has its ordinary full passes."""
+    if gc.get_threshold()[2] == NO_FULL_PASSES:
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Building millions of objects would otherwise set off full passes over them, again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
