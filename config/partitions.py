@@ -76,7 +76,7 @@ def _shifted(file: VenueFile, offset: int) -> VenueFile:
         return port and port + offset
 
     def feed(name: str) -> Feed:
-        targets = getattr(file.feeds, name).targets()
+        targets = file.feeds.named(name).targets()
         return Feed(moved(file.feeds.port(name)), [f"{host}:{moved(port)}" for host, port in targets])
 
     return replace(

@@ -71,8 +71,11 @@ class Feeds(Struct, frozen=True):
         if not _is_ipv4(self.interface):
             raise ValueError(f"interface must be an IPv4 address of this machine, not {self.interface!r}")
 
+    def named(self, name: str) -> Feed:
+        return {"ais": self.ais, "tom": self.tom, "ctom": self.ctom}[name]
+
     def port(self, name: str) -> int:
-        feed: Feed = getattr(self, name)
+        feed = self.named(name)
         return {"ais": 9002, "tom": 9003, "ctom": 9004}[name] if feed.port is None else feed.port
 
 

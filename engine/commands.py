@@ -221,14 +221,9 @@ class AdoptRules(Record, tag=26):
     revision: int
 
 
-Command = (
-    Tick
-    | OpenDay
-    | Configure
-    | ListSeries
-    | Halt
-    | Resume
-    | NewOrder
+# What a member asks for, under an id of its own.
+Request = (
+    NewOrder
     | Cancel
     | Replace
     | Quotes
@@ -237,13 +232,22 @@ Command = (
     | PairedOrder
     | Respond
     | AwayReport
-    | SetRouter
     | DefineStrategy
     | ComplexOrder
-    | CloseDay
     | MassCancel
     | ResetProtection
     | SetArm
+)
+Command = (
+    Request
+    | Tick
+    | OpenDay
+    | CloseDay
+    | Configure
+    | ListSeries
+    | Halt
+    | Resume
+    | SetRouter
     | SetLimits
     | KillSwitch
     | Disconnected

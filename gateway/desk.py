@@ -2,6 +2,7 @@
 
 from typing import Final, cast, final
 
+from engine import commands
 from engine.book import Book
 from engine.commands import Command
 from engine.events import Accepted, Event, Rejected
@@ -96,7 +97,13 @@ def verdict_of(events: list[Event]) -> Accepted | Rejected:
 
 
 def _instrument_of(command: Command) -> int:
-    legs = getattr(command, "legs", None)
-    return int(
-        legs[0][0] if legs else max([getattr(command, name, 0) for name in ("option", "instrument", "strategy")])
-    )
+    match command:
+        case commands.DefineStrategy() | commands.ComplexOrder() if command.legs:
+            return command.legs[0][0]
+        case commands.ComplexOrder():
+            return command.strategy
+        case commands.Respond():
+            return command.instrument
+        case commands.NewOrder() | commands.PairedOrder() | commands.CancelQuote() | commands.AwayQuote():
+            return command.option
+    return 0

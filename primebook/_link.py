@@ -74,6 +74,7 @@ class Socket(asyncio.Protocol):
         self._reason: PrimebookError = Disconnected("the connection was closed")
         self._last_sent = time.monotonic()
         self._silent_watches = 0
+        self._is_connected = False
 
     async def log_in(self, login: Login, address: str, session: int, sequence: int) -> None:
         request = LoginRequest(packets.VERSION, login.username, login.computer_id, login.protocol, session, sequence)
@@ -100,6 +101,7 @@ class Socket(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
+        self._is_connected = True
         self._watch()
 
     def data_received(self, data: bytes) -> None:
@@ -140,7 +142,7 @@ class Socket(asyncio.Protocol):
 
     def abort(self, reason: PrimebookError) -> None:
         self._reason = reason
-        if hasattr(self, "_transport") and not self.closed.done():
+        if self._is_connected and not self.closed.done():
             self._transport.abort()
 
     def _watch(self) -> None:

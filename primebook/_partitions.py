@@ -8,7 +8,7 @@ from typing import cast
 from msgspec.structs import replace
 
 from primebook._session import GatewaySession
-from primebook.wire import mei, orders
+from primebook.wire import mei, mei_protection, orders
 from primebook.wire.layout import Message
 
 IDS_PER_PARTITION = 10_000_000
@@ -56,13 +56,18 @@ class Partitions:
         return min(answers, key=_ignorance)
 
     def _session_for(self, request: Message) -> GatewaySession | None:
-        if legs := getattr(request, "legs", None):
-            return self._home_of(legs[0].product)
-        for field in ("product", "instrument", "strategy"):
-            if hasattr(request, field):
-                return self._home_of(getattr(request, field))
-        target = getattr(request, "target", 0)
-        return self._homes[0].get(target) or self._homes[1].get(target)
+        match request:
+            case orders.DefineStrategy() | orders.ComplexOrder() if request.legs:
+                return self._home_of(request.legs[0].product)
+            case orders.ComplexOrder() | mei.ComplexEQuote():
+                return self._home_of(request.strategy)
+            case orders.AuctionResponse() | mei_protection.SingleSideReset():
+                return self._home_of(request.instrument)
+            case orders.NewOrder() | orders.PairedOrder() | orders.CancelQuote() | orders.AwayQuote() | mei.EQuote():
+                return self._home_of(request.product)
+            case orders.CancelOrder() | orders.ReplaceOrder():
+                return self._homes[0].get(request.target) or self._homes[1].get(request.target)
+        return None
 
     def _home_of(self, instrument: int) -> GatewaySession:
         """For a partition that we were not given, any other, which will say where that one is."""
@@ -92,5 +97,9 @@ class Partitions:
 
 def _ignorance(answer: Message) -> int:
     """0 for an acceptance, 2 for "never heard of it", and 1 for any other refusal."""
-    word = answer.reason if isinstance(answer, orders.Rejected) else getattr(answer, "status", mei.OK)
+    word = mei.OK
+    if isinstance(answer, orders.Rejected):
+        word = answer.reason
+    elif isinstance(answer, mei_protection.OneStatus | mei_protection.ArmResponse):
+        word = answer.status
     return 0 if word == mei.OK else 2 if word in ("unknown_order", "U") else 1

@@ -7,22 +7,12 @@ from primebook._ids import FreeIds
 from primebook._link import Link, Listener, Login
 from primebook.errors import Disconnected, NotDelivered, PrimebookError
 from primebook.wire import mei, mei_protection, orders
+from primebook.wire.answers import Answer, id_of
 from primebook.wire.layout import Catalogue, Message
 
 REQUESTS_IN_FLIGHT_MAX = 100_000
 
 _REPORTS = Catalogue(mei.REPORTS + mei_protection.REPORTS + orders.REPORTS)
-_ANSWERS = (
-    orders.Accepted,
-    orders.Rejected,
-    orders.StrategyDefined,
-    orders.ClockTime,
-    mei.BulkQuoteResponse,
-    mei.EQuoteResponse,
-    mei_protection.OneStatus,
-    mei_protection.ArmResponse,
-    mei_protection.SingleSideResponse,
-)
 # Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
 _NOT_REPLAYED: tuple[type[Message], ...] = (
     mei.BulkQuote,
@@ -86,7 +76,7 @@ class GatewaySession(Listener):
         report = _REPORTS.decode(message)
         if report is None:
             return
-        id = getattr(report, "id", 0)
+        id = id_of(report)
         if not isinstance(report, orders.Rejected):
             self._ids.note_used(id)
         if isinstance(report, orders.EventStarted):
@@ -97,7 +87,7 @@ class GatewaySession(Listener):
             self.series.pop(report.product, None)
         elif isinstance(report, mei.StrategyUpdate):
             self.strategies[report.strategy] = report
-        if isinstance(report, _ANSWERS) and id in self._waiting:
+        if isinstance(report, Answer) and id in self._waiting:
             answer = self._waiting.pop(id)[1]
             if not answer.done():
                 answer.set_result(report)

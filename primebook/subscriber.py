@@ -3,7 +3,7 @@
 import ssl
 from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Protocol, Self, cast
 
 from primebook import _recovery
 from primebook._datagrams import DatagramSource
@@ -31,6 +31,12 @@ class Update(NamedTuple):
     message: Message
 
 
+class _Timed(Protocol):
+    """Every feed message but the one that tells the second."""
+
+    nanoseconds: int
+
+
 class _Decoder(Listener):
     def __init__(self, usage: Usage) -> None:
         self.inbox: Inbox[Update] = Inbox(usage)
@@ -56,10 +62,9 @@ class _Decoder(Listener):
         decoded = feeds.decode(message)
         if isinstance(decoded, feeds.SystemTime):
             self._second = decoded.seconds * SECOND
-        if decoded is not None:
-            self.inbox.put(
-                Update(sequence, self._second and self._second + getattr(decoded, "nanoseconds", 0), decoded)
-            )
+            self.inbox.put(Update(sequence, self._second, decoded))
+        elif decoded is not None:
+            self.inbox.put(Update(sequence, self._second and self._second + cast(_Timed, decoded).nanoseconds, decoded))
 
     def on_failed(self, error: PrimebookError) -> None:
         self.inbox.close(error)

@@ -34,7 +34,7 @@ def as_record(message: Message) -> dict[str, Any]:
 
 
 def field_by_field(message: Message) -> str:
-    values = [(field, getattr(message, field.name)) for field in layout_of(type(message)).fields]
+    values = zip(layout_of(type(message)).fields, msgspec.structs.astuple(message))
     words = [
         f"{field.name}={dollars(value) if 'P' in field.wire.name and value is not None else value}"
         for field, value in values
@@ -44,11 +44,10 @@ def field_by_field(message: Message) -> str:
 
 
 def feed_line(message: Message, names: Mapping[int, str]) -> str:
-    product = getattr(message, "product", 0)
-    name = names.get(product, f"product {product}") if product else f"strategy {getattr(message, 'strategy', 0)}"
+    name = _instrument_name(message, names)
     match message:
         case feeds.Series():
-            return f"listed  {series_name(message)} as product {product}"
+            return f"listed  {series_name(message)} as product {message.product}"
         case ctom.Strategy():
             legs = (f"{leg.side} {leg.ratio} {names.get(leg.product, leg.product)}" for leg in message.legs)
             return f"listed  {name}: {', '.join(legs)}"
@@ -72,6 +71,16 @@ def feed_line(message: Message, names: Mapping[int, str]) -> str:
         case feeds.SystemState():
             return f"{'closed' if message.status == 'C' else 'opened':7} session {message.session}"
     return field_by_field(message)
+
+
+def _instrument_name(message: Message, names: Mapping[int, str]) -> str:
+    if isinstance(message, feeds.LiquidityEvent | feeds.LastSale | feeds.OneSide | feeds.BothSides):
+        return names.get(message.product, f"product {message.product}")
+    if isinstance(
+        message, ctom.Strategy | ctom.StrategySale | ctom.ComplexLiquidityEvent | ctom.OneSide | ctom.StrategyTop
+    ):
+        return f"strategy {message.strategy}"
+    return ""
 
 
 def _side(price: int, size: int) -> str:

@@ -10,6 +10,7 @@ from itertools import chain
 from config.reading import unknown
 from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
 from primebook.wire import ctom, feeds, mei, orders
+from primebook.wire.answers import id_of
 from primebook.wire.layout import Message
 from service.describe import feed_line, field_by_field, series_name
 from service.scenario import translation
@@ -153,7 +154,7 @@ class Terminal:
             return False
         if isinstance(answer, orders.StrategyDefined):
             translation.name_strategy(self._cast, step, answer.strategy)
-        self._say(f"accepted {step.verb} {step.name or step.exchange}, id {getattr(answer, 'id', 0)}")
+        self._say(f"accepted {step.verb} {step.name or step.exchange}, id {id_of(answer)}")
         return True
 
     async def _read_reports(self) -> None:
@@ -162,7 +163,7 @@ class Terminal:
             self._tell(report)
 
     def _tell(self, report: Message) -> None:
-        name = self._cast.names.get(getattr(report, "id", 0), f"id {getattr(report, 'id', 0)}")
+        name = self._cast.names.get(id_of(report), f"id {id_of(report)}")
         match report:
             case orders.Filled() | mei.Execution() | orders.StrategyFilled() | orders.FilledAway():
                 what = (

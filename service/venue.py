@@ -161,7 +161,7 @@ class RunningVenue:
     def _start_datagrams(self) -> None:
         feeds, day = self.config.file.feeds, self.exchange.day
         for channel in self.sequencer.publisher.channels:
-            if targets := getattr(feeds, channel.name).targets():
+            if targets := feeds.named(channel.name).targets():
                 try:
                     self.senders.append(DatagramSender(channel.stream, day, targets, feeds.interface, feeds.hops))
                 except OSError as error:

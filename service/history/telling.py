@@ -33,15 +33,37 @@ def contra_terms(request: commands.PairedOrder) -> str:
 def order_lines(entry: Entry, catalogue: Catalogue, member: str, id: int) -> Iterator[str]:
     """What one command and its events have to say about an order."""
     command, lines = entry.command, []
-    ids = [getattr(command, name, None) for name in ("id", "target", "contra_id")]
-    if getattr(command, "member", "") == member and id in ids:
+    if (member, id) in _orders_named(command):
         reasons = [event.reason for event in entry.events if isinstance(event, events.Rejected)]
         lines.append(_request(command, catalogue) + (f": rejected, {reasons[0]}" if reasons else ""))
     for event in entry.events:
-        parties = [getattr(event, name, None) for name in ("party", "agency", "buyer", "seller", "taker", "maker")]
-        if any(isinstance(party, Party) and (party.member, party.id) == (member, id) for party in parties):
+        if any((party.member, party.id) == (member, id) for party in _parties(event)):
             lines.append(_happening(event, catalogue))
     return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
+
+
+def _orders_named(command: Command) -> list[tuple[str, int]]:
+    match command:
+        case commands.Cancel() | commands.Replace():
+            return [(command.member, command.id), (command.member, command.target)]
+        case commands.PairedOrder():
+            return [(command.member, command.id), (command.member, command.contra_id)]
+    return [(command.member, command.id)] if isinstance(command, commands.Request) else []
+
+
+def _parties(event: Event) -> list[Party]:
+    match event:
+        case events.Trade():
+            return [event.buyer, event.seller]
+        case events.ComplexTrade():
+            return [event.taker] if event.maker is None else [event.taker, event.maker]
+        case events.AuctionStarted() | events.AuctionEnded():
+            return [event.agency]
+        case events.Cancelled() | events.Carried() | events.RouteTimerStarted() | events.RouteTimerEnded():
+            return [event.party]
+        case events.Routed() | events.RouteReported() | events.RouteOverdue() | events.NotRouted():
+            return [event.party]
+    return []
 
 
 def _request(command: Command, catalogue: Catalogue) -> str:

@@ -100,7 +100,8 @@ class Broker:
 
     def _security(self, directory: Path) -> dict[str, Any]:
         settings = self._settings
-        options: dict[str, Any] = {key: getattr(settings, key) or None for key in ("user", "password", "token")}
+        login = {"user": settings.user, "password": settings.password, "token": settings.token}
+        options: dict[str, Any] = {key: value or None for key, value in login.items()}
         if settings.credentials:
             options["user_credentials"] = str(directory / settings.credentials)
         if settings.tls_ca or settings.tls_certificate:

@@ -209,7 +209,7 @@ class SqliteJournal:
             raise self._explain(error) from None
 
     def _explain(self, error: sqlite3.Error | OSError) -> VenueError:
-        code = getattr(error, "sqlite_errorname", "")
+        code = error.sqlite_errorname if isinstance(error, sqlite3.DatabaseError) else ""
         if code.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
             return Damaged(f"SQLite says: {error}").with_advice(self.name)
         if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):

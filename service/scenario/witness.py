@@ -56,8 +56,9 @@ class Witness:
     def _top_of(
         self, message: feeds.OneSide | feeds.BothSides | ctom.OneSide | ctom.StrategyTop
     ) -> dict[Side, PriceAndSize]:
-        is_simple = isinstance(message, feeds.OneSide | feeds.BothSides)
-        return self._tops[getattr(message, "product" if is_simple else "strategy"), not is_simple]
+        if isinstance(message, feeds.OneSide | feeds.BothSides):
+            return self._tops[message.product, False]
+        return self._tops[message.strategy, True]
 
     def read_answer(self, outcomes: Outcomes, subject: str, request: Message, answer: Message) -> None:
         if isinstance(answer, orders.Rejected):

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from primebook import Origin, Side, TimeInForce, cents, dollars
-from primebook.wire import ctom, feeds, mach, mei, mei_protection, orders
+from primebook.wire import answers, ctom, feeds, mach, mei, mei_protection, orders
 from primebook.wire.layout import layout_of
 from support import layout_tables
 from support.processes import REPOSITORY
@@ -41,6 +41,11 @@ def test_our_own_codes_are_ones_that_miax_has_never_used():
     own = orders.REQUESTS + orders.REPORTS
     assert len(sizes(own)) == len(own)
     assert not sizes(own).keys() & set(MIAX_CODES.split())
+
+
+def test_every_report_with_an_id_is_known_to_have_one():
+    reports = mei.REPORTS + mei_protection.REPORTS + orders.REPORTS
+    assert [each for each in reports if ("id" in each.__struct_fields__) != issubclass(each, answers.Identified)] == []
 
 
 def test_the_manual_has_the_declared_layouts():
