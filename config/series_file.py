@@ -7,7 +7,7 @@ from pathlib import Path
 
 from config.occ_search import is_occ_search, occ_listings
 from config.series import Listing, from_symbol, is_symbol
-from config.series_table import TERMS, Table, find_table, rows_of
+from config.series_table import TERMS, Table, find_table, rows_of, series_above
 from config.text import InputError, date_readings, parse_date, parse_dollars, read_text
 
 REPEATS_NAMED = 3
@@ -27,7 +27,7 @@ def parse_series(text: str, path: str, warn: Warn = lambda text: None) -> list[L
     lines = text.split("\n")
     first_lines: dict[Listing, int] = {}
     repeats = []
-    for number, listing in occ_listings(path, lines) if is_occ_search(lines) else _table_listings(path, lines):
+    for number, listing in occ_listings(path, lines) if is_occ_search(lines) else _table_listings(path, lines, warn):
         if first_lines.setdefault(listing, number) != number:
             repeats.append(f"line {number} repeats line {first_lines[listing]}")
     if repeats:
@@ -36,8 +36,10 @@ def parse_series(text: str, path: str, warn: Warn = lambda text: None) -> list[L
     return list(first_lines)
 
 
-def _table_listings(path: str, lines: list[str]) -> Iterator[tuple[int, Listing]]:
+def _table_listings(path: str, lines: list[str], warn: Warn) -> Iterator[tuple[int, Listing]]:
     table = find_table(path, lines)
+    for number in series_above(lines, table):
+        warn(f"{path}:{number}: looks like a series, but is above the table and is not listed")
     rows = [(number, _symbols(table, cells), _named(table, cells)) for number, cells in rows_of(path, lines, table)]
     day_first = _day_comes_first({row.get("expiry", "") for _, _, row in rows})
     marks = _decimal_marks(table, [row for _, _, row in rows])

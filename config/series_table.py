@@ -16,12 +16,13 @@ HEADINGS = {
     "symbol": (("symbol", "occ", "occsymbol", "osi", "osisymbol", "optionsymbol"), ()),
     "underlying": (("underlying", "underlyingsymbol", "class", "ticker"), ("underlyingticker", "stock", "actsymbol")),
     "root": (("root", "rootsymbol", "securitysymbol"), ("optionroot", "productsymbol", "tradingclass", "osiroot")),
-    "expiry": (("expiry", "expiration", "expirydate", "expirationdate", "expires"), ("expdate", "exdate", "maturity")),
+    "expiry": (("expiry", "expiration", "expirydate", "expirationdate", "expires"), ("expdate", "maturity")),
     "strike": (("strike", "strikeprice"), ("exerciseprice",)),
-    "type": (("type", "callput", "putcall", "callorput", "right", "cp", "optiontype"), ("contracttype", "cpflag")),
+    "type": (("type", "callput", "putcall", "callorput", "right", "cp", "optiontype"), ("contracttype",)),
 }
 EXPECTED = "a column of OCC symbols, or a header with underlying, expiry, strike and type"
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error
+_LIKE_A_SERIES = re.compile(r"\d{6}[CP]\d|^(?=.*\d{2})(.*[,;\t|])?[\" ]*(call|put|c|p)[\" ]*([,;\t|]|$)", re.IGNORECASE)
 _NEARLY_A_SYMBOL = re.compile(r"[\w:.]* *\d{5,7}[CP]\d{6,9}", re.IGNORECASE)
 
 
@@ -51,12 +52,22 @@ def find_table(path: str, lines: list[str]) -> Table:
     raise InputError(f"{path}: no series found: {_what_is_missing(lines)}")
 
 
+def series_above(lines: list[str], table: Table) -> list[int]:
+    """The numbers of the lines that were taken for a title or a header, though they look like series."""
+    above = enumerate(lines[: table.lines_before], 1)
+    return [number for number, line in above if _LIKE_A_SERIES.search(line) and not _COMMENT.match(line)]
+
+
 def rows_of(path: str, lines: list[str], table: Table) -> Iterator[tuple[int, list[str]]]:
     """Each with its line's number. Empty rows, comments and repeats of the header are left out."""
     reader = csv.reader(lines[table.lines_before :], delimiter=table.separator, skipinitialspace=True)
+    number = table.lines_before
     try:
         for raw in reader:
-            cells, number = [cell.strip() for cell in raw], table.lines_before + reader.line_num
+            first, number = number + 1, table.lines_before + reader.line_num
+            if first < number and any(map(_LIKE_A_SERIES.search, lines[first:number])):
+                raise InputError(f"{path}:{first}: a quotation mark here is not closed, and takes in the rows below")
+            cells = [cell.strip() for cell in raw]
             if table.header and any(cells[len(table.header) :]):
                 raise InputError(
                     f"{path}:{number}: has more cells than there are columns; is there a stray {table.separator!r}?"

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from enum import StrEnum
+from numbers import Number
 
 
 class Side(StrEnum):
@@ -44,7 +45,7 @@ def cents(text: str | float | Decimal) -> int:
 
 def _written(number: float | Decimal) -> str:
     """A float's last bits are noise, as in 0.1 + 0.2."""
-    if isinstance(number, bool):
+    if isinstance(number, bool) or not isinstance(number, Number):
         return ""
     text = f"{number:f}" if isinstance(number, Decimal) else f"{number:.9f}"
     return text.rstrip("0") if "." in text else text

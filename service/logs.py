@@ -105,6 +105,7 @@ def configure(quiet: bool = False, background: bool = False) -> None:
         sink = BackgroundSink()
         logging.basicConfig(handlers=[_Forwarder()], force=True)
         logging.captureWarnings(True)
+        sys.excepthook = lambda *failure: log.critical("stopped by a fault", exc_info=failure)
     renderers: list[Processor] = [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     if sys.stderr.isatty():
         # Values are shown by repr, so that text from a client cannot carry control codes to the terminal.

@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, suppress
 from itertools import chain
 
 from config.reading import unknown
+from engine.terms import Side
 from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
 from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.answers import id_of
@@ -194,6 +195,9 @@ class Terminal:
         async for _, _, event in ais:
             if isinstance(event, feeds.LiquidityEvent | ctom.ComplexLiquidityEvent):
                 key = (event.product, False) if isinstance(event, feeds.LiquidityEvent) else (event.strategy, True)
-                if event.type != "R":
+                if event.type == "R":  # no feed tells of an end, so `respond` answers whatever began last
+                    self._cast.auctions.pop(key, None)
+                    self._cast.route_timers[key[0], Side(event.side)] = event.event
+                else:
                     self._cast.auctions[key] = event.event
                 self._say(feed_line(event, {key[0]: f"option {key[0]}"}))

@@ -20,7 +20,7 @@ from feeds.server import FeedServer
 from gateway.reports.reference import greet_newcomers
 from gateway.server import Gateway
 from service import access, listing
-from service.clock import Clock
+from service.clock import SECOND, Clock
 from service.collection import no_collection
 from service.committer import Committer
 from service.days import Days
@@ -58,6 +58,8 @@ class RunningVenue:
         """`cleanup` withdraws what an earlier run left behind, before anything can trade with it."""
         if clock.now() > LATEST_TIME:
             raise VenueError("the system clock is past the start of 2096, where the venue cannot run: set it right")
+        if not clock.manual and (ahead := (state.engine.exchange.now - clock.now()) // SECOND) > 0:
+            log.warning("the journal is ahead of the system clock, so the venue's clock is too", seconds=ahead)
         clock.advance_to(state.engine.exchange.now)
         listing.check_agreement(config, state.profile, state.engine.exchange, clock.now())
         logins, limits = access.gateway_logins(config), access.port_limits(config)

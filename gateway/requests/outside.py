@@ -40,8 +40,8 @@ def advance_clock(desk: Desk, message: bytes) -> None:
             desk.venue.advance_clock(milliseconds)
     except ClockIsReal as error:
         raise Refusal("not_permitted", str(error)) from None
-    except ValueError as error:
-        raise Refusal("bad_field", str(error)) from None
+    except ValueError as fault:
+        raise Refusal("bad_field", str(fault)) from None
     ais, tom, ctom = [desk.venue.outbox.stream(feed).last for feed in ("ais", "tom", "ctom")]
     desk.stream.add_unsequenced(orders.ClockTime(id, desk.venue.now(), ais, tom, ctom).encode())
     desk.venue.keep_schedule()

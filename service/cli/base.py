@@ -6,10 +6,17 @@ import click
 
 from config.text import InputError
 from primebook import PrimebookError
+from service import logs
 from service.errors import VenueError
 
 
-class _BadInput(click.ClickException):
+class _Failure(click.ClickException):
+    def show(self, file: object = None) -> None:
+        """By way of the log, so that a reader that has stalled cannot keep a failed venue from exiting."""
+        logs.sink.write(f"Error: {self.message}")
+
+
+class _BadInput(_Failure):
     exit_code = 2
 
 
@@ -20,7 +27,7 @@ class _Program(click.Group):
         except InputError as error:
             raise _BadInput(str(error)) from None
         except (VenueError, PrimebookError) as error:
-            raise click.ClickException(str(error)) from None
+            raise _Failure(str(error)) from None
 
     def list_commands(self, context: click.Context) -> list[str]:
         return list(self.commands)

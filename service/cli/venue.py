@@ -62,8 +62,6 @@ def serve(config: Path | None, partition: int | None, data: Path, simulate: bool
         structlog.get_logger().warning("deposed; starting again as a standby", cause=str(deposed))
         logs.sink.flush()
         os.execv(sys.executable, [sys.executable, *sys.orig_argv[1:]])
-    finally:
-        logs.sink.flush()
 
 
 def _warn_of_other_journal(venue: Config, data: Path) -> None:

@@ -32,6 +32,8 @@ def check_present(path: Path, snapshots: bool) -> None:
     """A journal appears whole, so one that is empty, or missing among its own files, has been lost."""
     if path.exists() and path.stat().st_size:
         return
+    if path.is_symlink() and not path.exists():
+        raise VenueError(f"{path} is a link to {path.readlink()}, which is missing: is its volume mounted?")
     witness = log_of(path).name if log_of(path).exists() else "snapshots" if snapshots else ""
     if witness or path.exists():
         state = ("empty" if path.exists() else "missing") + (f" beside its {witness}" if witness else "")

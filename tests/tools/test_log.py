@@ -13,7 +13,7 @@ import pytest
 from primebook import Disconnected, MemberClient, Side
 from service.logs import LINES_WAITING_MAX
 from support.lossy import free_ports
-from support.processes import VENUE_FILE, Server
+from support.processes import VENUE_FILE, Server, primebook
 from support.raw import RawClient
 
 
@@ -75,3 +75,13 @@ async def test_a_reader_that_has_stalled_holds_up_nothing_and_hears_what_it_miss
         dropped = await venue.dropped()
         assert dropped > 100
         assert next(each for each in map(json.loads, log) if "dropped" in each["event"])["in_all"] >= dropped
+
+
+def test_a_venue_that_fails_exits_though_nobody_reads_why(tmp_path):
+    reader, writer = os.pipe()
+    os.write(writer, bytes(fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/journal.sqlite3").symlink_to(tmp_path / "unmounted/journal.sqlite3")
+    with os.fdopen(reader), os.fdopen(writer, "w"), Server(tmp_path, wait=False, stderr=writer) as server:
+        assert server.process.wait(60) == 1
+    assert "is its volume mounted?" in primebook("report", server.data).stderr

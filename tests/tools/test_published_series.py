@@ -69,3 +69,24 @@ def test_the_rest_of_a_file_settles_what_a_row_means(text, strikes):
 def test_a_refusal_names_what_is_missing_or_wrong(text, message):
     with pytest.raises(InputError, match=message):
         parse_series(text, "file")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{SDS} (new)\n{SDS1}",
+        f".SDS360118C20\n{SDS1}",
+        "X,2036-01-18,15,call\nclass,expiry,strike,type\nX,2036-01-18,20,C",
+    ],
+)
+def test_a_series_above_the_table_is_named(text):
+    warnings = []
+    assert len(parse_series(text, "file", warnings.append)) == 1
+    assert warnings == ["file:1: looks like a series, but is above the table and is not listed"]
+
+
+def test_a_stray_quotation_mark_swallows_no_row():
+    header = "class,expiry,strike,type,note\n"
+    assert len(parse_series(f'{header}X,2036-01-18,20,C,"two\nlines"\nX,2036-01-18,22,C,', "file")) == 2
+    with pytest.raises(InputError, match="file:2: a quotation mark here is not closed"):
+        parse_series(f'{header}X,2036-01-18,20,C,"new\nX,2036-01-18,22,C,a', "file")

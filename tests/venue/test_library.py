@@ -133,7 +133,7 @@ def test_cents_takes_numbers(price, expected):
     assert cents(price) == expected
 
 
-@pytest.mark.parametrize("price", [1.055, Decimal("1.051"), float("nan"), float("inf"), True])
+@pytest.mark.parametrize("price", [1.055, Decimal("1.051"), float("nan"), float("inf"), True, None])
 def test_cents_never_rounds_a_price(price):
     with pytest.raises(ValueError, match="at most two decimals"):
         cents(price)
