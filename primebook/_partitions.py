@@ -61,7 +61,7 @@ class Partitions:
                 return self._home_of(request.legs[0].product)
             case orders.ComplexOrder() | mei.ComplexEQuote():
                 return self._home_of(request.strategy)
-            case orders.AuctionResponse() | mei_protection.SingleSideReset():
+            case orders.AuctionResponse():
                 return self._home_of(request.instrument)
             case orders.NewOrder() | orders.PairedOrder() | orders.CancelQuote() | orders.AwayQuote() | mei.EQuote():
                 return self._home_of(request.product)
