@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook service -type f -not -name '*.pyc')
+SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
 
 .PHONY: run test test-oldest lint bench docs clean
 
@@ -10,12 +10,12 @@ run: .venv/primebook
 # Everything against the installed, compiled build; then the rules again, interpreted from the source.
 test: .venv/with-test
 	$(BIN)/pytest -q -n 2
-	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/rules
+	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/engine
 
 # The oldest version of each dependency that pyproject.toml allows, against the tests that use them most.
 test-oldest: .venv-oldest/installed
-	PYTHONPATH=. .venv-oldest/bin/pytest -q -n 2 tests/durability/test_journals.py tests/durability/test_old_journals.py \
-		tests/venue/test_admin.py tests/venue/test_library.py tests/tools/test_config.py tests/tools/test_operating.py
+	PYTHONPATH=. .venv-oldest/bin/pytest -q -n 2 tests/journal/test_journals.py tests/journal/test_old_journals.py \
+		tests/admin/test_api.py tests/client/test_library.py tests/config tests/cli/test_operating.py
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

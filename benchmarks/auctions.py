@@ -4,11 +4,12 @@ import time
 from collections.abc import Iterator
 
 from books import run_engine
-from engine.commands import PairedOrder, Quotes, Respond, Tick
-from engine.events import Trade
-from engine.terms import MILLISECOND, Origin, Side
 from flows import MIDDLE, TIME, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
+from primebook.engine.commands import PairedOrder, Quotes, Respond, Tick
+from primebook.engine.events import Trade
+from primebook.engine.terms import MILLISECOND
+from primebook.terms import Origin, Side
 
 RUNNING = 1000
 AUCTIONS = 15_000

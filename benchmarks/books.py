@@ -13,11 +13,11 @@ from typing import Any
 import liquibook
 import pyorderbook
 
-from engine.commands import Cancel, Command, NewOrder, Quotes
-from engine.events import Trade
-from engine.terms import Origin, Side
 from flows import MIDDLE, TIME, Action, deep_flow, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
+from primebook.engine.commands import Cancel, Command, NewOrder, Quotes
+from primebook.engine.events import Trade
+from primebook.terms import Origin, Side
 
 Book = Callable[[list[Action]], tuple[float, int | None]]  # the seconds taken, and the volume if comparable
 

@@ -3,12 +3,12 @@
 import random
 from functools import cache
 
-from engine.commands import Cancel, Configure, ListSeries, NewOrder, OpenDay
-from engine.core import Engine
-from engine.events import Trade
-from engine.record import Series
-from engine.settings import Settings
-from engine.terms import Origin, Side
+from primebook.engine.commands import Cancel, Configure, ListSeries, NewOrder, OpenDay
+from primebook.engine.core import Engine
+from primebook.engine.events import Trade
+from primebook.engine.record import Series
+from primebook.engine.settings import Settings
+from primebook.terms import Origin, Side
 
 MIDDLE = 1000
 TIME = 1_800_000_000 * 10**9

@@ -52,7 +52,7 @@ def _with_a_million_resting() -> Runs:
             saturate({line: resting}, IN_FLIGHT)
         with Line(venue.address(), "BRK1") as line:
             quiet = on_schedule(line, frames[:count], LARGE_RATE)
-        command = [sys.executable, "-P", "-m", "service", "admin", "--url", venue.address("admin"), "snapshot"]
+        command = [sys.executable, "-P", "-m", "primebook", "admin", "--url", venue.address("admin"), "snapshot"]
         during: list[float] = []
         with (
             servers.process("nice", *command, stdout=subprocess.DEVNULL) as request,

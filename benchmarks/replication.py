@@ -12,7 +12,7 @@ from statistics import median
 import servers
 from measuring import Figure, interleaved, ratio
 from primebook import MemberClient, NotDelivered, Side
-from service.cluster import NatsServers
+from primebook.cli.local_cluster import NatsServers
 from throughput import order_rate
 
 ROUNDS = 3
@@ -24,7 +24,7 @@ def free_ports(number: int) -> list[int]:
         return [probe.getsockname()[1] for probe in probes]
 
 
-async def outage(leader: servers.Venue, addresses: list[str]) -> float:
+async def outage(leader: servers.VenueProcess, addresses: list[str]) -> float:
     """From the kill until the library, reconnecting by itself, has a new order acknowledged."""
     async with MemberClient(addresses, "BRK1", "DEMO") as broker:
         await broker.order(1, Side.BUY, 1, 100)

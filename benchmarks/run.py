@@ -14,7 +14,7 @@ import replication
 import scale
 import strategies
 import throughput
-from engine.core import is_compiled
+from primebook.engine.core import is_compiled
 
 BENCHMARKS = {
     "books": books.against_liquibook,

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from functools import partial
 from multiprocessing.connection import Connection
 
-from engine.commands import Cancel, NewOrder
-from engine.terms import Origin, Side
 from flows import MIDDLE, TIME, open_engine
 from measuring import Figure, interleaved, ratio
+from primebook.engine.commands import Cancel, NewOrder
+from primebook.terms import Origin, Side
 
 LARGE_OPTIONS = 100_000
 ORDERS_EACH = 10

@@ -18,7 +18,7 @@ TOKEN = "DEMO"
 
 
 @dataclass(frozen=True)
-class Venue:
+class VenueProcess:
     process: subprocess.Popen[bytes]
     directory: Path
 
@@ -52,7 +52,7 @@ def process(*command: object, **options: Any) -> Iterator[subprocess.Popen[bytes
 
 
 @contextmanager
-def venue(options: int = 1, makers: bool = False, journal: str = "", port: int = 0) -> Iterator[Venue]:
+def venue(options: int = 1, makers: bool = False, journal: str = "", port: int = 0) -> Iterator[VenueProcess]:
     """`primebook serve` as shipped, sending every feed to an A and a B socket. Only the rate limits are lifted."""
     with ExitStack() as stack:
         directory = stack.enter_context(scratch())
@@ -80,10 +80,10 @@ def venue(options: int = 1, makers: bool = False, journal: str = "", port: int =
 
 
 @contextmanager
-def serve(directory: Path, config: Path) -> Iterator[Venue]:
-    command = [sys.executable, "-P", "-m", "service", "serve", "--config", config, "--data", directory / "data"]
+def serve(directory: Path, config: Path) -> Iterator[VenueProcess]:
+    command = [sys.executable, "-P", "-m", "primebook", "serve", "--config", config, "--data", directory / "data"]
     with (directory / "log").open("w") as log, process(*command, stderr=log) as running:
-        yield Venue(running, directory)
+        yield VenueProcess(running, directory)
 
 
 @contextmanager

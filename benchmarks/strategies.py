@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterator
 from functools import partial
 
-from engine.commands import ComplexOrder, QuoteEntry, Quotes
-from engine.core import Engine
-from engine.terms import Origin, Side
 from flows import MIDDLE, TIME, open_engine
 from measuring import Figure, interleaved, ratio
+from primebook.engine.commands import ComplexOrder, QuoteEntry, Quotes
+from primebook.engine.core import Engine
+from primebook.terms import Origin, Side
 
 OPTIONS = 1000
 STRATEGIES = 10_000

@@ -12,11 +12,10 @@ import servers
 from flows import standard_flow
 from load import Line, order_frames, round_trips, saturate
 from measuring import Figure, interleaved, ratio
-from primebook import Side
+from primebook.journal.location import Location
+from primebook.journal.recovery import recover
+from primebook.journal.sqlite import FILE_NAME
 from primebook.wire import mei, sesm
-from service.journal.location import Location
-from service.journal.recovery import recover
-from service.journal.sqlite import FILE_NAME
 from strategies import bulk
 
 IN_FLIGHT = 1000
@@ -35,7 +34,7 @@ def echo_rate() -> float:
         return saturate({line: standard_frames() * 3}, IN_FLIGHT)
 
 
-def order_rate(venue: servers.Venue) -> float:
+def order_rate(venue: servers.VenueProcess) -> float:
     with Line(venue.address(), "BRK1") as line:
         return saturate({line: standard_frames()}, IN_FLIGHT)
 
@@ -70,7 +69,7 @@ def bulk_frames(chance: random.Random, in_order: bool) -> list[bytes]:
     frames = []
     for id in range(BULKS_EACH):
         sides = bulk(chance, products[25 * id : 25 * id + 25])
-        entries = [mei.QuoteEntry(product, price or 0, size, Side(side)) for product, side, price, size in sides]
+        entries = [mei.QuoteEntry(product, price or 0, size, side) for product, side, price, size in sides]
         frames.append(sesm.unsequenced(mei.BulkQuote(id, "", 0, len(entries), entries).encode()))
     return frames
 

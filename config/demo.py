@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from importlib import resources
 from typing import Any
 
-from config.loader import Config, build, build_with_environment, parse
-from config.series import Listing
+from .loader import Config, build, build_with_environment, parse
+from .series import Listing
 
 SOURCE = "the demo venue"
 STRIKES = {"XYZ": (1800, 2000, 2200), "ABC": (4500, 5000, 5500)}
@@ -16,7 +16,7 @@ EXPIRIES = 2
 
 def demo_config(changes: dict[str, Any] | None = None) -> Config:
     """`changes` replace whole sections of the demo's venue file, and then the environment is not read."""
-    table = parse(resources.files("config").joinpath("demo.toml").read_text(), SOURCE)
+    table = parse(resources.files("primebook.config").joinpath("demo.toml").read_text(), SOURCE)
     return dataclasses.replace(
         build_with_environment(table, SOURCE) if changes is None else build(table | changes, SOURCE),
         listings=demo_listings,

@@ -13,7 +13,7 @@ _RANGE = re.compile(r"(\d\d?):(\d\d) *(?:-|\u2013|to) *(\d\d?):(\d\d)")
 
 @dataclass(frozen=True)
 class Schedule:
-    """With no `closes`, a day lasts from midnight to midnight, weekends too. Times are US Eastern."""
+    """With no `closes`, a day time_in_force from midnight to midnight, weekends too. Times are US Eastern."""
 
     automatic: bool = True
     opens: time = time.min

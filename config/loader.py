@@ -12,15 +12,16 @@ from typing import Any
 
 import msgspec
 
-from config.environment import override
-from config.hours import Schedule, parse_hours
-from config.reading import read_section, unknown
-from config.schema import Login, Role, VenueFile
-from config.series import Listing, check_underlying, from_symbol
-from config.series_file import read_series
-from config.settings import changed
-from config.text import InputError, read_text
-from engine.settings import Settings
+from primebook.engine.settings import Settings
+
+from .environment import override
+from .hours import Schedule, parse_hours
+from .schema import Login, Role, VenueFile
+from .sections import read_section, unknown
+from .series import Listing, check_underlying, from_symbol
+from .series_file import read_series
+from .settings import changed
+from .text import InputError, read_text
 
 VENUE_FILE_BYTES_MAX = 16 * 2**20
 _USERNAME = re.compile(r"[A-Z0-9]{1,5}")

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from config.series import Listing
-from config.series_table import TITLE_LINES_MAX
-from config.text import InputError
+from .series import Listing
+from .series_table import TITLE_LINES_MAX
+from .text import InputError
 
 _HEADER = ["productsymbol", "year", "month", "day", "integer", "dec"]
 _TITLE = re.compile(r"\W*series search results for ([A-Z0-9./]+)", re.IGNORECASE)

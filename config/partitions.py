@@ -4,9 +4,9 @@ import dataclasses
 
 from msgspec.structs import replace
 
-from config.loader import Config
-from config.schema import Feed, Partition, VenueFile
-from config.text import InputError
+from .loader import Config
+from .schema import Feed, Partition, VenueFile
+from .text import InputError
 
 PARTITIONS_MAX = 400  # which keeps their product IDs within 32 bits
 PORT_STEP = 10

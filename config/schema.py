@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
 
-from engine.terms import MAX_SIZE, Origin
+from primebook.engine.terms import MAX_SIZE
+from primebook.terms import Origin
 
 Port = Annotated[int, Meta(ge=0, le=65535)]
 Mpid = Annotated[str, Meta(pattern=r"^[A-Za-z0-9]{1,4}\Z", description="1 to 4 letters or digits")]
@@ -21,7 +22,7 @@ class Role(StrEnum):
     FEEDS = "feeds"
 
 
-class Venue(Struct, frozen=True):
+class VenueSection(Struct, frozen=True):
     host: str = "127.0.0.1"
     hours: str = "always"
     series: str = ""
@@ -159,7 +160,7 @@ class Login(Struct, frozen=True):
 
 
 class VenueFile(Struct, frozen=True):
-    venue: Venue = field(default_factory=Venue)
+    venue: VenueSection = field(default_factory=VenueSection)
     gateway: Gateway = field(default_factory=Gateway)
     feeds: Feeds = field(default_factory=Feeds)
     admin: Admin = field(default_factory=Admin)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from engine.terms import MAX_PRICE
+from primebook.engine.terms import MAX_PRICE
 
 EXAMPLE = "XYZ   270716C00020000"
 _OCC_SYMBOL = re.compile(r"(?:O:|[.])?([A-Z0-9]{1,6}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from config.occ_search import is_occ_search, occ_listings
-from config.series import Listing, from_symbol, is_symbol
-from config.series_table import TERMS, Table, find_table, rows_of, series_above
-from config.text import InputError, date_readings, parse_date, parse_dollars, read_text
+from .occ_search import is_occ_search, occ_listings
+from .series import Listing, from_symbol, is_symbol
+from .series_table import TERMS, Table, find_table, rows_of, series_above
+from .text import InputError, date_readings, parse_date, parse_dollars, read_text
 
 REPEATS_NAMED = 3
 UNDERLYING_LENGTH_MAX = 11

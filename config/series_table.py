@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from config.series import EXAMPLE, is_symbol
-from config.text import InputError
+from .series import EXAMPLE, is_symbol
+from .text import InputError
 
 SEPARATORS = ",;\t|"
 TITLE_LINES_MAX = 20

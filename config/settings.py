@@ -5,9 +5,11 @@ from typing import Any
 
 import msgspec
 
-from config.reading import read_value, unknown
-from config.text import parse_dollars
-from engine.settings import PRICE_SETTINGS, Settings
+from primebook.engine.settings import PRICE_SETTINGS, Settings
+from primebook.prices import dollars
+
+from .sections import read_value, unknown
+from .text import parse_dollars
 
 _FIELDS = {field.name: field for field in msgspec.structs.fields(Settings)}
 
@@ -26,7 +28,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 def spelled(settings: Settings) -> dict[str, str]:
     """The settings that differ from the defaults, in the words that `changed` reads."""
     return {
-        name: f"{value // 100}.{value % 100:02}" if name in PRICE_SETTINGS else _word(value)
+        name: dollars(value) if name in PRICE_SETTINGS else _word(value)
         for name, value in msgspec.to_builtins(settings).items()
         if value != _FIELDS[name].default
     }

@@ -7,8 +7,8 @@ from datetime import date
 from importlib import resources
 from pathlib import Path
 
-from config.demo import demo_listings
-from config.text import InputError
+from .demo import demo_listings
+from .text import InputError
 
 VENUE_FILE = "venue.toml"
 SERIES_FILE = "series.csv"
@@ -17,7 +17,7 @@ SERIES_FILE = "series.csv"
 def write_starter(directory: Path, host: str, today: date) -> None:
     """Never replaces a venue file. A series file that is already there is kept and used."""
     logins = {name: _secret() for name in ("maker", "broker", "away", "feeds")}
-    template = string.Template(resources.files("config").joinpath("template.toml").read_text())
+    template = string.Template(resources.files("primebook.config").joinpath("template.toml").read_text())
     text = template.substitute(logins, host=host, token=secrets.token_hex(24))
     rows = [
         f"{each.underlying},{each.expiry},{each.strike // 100},{'call' if each.call else 'put'}\n"

@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from contextlib import suppress
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 
+from primebook.prices import cents
+
 FILE_BYTES_MAX = 256 * 1024 * 1024
-MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+MONTHS = "january february march april may june july august september october november december".split()
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,7 +20,6 @@ _MARKS = (
 )
 _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[-+]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-_DOLLARS = re.compile(r"\$?(\d{1,12}(\.\d{0,12})?|\.\d{1,12})", re.ASCII)
 
 
 class InputError(Exception):
@@ -94,10 +95,11 @@ def date_readings(text: str) -> dict[bool, date]:
 
 
 def parse_dollars(text: str) -> int:
-    """A price of zero or more, in cents."""
-    if _DOLLARS.fullmatch(text) is None:
-        raise ValueError(f"{text!r} is not a price in dollars, such as 1.05")
-    cents = Decimal(text.lstrip("$")) * 100
-    if cents != int(cents):
+    """A price of zero or more, as a spreadsheet may write it."""
+    plain = re.sub(r"(?<=\.\d\d)0+$", "", text.removeprefix("$"))
+    if re.fullmatch(r"\d*\.\d{3,}", plain):
         raise ValueError(f"{text!r} is not a whole number of cents")
-    return int(cents)
+    with suppress(ValueError):
+        if plain[:1] not in "+-":
+            return cents(plain)
+    raise ValueError(f"{text!r} is not a price in dollars, such as 1.05")

@@ -1,8 +1,10 @@
 """What the engine can be told. `member` is an MPID, and `id` is the member's own number for the request."""
 
-from engine.record import Legs, Record, Series
-from engine.settings import Settings
-from engine.terms import Kind, Origin, Side, TimeInForce
+from primebook.terms import Origin, Side, TimeInForce
+
+from .record import Legs, Record, Series
+from .settings import Settings
+from .terms import Kind
 
 
 class Tick(Record, tag=1):
@@ -176,7 +178,7 @@ class MassCancel(Record, tag=20):
     member: str
     id: int
     underlying: str  # "" is every class
-    locks: int  # see `engine.member`
+    locks: int  # see `state.member`
 
 
 class ResetProtection(Record, tag=21):

@@ -1,18 +1,24 @@
-"""The engine's front door."""
+"""The engine's interface: a command in, its events out."""
 
 from collections.abc import Callable
 from typing import Any, Final, cast, final
 
-from engine import away, commands, day, handling, operations, orders, protection, quotes, routing
-from engine.auctions import ending, responses, starting
-from engine.auctions.auction import Auction
-from engine.commands import Command
-from engine.events import Event
-from engine.exchange import Exchange
-from engine.revisions import REVISION
-from engine.routes import Route, RouteTimer
-from engine.strategies import entry, watching
-from engine.terms import Ending
+from . import commands
+from .auctions import ending, responses, starting
+from .commands import Command
+from .complex import order_entry as complex_entry
+from .complex import triggers
+from .continuous import away, order_entry, quotes
+from .day import open_close, operations
+from .events import Event
+from .matching import handling
+from .revisions import REVISION
+from .risk import protection
+from .routing import isos
+from .state.auction import Auction
+from .state.exchange import Exchange
+from .state.route import Route, RouteTimer
+from .terms import Ending
 
 
 def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
@@ -22,7 +28,7 @@ def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
 _NEW_ORDER: Final[object] = commands.NewOrder
 _CANCEL: Final[object] = commands.Cancel
 HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
-    commands.Replace: orders.replace,
+    commands.Replace: order_entry.replace,
     commands.Quotes: quotes.bulk_quote,
     commands.CancelQuote: quotes.cancel_quote,
     commands.AwayQuote: away.away_quote,
@@ -30,8 +36,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.SetRouter: away.set_router,
     commands.PairedOrder: starting.paired_order,
     commands.Respond: responses.respond,
-    commands.DefineStrategy: entry.define_strategy,
-    commands.ComplexOrder: entry.complex_order,
+    commands.DefineStrategy: complex_entry.define_strategy,
+    commands.ComplexOrder: complex_entry.complex_order,
     commands.Tick: _let_time_pass,
     commands.MassCancel: protection.mass_cancel,
     commands.ResetProtection: protection.reset,
@@ -39,8 +45,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.SetLimits: protection.set_limits,
     commands.KillSwitch: protection.kill_switch,
     commands.Disconnected: protection.disconnected,
-    commands.OpenDay: day.open_day,
-    commands.CloseDay: day.close_day,
+    commands.OpenDay: open_close.open_day,
+    commands.CloseDay: open_close.close_day,
     commands.AdoptRules: operations.adopt_rules,
     commands.Configure: operations.configure,
     commands.ListSeries: operations.list_series,
@@ -69,9 +75,9 @@ class Engine:
         exchange.now = time
         kind = type(command)
         if kind is _NEW_ORDER:  # the two commonest skip the table, for a direct call
-            orders.new_order(exchange, cast(commands.NewOrder, command))
+            order_entry.new_order(exchange, cast(commands.NewOrder, command))
         elif kind is _CANCEL:
-            orders.cancel(exchange, cast(commands.Cancel, command))
+            order_entry.cancel(exchange, cast(commands.Cancel, command))
         else:
             HANDLERS[kind](exchange, command)
         self._settle()
@@ -86,13 +92,13 @@ class Engine:
         elif isinstance(timer, RouteTimer):
             handling.route_when_due(exchange, timer)
         elif isinstance(timer, Route):
-            routing.note_overdue(exchange, timer)
+            isos.note_overdue(exchange, timer)
         self._settle()
 
     def _settle(self) -> None:
         protection.enforce_arm(self.exchange)
-        if self.exchange.last_strategy and watching.needs_a_look(self.exchange):
-            watching.try_resting_orders(self.exchange)
+        if self.exchange.last_strategy and triggers.any_triggered(self.exchange):
+            triggers.try_resting_orders(self.exchange)
         self.exchange.publish_tops()
 
 

@@ -1,7 +1,9 @@
 """What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book."""
 
-from engine.record import Legs, Record, Series
-from engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Origin, Reason, Rule, Side, Ticks
+from primebook.terms import Origin, Side
+
+from .record import Legs, Record, Series
+from .terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
 
 
 class Party(Record):

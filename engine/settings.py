@@ -4,7 +4,9 @@ from enum import StrEnum
 
 import msgspec
 
-from engine.terms import MAX_PRICE, MAX_SIZE, Ticks
+from primebook.prices import dollars
+
+from .terms import MAX_PRICE, MAX_SIZE, Ticks
 
 
 class SmallOrders(StrEnum):
@@ -82,6 +84,4 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def _spell(name: str, number: int) -> str:
-    if name not in PRICE_SETTINGS:
-        return str(number)
-    return f"{'-' if number < 0 else ''}{abs(number) // 100}.{abs(number) % 100:02}"
+    return dollars(number) if name in PRICE_SETTINGS else str(number)

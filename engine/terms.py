@@ -11,24 +11,12 @@ LATEST_TIME: Final = 3_976_214_400_000_000_000  # the start of 2096, which leave
 NEVER: Final = 4_000_000_000_000_000_000
 
 
-class Side(StrEnum):
-    BUY = "buy"
-    SELL = "sell"
+class Phase(StrEnum):
+    """Whether there is trading. The venue is open or closed, and each class is open or halted, overnight too."""
 
-
-class Origin(StrEnum):
-    CUSTOMER = "customer"
-    PRO_CUSTOMER = "pro_customer"
-    BROKER = "broker"
-    FIRM = "firm"
-    MM = "mm"
-    AWAY_MM = "away_mm"
-
-
-class TimeInForce(StrEnum):
-    DAY = "day"
-    GTC = "gtc"
-    IOC = "ioc"
+    OPEN = "open"
+    HALTED = "halted"
+    CLOSED = "closed"
 
 
 class Kind(StrEnum):

@@ -2,7 +2,8 @@
 
 from typing import Final, final
 
-from primebook._serving.streams import Outbox
+from primebook.transport.outbox import Outbox
+from primebook.transport.sesm_stream import SesmStream
 from primebook.wire import feeds
 
 SECOND: Final = 1_000_000_000
@@ -13,7 +14,7 @@ class Channel:
     def __init__(self, name: str, outbox: Outbox) -> None:
         self.name = name
         self.protocol = feeds.PROTOCOLS[name]
-        self.stream = outbox.stream(name)
+        self.stream = SesmStream(outbox, name)
         self.latest: dict[str, dict[int | str, int]] = {type: {} for type in feeds.REFRESH_TYPES[name]}
         self._second_began = 0
 

@@ -8,7 +8,7 @@ from ipaddress import ip_address
 
 import structlog
 
-from primebook._serving.streams import Delivery, Stream
+from primebook.transport.outbox import Delivery, Stream
 from primebook.wire import mach
 from primebook.wire.reference import session_of
 
@@ -33,7 +33,7 @@ class DatagramSender:
         if any(ip_address(host).is_multicast for host, _ in targets):
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, hops)
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
-        stream.listeners.append(self._deliver)
+        stream.subscribers.append(self._deliver)
         self._keep_alive()
 
     def close(self) -> None:

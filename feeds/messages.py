@@ -2,9 +2,10 @@
 
 from typing import Final
 
-from engine.book import BookSide
-from engine.events import Best, Listed
-from engine.market import Option
+from primebook.engine.events import Best, Listed
+from primebook.engine.state.book import BookSide
+from primebook.engine.state.option import Option
+from primebook.engine.terms import Phase
 from primebook.wire import feeds
 from primebook.wire.layout import layout_of
 from primebook.wire.reference import Hours, series_fields, session_of
@@ -60,12 +61,18 @@ def both_sides(nanoseconds: int, product: int, bid: Best, offer: Best, halted: b
 
 
 def top_of(nanoseconds: int, option: Option) -> bytes:
-    return both_sides(nanoseconds, option.id, shown(option.bids), shown(option.offers), option.option_class.halted)
+    return both_sides(
+        nanoseconds,
+        option.id,
+        published(option.bids),
+        published(option.offers),
+        option.option_class.phase is Phase.HALTED,
+    )
 
 
-def shown(side: BookSide) -> Best:
-    price = side.told_price if side.told_size else 0
-    return Best(price, side.told_size, side.told_customer_size, side.told_public, False)
+def published(side: BookSide) -> Best:
+    price = side.published_price if side.published_size else 0
+    return Best(price, side.published_size, side.published_customer_size, side.published_public, False)
 
 
 def capped(size: int) -> int:

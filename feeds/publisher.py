@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from typing import Any, Final, final
 
-from engine import events
-from engine.events import Event
-from engine.exchange import Exchange
-from engine.terms import AuctionKind, Context
-from feeds import messages, strategies
-from feeds.channel import Channel
-from primebook import terms
-from primebook._serving.streams import Outbox
+from primebook.engine import events
+from primebook.engine.commands import Command
+from primebook.engine.events import Event
+from primebook.engine.state.exchange import Exchange
+from primebook.engine.terms import AuctionKind, Context, Phase
+from primebook.transport.outbox import Outbox
+from primebook.transport.sink import Asker, Sink
 from primebook.wire import feeds
 from primebook.wire.layout import layout_of
 from primebook.wire.reference import Hours
+
+from . import messages, strategies
+from .channel import Channel
 
 _LAST_SALE: Final = layout_of(feeds.LastSale).struct.pack
 _TRADE_CONDITIONS: Final = {
@@ -28,7 +30,7 @@ _TRADE_CONDITIONS: Final = {
 
 
 @final
-class Publisher:
+class Publisher(Sink):
     def __init__(self, exchange: Exchange, outbox: Outbox, hours: Hours) -> None:
         self.exchange = exchange
         self.hours = hours
@@ -38,7 +40,7 @@ class Publisher:
         self.channels = [self.ais, self.tom, self.ctom]
         self.time = 0
 
-    def publish(self, time: int, happened: list[Event]) -> None:
+    def publish(self, time: int, asker: Asker | None, command: Command, happened: list[Event]) -> None:
         self.time = time
         for event in happened:
             publish = _PUBLISHERS.get(type(event))
@@ -49,7 +51,7 @@ class Publisher:
 def _top(publisher: Publisher, top: events.Top) -> None:
     tom, product, bid, offer = publisher.tom, top.instrument, top.bid, top.offer
     option = publisher.exchange.options.get(product)  # None if it has just been delisted
-    nanoseconds, halted = tom.stamp(publisher.time), option is not None and option.option_class.halted
+    nanoseconds, halted = tom.stamp(publisher.time), option is not None and option.option_class.phase is Phase.HALTED
     if bid is not None and offer is not None and not bid.customer_led and not offer.customer_led:
         tom.send_value("Q", product, messages.both_sides(nanoseconds, product, bid, offer, halted))
         return
@@ -72,13 +74,13 @@ def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None
     if event.kind is AuctionKind.COMPLEX:
         publisher.ais.send(strategies.auction(publisher.ais.stamp(publisher.time), event))
         return
-    ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.agency.origin.value)
+    ais, side, origin = publisher.ais, event.side, event.agency.origin
     what = (event.instrument, "P", event.id, event.price, side, event.size, 0, 0, 0)
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
 
 
 def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) -> None:
-    ais, side, origin = publisher.ais, terms.Side(event.side.value), terms.Origin(event.party.origin.value)
+    ais, side, origin = publisher.ais, event.side, event.party.origin
     unfilled = event.size - event.to_route - event.to_match
     sizes = (event.to_match, event.to_route, unfilled, unfilled if event.through else 0)
     what = (event.option, "R", event.id, event.price, side, *sizes)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from engine.operations import listing
-from engine.strategies.entry import strategy_listing
-from feeds import messages, strategies
-from feeds.channel import SECOND, Channel
-from feeds.publisher import Publisher
+from primebook.engine.complex.order_entry import strategy_listing
+from primebook.engine.day.operations import listing
+from primebook.engine.terms import Phase
 from primebook.wire import feeds
+
+from . import messages, strategies
+from .channel import SECOND, Channel
+from .publisher import Publisher
 
 
 def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[tuple[int, bytes]]:
@@ -16,14 +18,14 @@ def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[t
     nanoseconds = time % SECOND
     yield channel.stream.last, feeds.SystemTime(time // SECOND).encode()
     if type == "S":
-        state = messages.system_state(nanoseconds, channel.protocol, exchange.day, exchange.open)
+        state = messages.system_state(nanoseconds, channel.protocol, exchange.day, exchange.phase is Phase.OPEN)
         yield channel.sequence_of("S", 0), state
     elif type == "U":
         for underlying, option_class in list(exchange.classes.items()):
-            if option_class.halted or underlying in channel.latest["U"]:
+            if option_class.phase is Phase.HALTED or underlying in channel.latest["U"]:
                 yield (
                     channel.sequence_of("U", underlying),
-                    messages.underlying_status(time, underlying, option_class.halted),
+                    messages.underlying_status(time, underlying, option_class.phase is Phase.HALTED),
                 )
     elif type == "P":
         for option in list(exchange.options.values()):

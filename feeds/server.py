@@ -4,16 +4,17 @@ import asyncio
 from contextlib import suppress
 from itertools import islice
 
-from feeds.channel import Channel
-from feeds.publisher import Publisher
-from feeds.refresh import last_values
-from primebook._serving.access import Doorkeeper, Limits
-from primebook._serving.port import Committer, Port
-from primebook._serving.session import Session
-from primebook._serving.streams import Stream
 from primebook.errors import ProtocolError
+from primebook.transport.authenticator import Authenticator
+from primebook.transport.listener import Committer, Limits, Listener
+from primebook.transport.outbox import Stream
+from primebook.transport.sesm_connection import SesmConnection
 from primebook.wire import feeds, sesm
 from primebook.wire.packets import RetransmissionRequest
+
+from .channel import Channel
+from .publisher import Publisher
+from .refresh import last_values
 
 REQUEST_GRACE_SECONDS = 0.1
 REFRESH_SLICE = 200
@@ -21,18 +22,18 @@ REFRESH_SLICE = 200
 
 class FeedServer:
     def __init__(
-        self, publisher: Publisher, channel: Channel, committer: Committer, doorkeeper: Doorkeeper, limits: Limits
+        self, publisher: Publisher, channel: Channel, committer: Committer, authenticator: Authenticator, limits: Limits
     ) -> None:
         self.publisher = publisher
         self.channel = channel
-        self.port = Port(channel.protocol, committer, doorkeeper, limits, lambda: SubscriberSession(self))
+        self.listener = Listener(channel.protocol, committer, authenticator, limits, lambda: SubscriberConnection(self))
 
 
-class SubscriberSession(Session):
+class SubscriberConnection(SesmConnection):
     """One login may hold many of these at once, so that it can fill a gap while it reads live."""
 
     def __init__(self, server: FeedServer) -> None:
-        super().__init__(server.port)
+        super().__init__(server.listener)
         self._publisher = server.publisher
         self._channel = server.channel
         self._wants_live = asyncio.Event()
@@ -70,7 +71,7 @@ class SubscriberSession(Session):
     async def _refresh(self, type: str) -> None:
         values = last_values(self._publisher, self._channel, type)
         while some := list(islice(values, REFRESH_SLICE)):
-            await self.port.committer.flush()  # the engine is ahead of the journal
+            await self.listener.committer.flush()  # the engine is ahead of the journal
             if self.day_is_over:  # and these values would carry the new session's numbers
                 self.goodbye("A", "the session is over")
                 return

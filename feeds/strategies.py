@@ -1,12 +1,13 @@
 """The feed messages about strategies."""
 
-from engine import events
-from engine.events import Best
-from engine.strategies.strategy import Strategy
-from feeds.messages import COMPACT_MAX, capped, shown
-from primebook import terms
+from primebook.engine import events
+from primebook.engine.events import Best
+from primebook.engine.state.strategy import Strategy
+from primebook.engine.terms import Phase
 from primebook.wire import ctom
 from primebook.wire.reference import wire_legs
+
+from .messages import COMPACT_MAX, capped, published
 
 
 def definition(nanoseconds: int, listed: events.StrategyListed) -> bytes:
@@ -15,7 +16,7 @@ def definition(nanoseconds: int, listed: events.StrategyListed) -> bytes:
 
 
 def auction(nanoseconds: int, event: events.AuctionStarted) -> bytes:
-    side, origin = terms.Side(event.side.value), terms.Origin(event.agency.origin.value)
+    side, origin = event.side, event.agency.origin
     what = (event.instrument, "C", event.id, side, event.price, event.matched, event.size - event.matched)
     return ctom.ComplexLiquidityEvent(nanoseconds, *what, "", origin).encode()
 
@@ -26,14 +27,14 @@ def sale(nanoseconds: int, trade: events.ComplexTrade) -> bytes:
 
 
 def one_side(nanoseconds: int, strategy: Strategy, buys: bool) -> bytes:
-    best = shown(strategy.bids if buys else strategy.offers)
+    best = published(strategy.bids if buys else strategy.offers)
     compact: type[ctom.OneSide] = ctom.StrategyBid if buys else ctom.StrategyOffer
     wide: type[ctom.OneSide] = ctom.WideStrategyBid if buys else ctom.WideStrategyOffer
     return (compact if _is_compact(best) else wide)(nanoseconds, strategy.id, *_fields(best, strategy)).encode()
 
 
 def both_sides(nanoseconds: int, strategy: Strategy) -> bytes:
-    bid, offer = shown(strategy.bids), shown(strategy.offers)
+    bid, offer = published(strategy.bids), published(strategy.offers)
     message = ctom.StrategyTop if _is_compact(bid) and _is_compact(offer) else ctom.WideStrategyTop
     return message(nanoseconds, strategy.id, *(_fields(bid, strategy) + _fields(offer, strategy))).encode()
 
@@ -43,4 +44,9 @@ def _is_compact(best: Best) -> bool:
 
 
 def _fields(best: Best, strategy: Strategy) -> tuple[int, int, int, str]:
-    return best.price, capped(best.size), capped(best.customer_size), "T" if strategy.option_class.halted else "A"
+    return (
+        best.price,
+        capped(best.size),
+        capped(best.customer_size),
+        "T" if strategy.option_class.phase is Phase.HALTED else "A",
+    )

@@ -2,8 +2,9 @@
 
 from primebook.client import MemberClient, Pair
 from primebook.errors import Disconnected, LoginRefused, NotDelivered, PrimebookError, ProtocolError, RequestRejected
+from primebook.prices import cents, dollars
 from primebook.subscriber import FeedSubscriber, Update
-from primebook.terms import Origin, Side, TimeInForce, cents, dollars
+from primebook.terms import Origin, Side, TimeInForce
 
 __all__ = [
     "Disconnected",

@@ -5,12 +5,12 @@ import time
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, Self, cast
 
-from primebook._ids import FreeIds
-from primebook._inbox import Inbox
-from primebook._link import Login
-from primebook._partitions import Partitions
-from primebook._session import GatewaySession
-from primebook._usage import Usage
+from primebook._client.ids import FreeIds
+from primebook._client.inbox import Inbox
+from primebook._client.link import Login
+from primebook._client.partitions import Partitions
+from primebook._client.session import GatewaySession
+from primebook._client.usage import Usage
 from primebook.errors import RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire import mei, mei_protection, orders

@@ -5,11 +5,11 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple, Protocol, Self, cast
 
-from primebook import _recovery
-from primebook._datagrams import DatagramSource
-from primebook._inbox import Inbox
-from primebook._link import Link, Listener, Login
-from primebook._usage import Usage
+from primebook._client import recovery
+from primebook._client.datagrams import DatagramSource
+from primebook._client.inbox import Inbox
+from primebook._client.link import Link, LinkObserver, Login
+from primebook._client.usage import Usage
 from primebook.errors import Disconnected, PrimebookError
 from primebook.wire import feeds
 from primebook.wire.layout import Message
@@ -37,7 +37,7 @@ class _Timed(Protocol):
     nanoseconds: int
 
 
-class _Decoder(Listener):
+class _Decoder(LinkObserver):
     def __init__(self, usage: Usage) -> None:
         self.inbox: Inbox[Update] = Inbox(usage)
         self.start = (0, 0)  # the session, and the first message's number
@@ -131,14 +131,14 @@ class FeedSubscriber:
         if type not in feeds.REFRESH_TYPES[self._feed]:
             raise ValueError(f"{self._feed} can refresh only {', '.join(feeds.REFRESH_TYPES[self._feed])}")
         decoder = _Decoder(self._usage)
-        for sequence, message in await _recovery.refresh(self._login, type):
+        for sequence, message in await recovery.refresh(self._login, type):
             decoder.on_message(sequence, message)
         return decoder.inbox.take_all()[1:]  # the first only tells the second
 
     async def _time_before_start(self) -> bytes | None:
         session, sequence = self._decoder.start
         if self._from_sequence:
-            return await _recovery.time_message_before(self._login, session, sequence, sequence)
+            return await recovery.time_message_before(self._login, session, sequence, sequence)
         with suppress(Disconnected):  # the port may have no room for a second connection
-            return await _recovery.time_message_before(self._login, session, sequence, LIVE_LOOK_BACK)
+            return await recovery.time_message_before(self._login, session, sequence, LIVE_LOOK_BACK)
         return None

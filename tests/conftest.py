@@ -7,8 +7,8 @@ import pytest
 import uvloop
 from hypothesis import settings
 
-from engine.core import is_compiled
-from service import logs
+from primebook.engine.core import is_compiled
+from primebook.process import logs
 from support.harness import Harness
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)

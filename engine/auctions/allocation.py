@@ -5,17 +5,17 @@ The whole walk is planned before anything trades, so priority status is that of 
 
 from typing import Final, final
 
-from engine.auctions.auction import Auction
-from engine.auctions.interest import Interest, is_own
-from engine.auctions.midpoint import EndingSell
-from engine.auctions.raising import note_raised
-from engine.events import Why
-from engine.exchange import Exchange
-from engine.matching import execute
-from engine.order import Order
-from engine.settings import Leftover
-from engine.sharing import Pool
-from engine.terms import AuctionKind, Bound, Context, Rule
+from ..events import Why
+from ..matching.execution import execute
+from ..matching.tiers import Pool
+from ..settings import Leftover
+from ..state.auction import Auction
+from ..state.exchange import Exchange
+from ..state.order import Order
+from ..terms import AuctionKind, Bound, Context, Rule
+from .interest import Interest, is_own
+from .midpoint import EndingSell
+from .raising import note_raised
 
 CONTEXTS: Final = {
     AuctionKind.PRIME: Context.PRIME,

@@ -2,16 +2,18 @@
 
 from typing import Final
 
-from engine.auctions import registry
-from engine.book import Book, BookSide
-from engine.checks import collar_check, protection_check, usual_checks
-from engine.commands import PairedOrder
-from engine.exchange import Exchange
-from engine.market import Option
-from engine.member import Member
-from engine.settings import Settings, SmallOrders
-from engine.terms import Kind, Origin, Reason
-from engine.ticks import in_range
+from primebook.terms import Origin
+
+from ..commands import PairedOrder
+from ..risk.checks import collar_check, protection_check, usual_checks
+from ..settings import Settings, SmallOrders
+from ..state import registry
+from ..state.book import Book, BookSide
+from ..state.exchange import Exchange
+from ..state.member import Member
+from ..state.option import Option
+from ..state.ticks import in_range
+from ..terms import Kind, Reason
 
 PENNY_WIDE_SIZE: Final = 50
 

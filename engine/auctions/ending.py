@@ -1,19 +1,22 @@
 """515A(a)(2)(ii): what ends an auction, and what follows its allocation."""
 
-from engine.auctions import registry, solicitation
-from engine.auctions.allocation import Walk, allocate
-from engine.auctions.auction import Auction
-from engine.auctions.midpoint import at_midpoint
-from engine.auctions.raising import note_raised, raise_responses
-from engine.events import AuctionEnded
-from engine.exchange import Exchange
-from engine.handling import handle
-from engine.ladder import Level
-from engine.matching import execute, furthest_price, next_level, take_level
-from engine.order import Order, place_of
-from engine.sharing import Pool, real_claims
-from engine.strategies import handling as complex_orders
-from engine.terms import AuctionKind, Cause, Context, Ending, Kind, Rule, TimeInForce
+from primebook.terms import TimeInForce
+
+from ..complex import handling as complex_orders
+from ..events import AuctionEnded
+from ..matching.execution import execute, furthest_price, next_level, take_level
+from ..matching.handling import handle
+from ..matching.tiers import Pool, real_claims
+from ..state import registry
+from ..state.auction import Auction
+from ..state.exchange import Exchange
+from ..state.ladder import Level
+from ..state.order import Order, place_of
+from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
+from . import solicitation
+from .allocation import Walk, allocate
+from .midpoint import at_midpoint
+from .raising import note_raised, raise_responses
 
 
 def receive(exchange: Exchange, order: Order) -> None:

@@ -2,13 +2,15 @@
 
 from typing import Final, final
 
-from engine.auctions.auction import Auction
-from engine.auctions.midpoint import EndingSell
-from engine.events import Why
-from engine.member import Member
-from engine.order import Order, place_of
-from engine.sharing import Claim, Pool
-from engine.terms import Origin, Rule
+from primebook.terms import Origin
+
+from ..events import Why
+from ..matching.tiers import Claim, Pool, auction_claim
+from ..state.auction import Auction
+from ..state.member import Member
+from ..state.order import Order, place_of
+from ..terms import Rule
+from .midpoint import EndingSell
 
 # After customers, an ending order and the contra's entitlement, these groups share in turn, each pro rata.
 GROUPS: Final = (
@@ -39,7 +41,7 @@ class Interest:
             self._add(auction, order)
 
     def _add(self, auction: Auction, order: Order) -> None:
-        claim = auction.claim(order)
+        claim = auction_claim(order, auction)
         self.size += claim.size
         self.real_size += order.left
         if order.in_auction and not is_own(order, self._initiator):

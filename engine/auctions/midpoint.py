@@ -2,9 +2,9 @@
 
 from typing import final
 
-from engine.auctions.auction import Auction
-from engine.order import Order
-from engine.terms import Bound
+from ..state.auction import Auction
+from ..state.order import Order
+from ..terms import Bound
 
 
 @final

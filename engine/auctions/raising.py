@@ -1,11 +1,11 @@
 """Only a PRIME's agency order, being stopped, may buy below the away bid. For any other buyer, responses are raised."""
 
-from engine.auctions.auction import Auction
-from engine.book import unbook
-from engine.exchange import Exchange
-from engine.order import place_of
-from engine.sharing import Pool
-from engine.terms import Bound
+from ..matching.tiers import Pool
+from ..state.auction import Auction
+from ..state.book import unbook
+from ..state.exchange import Exchange
+from ..state.order import place_of
+from ..terms import Bound
 
 
 def raise_responses(exchange: Exchange, auction: Auction) -> None:

@@ -1,15 +1,17 @@
 """515A(a)(2)(i): responses. They are held apart from the book, and never displayed."""
 
-from engine.auctions.auction import Auction
-from engine.auctions.ending import conclude, receive
-from engine.book import Book, BookSide
-from engine.checks import book_protection_check, protection_check, usual_checks
-from engine.commands import Respond
-from engine.exchange import Exchange
-from engine.member import Member
-from engine.order import Order
-from engine.terms import Cause, Ending, Reason, TimeInForce
-from engine.ticks import in_range, net_in_range
+from primebook.terms import TimeInForce
+
+from ..commands import Respond
+from ..risk.checks import book_protection_check, protection_check, usual_checks
+from ..state.auction import Auction
+from ..state.book import Book, BookSide
+from ..state.exchange import Exchange
+from ..state.member import Member
+from ..state.order import Order
+from ..state.ticks import in_range, net_in_range
+from ..terms import Cause, Ending, Reason
+from .ending import conclude, receive
 
 
 def respond(exchange: Exchange, command: Respond) -> None:

@@ -1,9 +1,9 @@
 """515A(b)(2)(iii): how a solicitation ends. Its agency order is all or none."""
 
-from engine.auctions.allocation import Walk, allocate
-from engine.events import Why
-from engine.exchange import Exchange
-from engine.terms import Cause, Context, Rule
+from ..events import Why
+from ..state.exchange import Exchange
+from ..terms import Cause, Context, Rule
+from .allocation import Walk, allocate
 
 
 def settle(exchange: Exchange, walk: Walk) -> bool:

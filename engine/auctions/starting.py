@@ -1,16 +1,16 @@
 """515A(a)(2)(i): a paired order trades with what it must, and its auction begins."""
 
-from engine.auctions import eligibility, registry
-from engine.auctions.auction import Auction
-from engine.book import BookSide
-from engine.commands import PairedOrder
-from engine.events import AuctionStarted
-from engine.exchange import Exchange
-from engine.market import Option
-from engine.matching import execute
-from engine.order import Order
-from engine.sharing import share_orders
-from engine.terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
+from ..commands import PairedOrder
+from ..matching.execution import execute
+from ..matching.tiers import share_orders
+from ..state import registry
+from ..state.auction import Auction
+from ..state.book import BookSide
+from ..state.exchange import Exchange
+from ..state.option import Option
+from ..state.order import Order
+from ..terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
+from . import eligibility
 
 
 def paired_order(exchange: Exchange, command: PairedOrder) -> None:
@@ -81,7 +81,7 @@ def _begin(
         at_stop = contra.side.find(auction.stop)
         auction.swept_makers = swept_makers
         auction.makers_at_stop = _priority_makers([] if at_stop is None else at_stop.orders())
-    announce(exchange, auction, auction.stop, 0)
+    registry.announce(exchange, auction, auction.stop, 0)
 
 
 def _standing_at(far: BookSide, stop: int) -> set[int]:
@@ -89,31 +89,4 @@ def _standing_at(far: BookSide, stop: int) -> set[int]:
     level = far.displayed_level()
     if level is None or level.price != stop:
         return set()
-    return {order.place for order in level.orders() + list(far.managed.values()) if order.shown is level}
-
-
-def announce(exchange: Exchange, auction: Auction, price: int, matched: int) -> None:
-    """Hold the auction's options, and send the request for responses."""
-    registry.hold(exchange, auction)
-    book, agency = auction.book, auction.agency
-    bid, offer = _national(book.bids), _national(book.offers)
-    exchange.events.append(
-        AuctionStarted(
-            auction.id,
-            auction.kind,
-            book.id,
-            agency.side.name,
-            auction.size,
-            price,
-            agency.party(),
-            bid,
-            offer,
-            auction.due,
-            matched,
-        )
-    )
-
-
-def _national(side: BookSide) -> int | None:
-    price = side.national()
-    return None if price == side.missing else price
+    return {order.place for order in level.orders() + list(far.managed.values()) if order.displayed_at is level}

@@ -13,7 +13,7 @@ def is_complex(path):
     return any(line.lower().split()[:1] == ["strategy"] for line in path.read_text(encoding="utf-8").splitlines())
 
 
-FILES = sorted(path for path in SCENARIOS.rglob("*.scn") if not is_complex(path))
+FILES = sorted(path for path in SCENARIOS.glob("*/*.scn") if not is_complex(path))
 
 
 def written_outcomes(text):

@@ -2,14 +2,14 @@
 
 import aiohttp
 
-from service.admin.calls import Post
-from service.admin.server import admin_port
-from service.admin.watch import Watch
+from primebook.admin.activity import RecentActivity
+from primebook.admin.requests import ProcessStatus
+from primebook.admin.server import admin_port
 
 
 async def open_api(venue):
-    post = Post(Watch(venue.venue), "leader")
-    port = await venue.stack.enter_async_context(admin_port(venue.config, post))
+    status = ProcessStatus(RecentActivity(venue.venue), "leader")
+    port = await venue.stack.enter_async_context(admin_port(venue.config, status))
     session = await venue.stack.enter_async_context(aiohttp.ClientSession(f"http://127.0.0.1:{port}"))
 
     async def call(method, path, status=200, headers=None, **options):
@@ -18,5 +18,5 @@ async def open_api(venue):
             assert response.status == status, await response.text()
             return await (response.json() if "json" in response.content_type else response.text())
 
-    call.post = post
+    call.status = status
     return call

@@ -4,12 +4,12 @@ import asyncio
 from contextlib import AsyncExitStack
 from datetime import datetime
 
-from config.demo import demo_config
-from config.hours import EASTERN
 from primebook import FeedSubscriber, MemberClient
-from service.clock import Clock
-from service.scenario.translation import START
-from service.venue import PRIVATE_PORTS, local_venue
+from primebook.config.demo import demo_config
+from primebook.config.hours import EASTERN
+from primebook.runtime.clock import Clock
+from primebook.runtime.venue import PRIVATE_PORTS, local_venue
+from primebook.scenario.translation import START
 from support.proxy import Proxy
 from support.raw import RawClient
 
@@ -39,8 +39,8 @@ class Harness:
 
     async def roll(self):
         """Close the day, and open the next."""
-        self.venue.days.close()
-        self.venue.days.open()
+        self.venue.scheduler.close()
+        self.venue.scheduler.open()
         await self.venue.committer.flush()
 
     async def member(self, username, via=None, **options):

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from engine import commands, events
-from engine.terms import AuctionKind, Context, Kind, Side
+from primebook.engine import commands, events
+from primebook.engine.terms import AuctionKind, Context, Kind
+from primebook.terms import Side
 
 
 class Auditor:

@@ -5,11 +5,11 @@ import random
 from collections import Counter
 from contextlib import suppress
 
-from engine import commands, events
-from engine.terms import Kind
 from primebook import NotDelivered, Origin, RequestRejected, Side
+from primebook.audit.entries import ReferenceData, read_entries
+from primebook.engine import commands, events
+from primebook.engine.terms import Kind
 from primebook.wire import orders
-from service.history.reading import Catalogue, read_entries
 from support.harness import eventually
 
 
@@ -61,7 +61,7 @@ async def check_against_journal(location, traders):
     """Every acknowledged order is there once, no undelivered one is, fills agree, and each auction ended once."""
     accepted, fills, auctions = Counter(), {trader.mpid: [] for trader in traders}, Counter()
     async with location.open(writable=False) as journal:
-        async for entry in read_entries(journal, Catalogue(), lambda *_: None):
+        async for entry in read_entries(journal, ReferenceData(), lambda *_: None):
             command = entry.command
             if isinstance(command, commands.NewOrder | commands.PairedOrder) and isinstance(
                 entry.events[0], events.Accepted

@@ -3,32 +3,37 @@
 import struct
 from contextlib import suppress
 
-from config import loader, text
-from config.demo import demo_config
-from config.series_file import parse_series
-from engine import commands, terms
-from engine.core import Engine
-from gateway.desk import Desk
-from gateway.logins import Login
-from gateway.requests.dispatch import dispatch
 from primebook import Origin, ProtocolError, Side, TimeInForce
-from primebook._serving.streams import Outbox
+from primebook.config import loader, text
+from primebook.config.demo import demo_config
+from primebook.config.series_file import parse_series
+from primebook.engine import commands
+from primebook.engine.core import Engine
+from primebook.feeds.publisher import Publisher
+from primebook.gateway.binary.acknowledgements import Acknowledgements
+from primebook.gateway.binary.dispatch import dispatch
+from primebook.gateway.binary.reports.sink import Reports
+from primebook.gateway.binary.session import Directory
+from primebook.gateway.entitlements import Entitlements
+from primebook.gateway.order_entry import OrderEntry
+from primebook.journal import batches
+from primebook.journal.batches import Batch, Profile
+from primebook.runtime import venue_file
+from primebook.runtime.clock import Clock
+from primebook.runtime.sequencer import Sequencer
+from primebook.scenario import player, script, transcript
+from primebook.scenario.translation import START
+from primebook.transport.outbox import Outbox
+from primebook.transport.sink import SessionRoll
 from primebook.wire import ctom, feeds, mach, mei, mei_protection, orders, sesm
 from primebook.wire.layout import Catalogue, layout_of
 from primebook.wire.reference import Hours, wire_legs
-from service import listing
-from service.clock import Clock
-from service.journal import batches
-from service.journal.batches import Batch, Profile
-from service.scenario import player, script, transcript
-from service.scenario.translation import START
-from service.sequencer import Sequencer
 from support import raw
 from support.processes import VENUE_FILE
 from support.scenarios import FILES
 
 CONFIG = demo_config({"logins": {}})
-EVERY_ROLE = Login("ALL", ("MM01",), True, None, frozenset(terms.Origin), True, True, False)
+EVERY_ROLE = Entitlements("ALL", ("MM01",), True, None, frozenset(Origin), True, True, False)
 REPORTS = Catalogue(mei.REPORTS + mei_protection.REPORTS + orders.REPORTS)
 
 
@@ -51,24 +56,31 @@ def session(data):
         assert read_session(end, data, 1) == read_session(end, data, len(data) or 1)
 
 
-def requests(data):
-    """Length-prefixed messages, through the gateway, the engine, the feeds and the journal's codec."""
+def requests(data, dispatch=dispatch):
+    """Length-prefixed messages, through the gateway, the engine, the feeds and the journal. Counts the commands."""
     engine, outbox = Engine(), Outbox(0, {}, None, lambda: None)
-    venue = Sequencer(engine, outbox, Clock(True, START), [EVERY_ROLE], Hours("00:00:00", "23:59:59"), lambda: None)
-    for command in [commands.OpenDay("2026-12-21"), *listing.settings_commands(CONFIG, Profile())]:
+    venue, hours = Sequencer(engine, Clock(True, START), lambda: None), Hours("00:00:00", "23:59:59")
+    directory = Directory(OrderEntry(venue, {}), outbox, [EVERY_ROLE], hours)
+    venue.sinks = [
+        SessionRoll(outbox),
+        Acknowledgements(),
+        Reports(directory),
+        Publisher(engine.exchange, outbox, hours),
+    ]
+    for command in [commands.OpenDay("2026-12-21"), *venue_file.settings_commands(CONFIG, Profile())]:
         venue.submit(command)
-    for _, command in zip(range(3), listing.listing_commands(CONFIG, engine.exchange)):
+    for _, command in zip(range(3), venue_file.listing_commands(CONFIG, engine.exchange)):
         venue.submit(command)
-    desk = Desk(EVERY_ROLE, venue.reporter)
     while data:
         message, data = data[1 : 1 + data[0]], data[1 + data[0] :]
         with suppress(ProtocolError):
-            dispatch(desk, message)
+            dispatch(directory, directory.sessions["ALL"], message)
     batch = Batch(1, [], *venue.take_batch(), None)
     assert batches.decode(1, batches.encode(batch)).events == batch.events
     for delivery in outbox.seal():
         for packet in read_session(sesm.End.CLIENT, delivery.frames, 10**6):
             assert (REPORTS.decode if delivery.chunk.stream == "login:ALL" else feeds.decode)(packet.message)
+    return len(batch.commands)
 
 
 def reports(data):
@@ -88,7 +100,7 @@ def scenario(data):
         transcript.transcript(parsed, player.play(parsed))
 
 
-def venue_file(data):
+def venue_toml(data):
     with suppress(text.InputError):
         loader.build(loader.parse(text.decode(data, "fuzz"), "fuzz"), "fuzz")
 
@@ -139,7 +151,7 @@ PARSERS = {
     reports: [blank(layout.message) for layout in REPORTS.layouts.values()],
     datagram: [mach.encode(1, 3, 1, blank(message)) * 2 for message in feeds.MESSAGES + ctom.MESSAGES],
     scenario: [path.read_bytes() for path in FILES],
-    venue_file: [
+    venue_toml: [
         VENUE_FILE.encode() + b'[settings]\nvalid_width = 0.5\n[classes.XYZ]\nlead = "MM01"\n[limits]\nconnections = 5'
     ],
 }

@@ -6,8 +6,9 @@ A bystander is an order that was booked at one price both before and after a com
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from engine import commands, events
-from engine.terms import AuctionKind, Context, Rule, Side
+from primebook.engine import commands, events
+from primebook.engine.terms import AuctionKind, Context, Phase, Rule
+from primebook.terms import Side
 from support.leg_rules import could_leg, possible_nets
 
 STOPPED = (Context.PRIME, Context.ISO_PRIME)
@@ -152,7 +153,7 @@ class PriorityAuditor:
 
     def _check_strategies(self, exchange):
         for strategy in exchange.strategies.values():
-            if strategy.option_class.halted:
+            if strategy.option_class.phase is Phase.HALTED:
                 continue
             bid, offer = strategy.bids.best_price(), strategy.offers.best_price()
             if bid >= offer:

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 REPOSITORY = Path(__file__).parent.parent.parent
-PROGRAM = [sys.executable, "-P", "-m", "service"]
+PROGRAM = [sys.executable, "-P", "-m", "primebook"]
 
 VENUE_FILE = """
 [venue]

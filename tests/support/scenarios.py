@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 from primebook import cents, dollars
-from service.scenario import script
-from service.scenario.player import play
-from service.scenario.transcript import differences
+from primebook.scenario import script
+from primebook.scenario.player import play
+from primebook.scenario.transcript import differences
 
 ROOT = Path(__file__).parent.parent / "scenarios"
-FILES = sorted(ROOT.rglob("*.scn"))
+FILES = sorted(ROOT.glob("*/*.scn"))
 SIMPLE_FILES = [path for path in FILES if not re.search(r"(?m)^strategy ", path.read_text())]
 PRICE = re.compile(r"\d+\.\d\d")
 

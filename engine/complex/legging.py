@@ -1,0 +1,77 @@
+"""Legging: a complex order trades with its legs' own books, all legs at once and in whole ratios."""
+
+from typing import final
+
+from ..events import ComplexTrade
+from ..matching.tiers import share_level
+from ..state.book import BookSide, shrink
+from ..state.exchange import Exchange
+from ..state.ladder import Level
+from ..state.order import Order
+from ..state.strategy import Strategy
+from ..terms import Context
+
+
+@final
+class LegMarket:
+    """What the legs' best prices offer. A unit is never split across two prices of a leg."""
+
+    def __init__(self, strategy: Strategy, levels: list[Level]) -> None:
+        self.strategy = strategy
+        self.levels = levels
+        self.price = sum([leg.ratio * level.price for leg, level in zip(strategy.legs, levels)])
+        self.units = min([level.size // leg.contracts for leg, level in zip(strategy.legs, levels)])
+
+    def units_with_customers(self) -> int:
+        """How many of the units would fill a customer on some leg."""
+        most = 0
+        for leg, level in zip(self.strategy.legs, self.levels):
+            customer_size = sum([order.left for order in level.orders() if order.customer])
+            most = max(most, -(-customer_size // leg.contracts))
+        return min(most, self.units)
+
+
+def leg_market(strategy: Strategy, side: BookSide, limit: int) -> LegMarket | None:
+    """What an order on `side` could leg into now, if anything."""
+    levels = []
+    for leg in strategy.legs:
+        option, far = leg.option, leg.taken_by(side)
+        level = far.best_level()
+        if level is None or far.better(far.away, level.price):
+            return None
+        if option.holder is not None or option.bids.route_timer is not None or option.offers.route_timer is not None:
+            return None
+        levels.append(level)
+    market = LegMarket(strategy, levels)
+    return market if market.units and side.reaches(limit, market.price) else None
+
+
+def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auction: int) -> None:
+    strategy, units = market.strategy, min(units, order.left)
+    shrink(order, units)
+    party = order.party()
+    exchange.last_complex_trade_id += 1
+    exchange.events.append(
+        ComplexTrade(
+            exchange.last_complex_trade_id,
+            strategy.id,
+            market.price,
+            units,
+            order.side.name,
+            auction,
+            party,
+            order.flipped,
+        )
+    )
+    for leg, level in zip(strategy.legs, market.levels):
+        for fill in share_level(level, units * leg.contracts, None).fills:
+            maker = fill.order
+            exchange.fill(maker, fill.size)
+            buys = not maker.side.buys
+            exchange.print_trade(
+                leg.option, party, maker.party(), buys, fill.size, level.price, Context.LEGGED, auction, fill.why
+            )
+            exchange.release_if_done(maker)
+        exchange.mark_changed(leg.option)
+    exchange.mark_changed(strategy)
+    exchange.release_if_done(order)

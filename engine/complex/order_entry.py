@@ -1,0 +1,122 @@
+"""New strategies, new complex orders, and the start of a Complex Auction."""
+
+from primebook.terms import Side
+
+from ..commands import ComplexOrder, DefineStrategy
+from ..events import StrategyListed
+from ..record import Legs
+from ..risk.checks import collar_check, protection_check, trading_check, usual_checks
+from ..state import registry
+from ..state.auction import Auction
+from ..state.exchange import Exchange
+from ..state.member import Member
+from ..state.option import Option
+from ..state.order import Order
+from ..state.strategy import Leg, Strategy, canonical, is_reversed, is_valid
+from ..state.ticks import net_in_range
+from ..terms import IDS_PER_PARTITION, MILLISECOND, AuctionKind, Reason
+from .handling import handle
+
+
+def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
+    """The acceptance's serial is the strategy's ID. Naming one that exists is no fault."""
+    legs = command.legs
+    reason: Reason | None = Reason.BAD_STRATEGY
+    if is_valid(legs, exchange.options):
+        reason = trading_check(exchange, exchange.options[legs[0][0]].option_class) or _room_check(exchange, legs)
+    if reason is not None:
+        exchange.reject(command.member, command.id, reason)
+    else:
+        exchange.accept(command.member, command.id, _strategy_of(exchange, legs).id)
+
+
+def _room_check(exchange: Exchange, legs: Legs) -> Reason | None:
+    option_class = exchange.options[legs[0][0]].option_class
+    is_new = tuple(canonical(legs)) not in option_class.strategies
+    full = len(option_class.strategies) >= option_class.settings.max_strategies
+    return Reason.TOO_MANY_STRATEGIES if is_new and full else None
+
+
+def _strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
+    strategy = exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
+    if strategy is None:
+        exchange.last_strategy = max(exchange.last_strategy, legs[0][0] - legs[0][0] % IDS_PER_PARTITION) + 1
+        strategy = add_strategy(exchange, exchange.last_strategy, canonical(legs))
+        exchange.events.append(strategy_listing(strategy))
+    return strategy
+
+
+def add_strategy(exchange: Exchange, id: int, legs: Legs) -> Strategy:
+    strategy = exchange.strategies[id] = Strategy(id, [Leg(exchange.options[option], ratio) for option, ratio in legs])
+    strategy.option_class.strategies[tuple(legs)] = strategy
+    return strategy
+
+
+def strategy_listing(strategy: Strategy) -> StrategyListed:
+    return StrategyListed(strategy.id, strategy.option_class.underlying, strategy.definition())
+
+
+def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
+    member, named, limit = exchange.member(command.member), exchange.strategies.get(command.strategy), command.limit
+    legs = command.legs if named is None else named.definition()
+    reason = _check(exchange, member, legs, command)
+    if reason is not None or limit is None:
+        exchange.reject(member.name, command.id, reason or Reason.BAD_TERMS)
+        return
+    strategy, flipped = _strategy_of(exchange, legs), is_reversed(legs)
+    side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
+    order = exchange.admit(
+        member, command.id, command.kind, command.origin, side, command.size, -limit if flipped else limit
+    )
+    order.flipped = flipped
+    order.time_in_force = command.time_in_force
+    if command.auction:
+        _start_auction(exchange, strategy, order)
+    else:
+        handle(exchange, order, None)
+
+
+def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Reason | None:
+    if command.strategy and (command.legs or not legs):
+        return Reason.BAD_TERMS if command.legs else Reason.UNKNOWN_INSTRUMENT
+    if not is_valid(legs, exchange.options):
+        return Reason.BAD_STRATEGY
+    options: list[Option] = [exchange.options[option] for option, _ in legs]
+    price_is_good = command.limit is None or net_in_range(command.limit)
+    reason = usual_checks(exchange, member, command.id, options[0].option_class, command.size, price_is_good)
+    if reason is not None:
+        return reason
+    if command.limit is None or command.iso:
+        return Reason.BAD_TERMS
+    reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
+    reason = reason or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
+    if reason is None and command.auction and not registry.is_free(options):
+        return Reason.AUCTION_IN_PROGRESS
+    return reason or _room_check(exchange, legs)
+
+
+def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int) -> Reason | None:
+    """Against the offer that the legs' NBBOs imply, if they all have a price."""
+    option_class = exchange.options[legs[0][0]].option_class
+    if not option_class.collar or exchange.legacy.collar_spares_auctions_and_strategies:
+        return None
+    implied = 0
+    for id, ratio in legs:
+        far = exchange.options[id].offers if buys == (ratio > 0) else exchange.options[id].bids
+        if far.national() == far.missing:
+            return None
+        implied += ratio * far.national()
+    return collar_check(option_class, buys, limit, implied)
+
+
+def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:
+    """518(d): it holds every leg, and is announced at its limit, or at the implied offer if that is lower."""
+    side, implied = order.side, strategy.implied(order.side)
+    price = order.limit if implied is None else side.worst_of(order.limit, implied)
+    due = exchange.now + strategy.option_class.settings.complex_response_ms * MILLISECOND
+    held = [leg.option for leg in strategy.legs]
+    order.in_auction = True
+    matched = min(order.left, sum([level.size for level in side.opposite().levels_to(price)]))
+    registry.announce(
+        exchange, Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX, order, order.limit, held), price, matched
+    )

@@ -1,0 +1,1 @@
+"""The commands of continuous trading: orders, quotes and the away markets."""

@@ -1,0 +1,87 @@
+"""Other exchanges' quotes, and their reports on what was routed to them."""
+
+from typing import Final
+
+from ..auctions.ending import end_auction_for
+from ..commands import AwayQuote, AwayReport, SetRouter
+from ..events import RouteReported
+from ..matching.handling import follow_away_move, handle_again
+from ..routing.isos import close_route
+from ..state.book import unbook
+from ..state.exchange import Exchange
+from ..state.option import AwaySide, Option
+from ..state.route import Route
+from ..state.ticks import in_range
+from ..terms import MAX_SIZE, Cause, Phase, Reason
+
+EXCHANGES_MAX: Final = 64  # quoting one side of one option
+
+
+def away_quote(exchange: Exchange, command: AwayQuote) -> None:
+    option = exchange.options.get(command.option)
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(option, command)
+    if reason is not None:
+        exchange.reject(command.member, command.id, reason)
+    if option is None or reason is not None:
+        return
+    exchange.accept(command.member, command.id)
+    _put(option.away_bids, command.exchange, command.bid, command.bid_size)
+    _put(option.away_offers, command.exchange, command.offer, command.offer_size)
+    bid_before, offer_before = option.bids.away, option.offers.away
+    option.refresh_away()
+    exchange.mark_changed(option)
+    if exchange.phase_of(option.option_class) is Phase.OPEN:
+        follow_away_move(exchange, option, option.offers.away != offer_before, option.bids.away != bid_before)
+
+
+def _check(option: Option, command: AwayQuote) -> Reason | None:
+    if not (0 <= command.bid_size <= MAX_SIZE and 0 <= command.offer_size <= MAX_SIZE):
+        return Reason.BAD_SIZE
+    if (command.bid_size and not in_range(command.bid)) or (command.offer_size and not in_range(command.offer)):
+        return Reason.BAD_PRICE
+    for sides in (option.away_bids, option.away_offers):
+        if len(sides) >= EXCHANGES_MAX and command.exchange not in sides:
+            return Reason.BAD_TERMS
+    return None
+
+
+def _put(sides: dict[str, AwaySide], name: str, price: int, size: int) -> None:
+    sides.pop(name, None)  # so that it goes to the back
+    if size:
+        sides[name] = AwaySide(price, size)
+
+
+def set_router(exchange: Exchange, command: SetRouter) -> None:
+    exchange.has_router = command.connected
+
+
+def away_report(exchange: Exchange, command: AwayReport) -> None:
+    route = exchange.routes.get(command.route)
+    if route is None:
+        exchange.reject(command.member, command.id, Reason.UNKNOWN_ORDER)
+    elif not 0 <= command.filled <= route.size:
+        exchange.reject(command.member, command.id, Reason.BAD_SIZE)
+    else:
+        exchange.accept(command.member, command.id)
+        _take_report(exchange, route, command.filled)
+
+
+def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
+    order, side, returned = route.order, route.order.side, route.size - filled
+    close_route(exchange, route)
+    order.away -= filled
+    exchange.events.append(
+        RouteReported(route.id, order.party(), side.book.id, side.name, route.exchange, route.price, filled, returned)
+    )
+    order.away -= returned
+    if returned and not order.cancelled and side.book.option_class.phase is Phase.OPEN:
+        unbook(order)
+        order.left += returned
+        if not exchange.legacy.returned_contracts_end_no_auction:
+            end_auction_for(exchange, order)
+        handle_again(exchange, [order])
+        return
+    if returned:
+        order.size -= returned
+        exchange.report_cancelled(order, returned, Cause.RETURNED)
+    exchange.release_if_done(order)

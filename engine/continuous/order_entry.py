@@ -1,0 +1,109 @@
+"""New orders, cancels and replaces."""
+
+from typing import Final
+
+from msgspec.structs import astuple
+
+from primebook.terms import TimeInForce
+
+from ..auctions.ending import receive
+from ..commands import Cancel, NewOrder, Replace
+from ..complex import handling as complex_orders
+from ..complex.order_entry import complex_collar_check
+from ..risk.checks import book_protection_check, protection_check, terms_check, usual_checks
+from ..state.book import shrink
+from ..state.exchange import Exchange
+from ..state.order import Order
+from ..state.ticks import net_in_range, on_tick
+from ..terms import Cause, Reason
+
+# One call reads a whole command for less than compiled code pays to read three of its fields.
+_astuple: Final = astuple
+
+
+def new_order(exchange: Exchange, command: NewOrder) -> None:
+    name, id, product, side_name, size, limit, origin, time_in_force, iso, do_not_route, auction, kind, _ = _astuple(
+        command
+    )
+    member, option = exchange.member(name), exchange.options.get(product)
+    if option is None:
+        exchange.reject(name, id, Reason.UNKNOWN_INSTRUMENT)
+        return
+    side = option.side(side_name)
+    price = side.market if limit is None else limit
+    price_is_good = limit is None or on_tick(option.option_class.ticks, price)
+    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
+    if reason is None and (auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
+        reason = Reason.BAD_TERMS
+    if reason is None:
+        reason = book_protection_check(member, kind, side, size, price)
+    if reason is not None:
+        exchange.reject(name, id, reason)
+        return
+    order = exchange.admit(member, id, kind, origin, side, size, price)
+    order.time_in_force = time_in_force
+    order.iso = iso
+    order.routable = order.public and not iso and not do_not_route
+    exchange.arrival = order
+    receive(exchange, order)
+
+
+def cancel(exchange: Exchange, command: Cancel) -> None:
+    name, id, target = _astuple(command)
+    order = exchange.member(name).orders.get(target)
+    if order is None or order.cancelled:
+        exchange.reject(name, id, Reason.UNKNOWN_ORDER)
+    elif order.in_auction and order.is_auctioned():
+        exchange.reject(name, id, Reason.IN_AUCTION)
+    else:
+        exchange.accept(name, id, order.serial)
+        exchange.cancel(order, Cause.REQUESTED)
+
+
+def replace(exchange: Exchange, command: Replace) -> None:
+    member = exchange.member(command.member)
+    order = member.orders.get(command.target)
+    if order is None or order.cancelled:
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+        return
+    reason = _replace_check(exchange, order, command)
+    if reason is not None:
+        exchange.reject(member.name, command.id, reason)
+        return
+    exchange.accept(member.name, command.id, order.serial)
+    left, limit = command.size - (order.size - order.left), -command.limit if order.flipped else command.limit
+    if left <= 0:
+        exchange.cancel(order, Cause.REQUESTED)
+    elif limit == order.limit and left <= order.left:
+        order.size = command.size
+        shrink(order, order.left - left)
+        exchange.mark_changed(order.side.book)
+    else:
+        exchange.remove_from_book(order)
+        order.size, order.left, order.limit = command.size, left, limit
+        order.place = exchange.next_serial()
+        exchange.arrival = order
+        if order.side.book.is_complex:
+            complex_orders.handle(exchange, order, None)
+        else:
+            receive(exchange, order)
+
+
+def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason | None:
+    if order.in_auction:
+        return Reason.IN_AUCTION
+    book, limit = order.side.book, command.limit
+    price_is_good = net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit)
+    reason = terms_check(exchange, book.option_class, command.size, price_is_good)
+    if reason is not None or order.away:
+        return reason or Reason.ROUTING
+    limit = -limit if order.flipped else limit
+    only_smaller = limit == order.limit and command.size <= order.size  # which is always safe
+    if not book.is_complex:
+        return (
+            None if only_smaller else book_protection_check(order.member, order.kind, order.side, command.size, limit)
+        )
+    reason = protection_check(order.member, book.option_class, order.kind, True, command.size, limit)
+    if reason is not None or only_smaller:
+        return reason
+    return complex_collar_check(exchange, exchange.strategies[book.id].definition(), order.side.buys, limit)

@@ -1,0 +1,151 @@
+"""Rule 517: market makers' standing quotes."""
+
+from typing import final
+
+from mypy_extensions import mypyc_attr
+
+from primebook.terms import Origin, Side
+
+from ..auctions.ending import receive
+from ..commands import CancelQuote, Quotes
+from ..events import Rejected
+from ..risk.checks import book_protection_check, trading_check
+from ..risk.protection import cancel_sides, enforce_arm
+from ..state.exchange import Exchange
+from ..state.member import QUOTES, Member
+from ..state.option import Option
+from ..state.order import Order, Quote
+from ..state.ticks import on_tick
+from ..terms import MAX_SIZE, Cause, Kind, Reason
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class _Entry:
+    def __init__(self, index: int, option: int, side: Side, price: int | None, size: int) -> None:
+        self.index = index
+        self.option = option
+        self.buys = side is Side.BUY
+        self.withdraws = price is None
+        self.price = 0 if price is None else price
+        self.size = size
+
+
+def bulk_quote(exchange: Exchange, command: Quotes) -> None:
+    member, id = exchange.member(command.member), command.id
+    entries = [_Entry(index, entry[0], entry[1], entry[2], entry[3]) for index, entry in enumerate(command.entries)]
+    first_serial = exchange.last_serial + 1
+    exchange.last_serial += len(entries)
+    exchange.accept(member.name, id, first_serial)
+    position = 0
+    while position < len(entries):
+        sides = _next_quote(entries, position)
+        position += len(sides)
+        _quote(exchange, member, id, first_serial, sides)
+
+
+def _next_quote(entries: list[_Entry], position: int) -> list[_Entry]:
+    """The entry at `position`, with its neighbour if the two make a two-sided quote. The bid comes first."""
+    entry = entries[position]
+    if position + 1 < len(entries):
+        other = entries[position + 1]
+        if other.option == entry.option and other.buys != entry.buys:
+            return [entry, other] if entry.buys else [other, entry]
+    return [entry]
+
+
+def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:
+    quote = member.quotes_by_option.get(sides[0].option)
+    option = exchange.options.get(sides[0].option) if quote is None else quote.option
+    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, member, option, sides)
+    if reason is not None:
+        for entry in sides:
+            exchange.events.append(Rejected(member.name, id, reason, entry.index))
+    if option is None:
+        return
+    if quote is None:
+        quote = new_quote(member, option)
+    auction = option.auction
+    if auction is not None and quote.has_priority() and not exchange.legacy.requote_loses_tier:
+        auction.requoting = member  # 517(b)(1)(i)(D)(2): if this quote ends the auction, the old one sets the tier
+    for entry in sides:
+        _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
+    if reason is None:
+        _enter_sides(exchange, member, id, first_serial, quote, sides)
+    if auction is not None:
+        auction.requoting = None
+
+
+def _enter_sides(
+    exchange: Exchange, member: Member, id: int, first_serial: int, quote: Quote, sides: list[_Entry]
+) -> None:
+    option = quote.option
+    for entry in sides:
+        if entry.withdraws:
+            continue
+        if member.locks and member.locks.get(option.option_class.underlying, 0) & QUOTES:  # its bid has just tripped it
+            exchange.events.append(Rejected(member.name, id, Reason.QUOTE_PROTECTION, entry.index))
+            continue
+        side = option.bids if entry.buys else option.offers
+        order = Order(member, id, first_serial + entry.index, Kind.QUOTE, Origin.MM, side, entry.size, entry.price)
+        order.index = entry.index
+        _enter(exchange, quote, order)
+
+
+def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entry]) -> Reason | None:
+    option_class = option.option_class
+    reason = trading_check(exchange, option_class)
+    if reason is not None:
+        return reason
+    for entry in sides:
+        if not entry.withdraws and not option_class.min_quote_size <= entry.size <= MAX_SIZE:
+            return Reason.BAD_SIZE
+    for entry in sides:
+        if not entry.withdraws and not on_tick(option_class.ticks, entry.price):
+            return Reason.BAD_PRICE
+    for entry in sides:
+        if reason is None and not entry.withdraws:
+            side = option.bids if entry.buys else option.offers
+            reason = book_protection_check(member, Kind.QUOTE, side, entry.size, entry.price)
+    return reason
+
+
+def new_quote(member: Member, option: Option) -> Quote:
+    quote = member.quotes_by_option[option.id] = Quote(option)
+    member.quotes.setdefault(option.option_class.underlying, []).append(quote)
+    return quote
+
+
+def _remove(exchange: Exchange, old: Order | None, rejected: bool) -> None:
+    """An old side goes quietly when it is replaced, and with a notice when its replacement was rejected."""
+    if old is None:
+        return
+    if rejected:
+        exchange.cancel(old, Cause.BAD_REPLACEMENT)
+    else:
+        exchange.remove_from_book(old)
+        old.left = 0
+        exchange.release_if_done(old)
+
+
+def _enter(exchange: Exchange, quote: Quote, order: Order) -> None:
+    buys = order.side.buys
+    other = quote.get(not buys)
+    if other is not None and order.side.reaches(order.limit, other.limit):
+        exchange.cancel(other, Cause.SELF_CROSS)
+    receive(exchange, order)
+    # Only now is the side part of the quote: it gave no priority in an auction that it ended.
+    if order.left:
+        order.quote = quote
+        quote.put(buys, order)
+    enforce_arm(exchange)
+
+
+def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
+    member = exchange.member(command.member)
+    quote = member.quotes_by_option.get(command.option)
+    if quote is None or (quote.bid is None and quote.offer is None):
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+        return
+    exchange.accept(member.name, command.id)
+    cancel_sides(exchange, quote, Cause.REQUESTED)

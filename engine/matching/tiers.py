@@ -1,0 +1,156 @@
+"""Rule 514: how the contracts traded at one price are shared out. Nothing here changes a book."""
+
+from typing import Final, final
+
+from mypy_extensions import mypyc_attr
+
+from ..events import Why
+from ..state.auction import Auction
+from ..state.ladder import Level
+from ..state.order import Order
+from ..terms import Rule
+
+LEAD_PERCENT_AGAINST_ONE: Final = 60
+LEAD_PERCENT_AGAINST_MORE: Final = 40
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Claim:
+    """An order, and the size it counts for."""
+
+    def __init__(self, order: Order, size: int) -> None:
+        self.order = order
+        self.size = size
+
+    def why(self, rule: Rule, pool: int, total: int) -> Why:
+        why = Why(rule, pool, self.size, total)
+        if self.size < self.order.left:
+            why.capped_from = self.order.left
+        return why
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Fill:
+    def __init__(self, order: Order, size: int, why: Why) -> None:
+        self.order = order
+        self.size = size
+        self.why = why
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Pool:
+    """The contracts to be shared at one price, and who has had some so far."""
+
+    def __init__(self, size: int) -> None:
+        self.left = size
+        self.fills: list[Fill] = []
+
+    def give(self, order: Order, size: int, why: Why) -> None:
+        """Give an order `size` contracts, or as many as there are."""
+        size = min(size, self.left)
+        if size > 0:
+            self.left -= size
+            self.fills.append(Fill(order, size, why))
+
+    def in_time_order(self, claims: list[Claim], rule: Rule) -> None:
+        for claim in claims:
+            if not self.left:
+                return
+            self.give(claim.order, claim.size, claim.why(rule, self.left, 0))
+
+    def pro_rata(self, claims: list[Claim], rule: Rule) -> None:
+        if not claims or not self.left:
+            return
+        pool, total = self.left, total_size(claims)
+        for claim, share in zip(claims, pro_rata_shares(pool, claims)):
+            if share:
+                self.give(claim.order, share, claim.why(rule, pool, total))
+
+
+def total_size(claims: list[Claim]) -> int:
+    total = 0
+    for claim in claims:
+        total += claim.size
+    return total
+
+
+def real_claims(orders: list[Order]) -> list[Claim]:
+    return [Claim(order, order.left) for order in orders]
+
+
+def auction_claim(order: Order, auction: Auction) -> Claim:
+    """A response counts for at most the auction size. Book interest is not capped."""
+    return Claim(order, min(order.left, auction.size) if order.in_auction else order.left)
+
+
+def pro_rata_shares(pool: int, claims: list[Claim]) -> list[int]:
+    """514(c)(2): shares by size, rounded down. Odd contracts go to the largest, and of equals to the earliest."""
+    total = total_size(claims)
+    if pool >= total:
+        return [claim.size for claim in claims]
+    shares = [pool * claim.size // total for claim in claims]
+    odd = pool - sum(shares)
+    if odd:
+        ranking = sorted([(-claim.size, claim.order.place, index) for index, claim in enumerate(claims)])
+        for _, _, index in ranking[:odd]:
+            shares[index] += 1
+    return shares
+
+
+def share_level(level: Level, size: int, lead: str | None) -> Pool:
+    """514(d), (e): customers in time order, then priority quotes, then professional interest."""
+    pool = Pool(size)
+    order = level.first
+    # Customers are served straight from the queue, so that a small order does not pay for a long one.
+    while order is not None and order.customer and pool.left:
+        pool.give(order, order.left, Why(Rule.CUSTOMER, pool.left, order.left))
+        order = order.behind
+    if order is not None and pool.left:
+        others = []
+        while order is not None:
+            others.append(order)
+            order = order.behind
+        _share_after_customers(pool, others, lead)
+    return pool
+
+
+def share_orders(orders: list[Order], size: int) -> Pool:
+    """The same tiers, without a lead, for some of the orders at a price."""
+    pool = Pool(size)
+    pool.in_time_order(real_claims([order for order in orders if order.customer]), Rule.CUSTOMER)
+    _share_after_customers(pool, [order for order in orders if not order.customer], None)
+    return pool
+
+
+def _share_after_customers(pool: Pool, orders: list[Order], lead: str | None) -> None:
+    priority: list[Claim] = []
+    professional: list[Claim] = []
+    for order in orders:
+        (priority if order.is_priority_quote() else professional).append(Claim(order, order.left))
+    position = _lead_position(priority, lead)
+    if position is None:
+        pool.pro_rata(priority, Rule.PRIORITY)
+    else:
+        _share_with_lead(pool, priority, position)
+    pool.pro_rata(professional, Rule.PROFESSIONAL)
+
+
+def _lead_position(priority: list[Claim], lead: str | None) -> int | None:
+    if lead is not None and len(priority) > 1:
+        for position, claim in enumerate(priority):
+            if claim.order.member.name == lead:
+                return position
+    return None
+
+
+def _share_with_lead(pool: Pool, priority: list[Claim], position: int) -> None:
+    """514(g): the lead gets its pro rata share or its percentage, whichever is more."""
+    lead, others = priority[position], priority[:position] + priority[position + 1 :]
+    percent = LEAD_PERCENT_AGAINST_ONE if len(others) == 1 else LEAD_PERCENT_AGAINST_MORE
+    share = min(lead.size, max(pro_rata_shares(pool.left, priority)[position], pool.left * percent // 100))
+    pool.give(lead.order, share, Why(Rule.LEAD, pool.left, lead.size, total_size(priority), percent, len(others)))
+    pool.pro_rata(others, Rule.PRIORITY)
+    pool.give(lead.order, lead.size - share, Why(Rule.LEAD_REST, pool.left, lead.size - share))

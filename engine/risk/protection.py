@@ -1,0 +1,143 @@
+"""Taking a member's interest out of the market: mass cancels, the Aggregate Risk Manager, and the kill switch."""
+
+from typing import Final
+
+from primebook.terms import TimeInForce
+
+from .. import commands
+from ..events import ArmChanged, QuotesPulled
+from ..state.exchange import Exchange
+from ..state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
+from ..state.order import MISSING, Order, Quote
+from ..terms import Cause, Kind, Reason
+
+ARM_PERCENT_MAX: Final = 65_535
+ARM_PERIODS_MS: Final = range(100, 15_001, 100)
+
+
+def cancel_sides(exchange: Exchange, quote: Quote, cause: Cause) -> bool:
+    """Returns whether there was anything to cancel."""
+    bid, offer = quote.bid, quote.offer
+    if bid is not None:
+        exchange.cancel(bid, cause)
+    if offer is not None:
+        exchange.cancel(offer, cause)
+    return bid is not None or offer is not None
+
+
+def _cancel_quotes(exchange: Exchange, member: Member, underlying: str, cause: Cause) -> bool:
+    found = False
+    for quote in member.quotes.get(underlying, []):
+        found = cancel_sides(exchange, quote, cause) or found
+    return found
+
+
+def pull_quotes(exchange: Exchange, member: Member, underlyings: list[str], cause: Cause) -> None:
+    """The owner is told once for each class in which it had any."""
+    for underlying in underlyings:
+        if _cancel_quotes(exchange, member, underlying, cause):
+            exchange.events.append(QuotesPulled(member.name, underlying, cause))
+
+
+def withdraw(exchange: Exchange, orders: list[Order], cause: Cause) -> None:
+    """An order that is being auctioned runs its course, but nothing of it will rest."""
+    for order in orders:
+        if order.is_auctioned():
+            order.time_in_force = TimeInForce.IOC
+        else:
+            exchange.cancel(order, cause)
+
+
+def _lock(exchange: Exchange, member: Member, underlying: str, locks: int, cause: Cause) -> None:
+    """Pull some kinds of a market maker's interest in a class, and refuse more until it resets."""
+    new = locks & ~member.locks.get(underlying, 0)
+    if not new:
+        return
+    member.locks[underlying] = member.locks.get(underlying, 0) | new
+    member.engagements.pop(underlying, None)
+    if new & QUOTES:
+        _cancel_quotes(exchange, member, underlying, cause)
+    for order in [order for order in member.orders.values() if order.kind is Kind.EQUOTE]:
+        book = order.side.book
+        if book.option_class.underlying == underlying and new & (COMPLEX_EQUOTES if book.is_complex else EQUOTES):
+            exchange.cancel(order, cause)
+    if new & (QUOTES | EQUOTES):
+        exchange.events.append(QuotesPulled(member.name, underlying, cause))
+    if new & COMPLEX_EQUOTES:
+        exchange.events.append(QuotesPulled(member.name, underlying, cause, True))
+
+
+def enforce_arm(exchange: Exchange) -> None:
+    """Call it between executions: the one that reaches the limit is never cut short."""
+    while exchange.tripped:
+        member, underlying = exchange.tripped.pop(0)
+        _lock(exchange, member, underlying, QUOTES | EQUOTES, Cause.RISK)
+
+
+def _classes_named(exchange: Exchange, underlying: str) -> list[str]:
+    return [underlying] if underlying else list(exchange.classes)
+
+
+def _accept_if_known(exchange: Exchange, member: str, id: int, underlying: str) -> bool:
+    known = not underlying or underlying in exchange.classes
+    if known:
+        exchange.accept(member, id)
+    else:
+        exchange.reject(member, id, Reason.UNKNOWN_INSTRUMENT)
+    return known
+
+
+def mass_cancel(exchange: Exchange, command: commands.MassCancel) -> None:
+    if _accept_if_known(exchange, command.member, command.id, command.underlying):
+        for underlying in _classes_named(exchange, command.underlying):
+            _lock(exchange, exchange.member(command.member), underlying, command.locks, Cause.MASS_CANCEL)
+
+
+def reset(exchange: Exchange, command: commands.ResetProtection) -> None:
+    member = exchange.member(command.member)
+    if member.killed:
+        exchange.reject(member.name, command.id, Reason.KILL_SWITCH)
+    elif _accept_if_known(exchange, member.name, command.id, command.underlying):
+        for underlying in _classes_named(exchange, command.underlying):
+            locks = member.locks.pop(underlying, 0) & ~command.locks
+            if locks:
+                member.locks[underlying] = locks
+
+
+def set_arm(exchange: Exchange, command: commands.SetArm) -> None:
+    member, underlying = exchange.member(command.member), command.underlying
+    if not command.delete and not 0 < command.percent <= ARM_PERCENT_MAX:
+        exchange.reject(member.name, command.id, Reason.BAD_SIZE)
+    elif not command.delete and command.period_ms not in ARM_PERIODS_MS:
+        exchange.reject(member.name, command.id, Reason.BAD_TERMS)
+    elif command.delete and underlying not in member.arm:
+        exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
+    elif _accept_if_known(exchange, member.name, command.id, underlying):
+        if not command.delete:
+            member.arm[underlying] = (command.percent, command.period_ms)
+        percent, period_ms = member.arm.pop(underlying) if command.delete else member.arm[underlying]
+        exchange.events.append(ArmChanged(member.name, underlying, percent, period_ms, command.delete, True))
+
+
+def kill_switch(exchange: Exchange, command: commands.KillSwitch) -> None:
+    member = exchange.member(command.member)
+    member.killed = command.on
+    if command.on:
+        pull_quotes(exchange, member, list(member.quotes), Cause.KILL_SWITCH)
+        withdraw(exchange, list(member.orders.values()), Cause.KILL_SWITCH)
+
+
+def disconnected(exchange: Exchange, command: commands.Disconnected) -> None:
+    member, cause = exchange.member(command.member), Cause.RESTART if command.restart else Cause.DISCONNECT
+    pull_quotes(exchange, member, list(member.quotes), cause)
+    if command.cancel_orders:
+        withdraw(
+            exchange, [order for order in member.orders.values() if order.time_in_force is not TimeInForce.GTC], cause
+        )
+
+
+def set_limits(exchange: Exchange, command: commands.SetLimits) -> None:
+    member = exchange.member(command.member)
+    member.size_max = command.size or MISSING
+    member.notional_max = command.notional
+    member.open_orders_max = command.open_orders or MISSING

@@ -1,0 +1,134 @@
+"""A stored state back into a new engine."""
+
+from ..complex.order_entry import add_strategy
+from ..complex.triggers import set_triggers
+from ..continuous.quotes import new_quote
+from ..revisions import Legacy
+from ..state import registry
+from ..state.auction import Auction
+from ..state.exchange import Exchange
+from ..state.member import Engagement, Member
+from ..state.option import AwaySide, Option, OptionClass
+from ..state.order import Order, place_of
+from ..state.route import Route, RouteTimer
+from ..state.used_ids import UsedIds
+from ..terms import Phase
+from . import schema
+
+# Where an order was booked and where it was displayed, to be done once all are read and can go in time order.
+Prices = dict[Order, tuple[int, int | None]]
+
+
+def load(exchange: Exchange, state: schema.SavedExchange) -> None:
+    exchange.legacy = Legacy(state.revision)
+    exchange.now, exchange.date, exchange.day = state.now, state.date, state.day
+    exchange.phase = Phase.OPEN if state.open else Phase.CLOSED
+    exchange.opened_at, exchange.has_router = state.opened_at, state.has_router
+    exchange.closed_at, exchange.closed_date = state.closed_at, state.closed_date
+    exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy
+    exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
+    exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
+    _instruments(exchange, state)
+    prices: Prices = {}
+    for member in state.members:
+        _member(exchange, member, prices)
+    _timers(exchange, state)
+    for order in sorted(prices, key=place_of):
+        booked, displayed = prices[order]
+        _book(order, booked, displayed)
+        exchange.mark_changed(order.side.book)
+    exchange.publish_tops()  # they were published before the state was saved, so these events go nowhere
+    for strategy in exchange.strategies.values():
+        set_triggers(strategy)
+
+
+def _instruments(exchange: Exchange, state: schema.SavedExchange) -> None:
+    for underlying, settings, halted in state.classes:
+        option_class = exchange.classes[underlying] = OptionClass(underlying, settings)
+        option_class.phase = Phase.HALTED if halted else Phase.OPEN
+    for series, bids, offers in state.options:
+        option = exchange.options[series.id] = Option(series, exchange.classes[series.underlying])
+        option.option_class.options.append(option)
+        option.away_bids = {name: AwaySide(price, size) for name, price, size in bids}
+        option.away_offers = {name: AwaySide(price, size) for name, price, size in offers}
+        option.refresh_away()
+    for id, legs in state.strategies:
+        add_strategy(exchange, id, legs)
+
+
+def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> None:
+    member = exchange.member(state.name)
+    member.orders = {order.id: _order(exchange, member, order, prices) for order in state.orders}
+    for option, sides in state.quotes:
+        quote = new_quote(member, exchange.options[option])
+        for side in sides:
+            order = _order(exchange, member, side, prices)
+            order.quote = quote
+            quote.put(side.buys, order)
+    member.used_ids = UsedIds(state.used_ids)
+    member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
+    member.size_max, member.notional_max, member.open_orders_max = (
+        state.size_max,
+        state.notional_max,
+        state.open_orders_max,
+    )
+    for underlying, fills in state.engagements.items():
+        engagement = member.engagements[underlying] = Engagement()
+        for time, parts in fills:
+            engagement.add(time, parts)
+
+
+def _order(exchange: Exchange, member: Member, state: schema.SavedOrder, prices: Prices) -> Order:
+    book = exchange.strategies[state.book] if state.is_complex else exchange.options[state.book]
+    side = book.bids if state.buys else book.offers
+    order = Order(member, state.id, state.serial, state.kind, state.origin, side, state.size, state.limit)
+    order.index, order.place, order.left, order.away = state.index, state.place, state.left, state.away
+    order.time_in_force, order.iso, order.routable = state.time_in_force, state.iso, state.routable
+    order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
+    order.cancelled, order.flipped = state.cancelled, state.flipped
+    if state.booked is not None:
+        prices[order] = (state.booked, state.displayed)
+    return order
+
+
+def _book(order: Order, booked: int, displayed: int | None) -> None:
+    side = order.side
+    if order.in_auction and side.book.auction is not None:
+        side.book.auction.responses.level_at(booked).join(order)
+    elif order.managed:
+        side.manage(order, booked, displayed or 0)
+    else:
+        side.rest(order)
+    if order.timed and side.route_timer is not None:
+        side.route_timer.orders[order.serial] = order
+
+
+def _timers(exchange: Exchange, state: schema.SavedExchange) -> None:
+    for auction in state.auctions:
+        registry.hold(exchange, _auction(exchange, auction))
+    for timer in state.route_timers:
+        option = exchange.options[timer.option]
+        side = option.bids if timer.buys else option.offers
+        side.route_timer = RouteTimer(timer.id, timer.due, side, timer.first)
+        exchange.timers.start(side.route_timer)
+    for away in state.routes:
+        route = Route(away.id, away.due, _find(exchange, away.order), away.exchange, away.size, away.price)
+        exchange.routes[route.id] = route
+        route.overdue = away.overdue
+        if not route.overdue:
+            exchange.timers.start(route)
+
+
+def _auction(exchange: Exchange, state: schema.SavedAuction) -> Auction:
+    held = [exchange.options[option] for option in state.held]
+    auction = Auction(state.id, state.due, state.kind, _find(exchange, state.agency), state.stop, held)
+    auction.size = state.size
+    auction.contra = None if state.contra is None else _find(exchange, state.contra)
+    auction.last_priority, auction.auto_match = state.last_priority, state.auto_match
+    auction.auto_match_limit, auction.standing = state.auto_match_limit, set(state.standing)
+    auction.swept_makers, auction.makers_at_stop = set(state.swept_makers), set(state.makers_at_stop)
+    return auction
+
+
+def _find(exchange: Exchange, key: schema.OrderKey) -> Order:
+    return exchange.members[key[0]].orders[key[1]]

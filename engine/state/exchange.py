@@ -1,0 +1,214 @@
+"""The engine's whole state, and the few operations through which every rule changes it."""
+
+from typing import Final, final
+
+from primebook.terms import Origin, Side
+
+from ..events import (
+    Accepted,
+    Cancelled,
+    Event,
+    Party,
+    Rejected,
+    RouteTimerEnded,
+    StrategyTop,
+    Top,
+    Trade,
+    Why,
+)
+from ..revisions import Legacy
+from ..terms import Cause, Context, Ending, Kind, Phase, Reason
+from .book import Book, BookSide, shrink, unbook
+from .member import Member
+from .option import Option, OptionClass
+from .order import Order
+from .route import Route, RouteTimer
+from .strategy import Strategy
+from .timers import Timers
+
+# Compiled code reaches a Final name directly, and any other through the module's dictionary.
+_Accepted: Final = Accepted
+_Cancelled: Final = Cancelled
+_Top: Final = Top
+_Trade: Final = Trade
+
+
+@final
+class Exchange:
+    def __init__(self, revision: int) -> None:
+        self.legacy = Legacy(revision)
+        self.now = 0
+        self.date = ""
+        self.day = 0
+        self.phase = Phase.CLOSED
+        self.opened_at = 0
+        self.closed_at = 0
+        self.closed_date = ""  # of the latest day to have closed
+        self.classes: dict[str, OptionClass] = {}
+        self.options: dict[int, Option] = {}
+        self.strategies: dict[int, Strategy] = {}
+        self.members: dict[str, Member] = {}
+        self._latest_member: Member | None = None  # requests come in runs
+        self.timers = Timers()
+        self.routes: dict[int, Route] = {}  # those that await a report
+        self.has_router = True
+        self.last_product = 0
+        self.last_strategy = 0
+        self.last_serial = 0
+        self.last_trade_id = 0
+        self.last_complex_trade_id = 0
+        self.last_event_id = 0
+        # Working state of the command in hand.
+        self.events: list[Event] = []
+        self.first_changed: Book | None = None  # and on through `Book.next_changed`
+        self.last_changed: Book | None = None
+        self.arrival: Order | None = None
+        self.to_handle: list[Order] = []
+        self.tripped: list[tuple[Member, str]] = []  # who has reached an Aggregate Risk Manager limit, in which class
+
+    def member(self, name: str) -> Member:
+        member = self._latest_member
+        if member is None or member.name != name:
+            member = self.members.get(name)
+            if member is None:
+                member = self.members[name] = Member(name)
+            self._latest_member = member
+        return member
+
+    def phase_of(self, option_class: OptionClass) -> Phase:
+        return option_class.phase if self.phase is Phase.OPEN else self.phase
+
+    def accept(self, member: str, id: int, serial: int = 0) -> None:
+        self.events.append(_Accepted(member, id, serial))
+
+    def book(self, id: int, is_complex: bool) -> Book | None:
+        return self.strategies.get(id) if is_complex else self.options.get(id)
+
+    def next_serial(self) -> int:
+        self.last_serial += 1
+        return self.last_serial
+
+    def next_event_id(self) -> int:
+        self.last_event_id += 1
+        return self.last_event_id
+
+    def reject(self, member: str, id: int, reason: Reason) -> None:
+        self.events.append(Rejected(member, id, reason))
+
+    def admit(
+        self, member: Member, id: int, kind: Kind, origin: Origin, side: BookSide, size: int, limit: int
+    ) -> Order:
+        """Accept an order that has passed its checks."""
+        order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
+        member.add(order)
+        self.events.append(_Accepted(member.name, order.key, order.serial))
+        return order
+
+    def trade(
+        self, taker: Order, maker: Order, size: int, price: int, context: Context, auction: int, why: Why
+    ) -> None:
+        self.fill(taker, size)
+        self.fill(maker, size)
+        book = maker.side.book
+        self.print_trade(book, taker.party(), maker.party(), taker.side.buys, size, price, context, auction, why)
+        self.mark_changed(book)
+        self.release_if_done(maker)
+        self.release_if_done(taker)
+
+    def fill(self, order: Order, size: int) -> None:
+        shrink(order, size)
+        if order.kind is Kind.QUOTE and order.member.arm and order.member.engage(self.now, order, size):
+            self.tripped.append((order.member, order.side.book.option_class.underlying))
+
+    def print_trade(
+        self,
+        book: Book,
+        taker: Party,
+        maker: Party,
+        taker_buys: bool,
+        size: int,
+        price: int,
+        context: Context,
+        auction: int,
+        why: Why,
+    ) -> None:
+        self.last_trade_id += 1
+        buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
+        self.events.append(_Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
+
+    def cancel(self, order: Order, cause: Cause) -> None:
+        """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
+        size = order.left
+        order.cancelled = True
+        if size:
+            shrink(order, size)
+            self.report_cancelled(order, size, cause)
+            self.release_if_done(order)
+
+    def report_cancelled(self, order: Order, size: int, cause: Cause) -> None:
+        side = order.side
+        serial = self.next_serial()
+        self.events.append(
+            _Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex)
+        )
+
+    def remove_from_book(self, order: Order) -> None:
+        """Take an order out of the market, though not out of its member's hands."""
+        unbook(order)
+        self.mark_changed(order.side.book)
+        if order.timed and (timer := order.side.route_timer) is not None:
+            order.timed = False
+            del timer.orders[order.serial]
+            if not timer.orders:
+                self.end_route_timer(timer, Ending.DONE)
+
+    def end_route_timer(self, timer: RouteTimer, ending: Ending) -> None:
+        """Its orders stay booked as they are, as managed interest."""
+        self.timers.stop(timer)
+        timer.side.route_timer = None
+        for order in timer.orders.values():
+            order.timed = False
+        self.mark_changed(timer.side.book)
+        self.events.append(RouteTimerEnded(timer.id, ending, self.now, timer.first))
+
+    def release_if_done(self, order: Order) -> None:
+        if order.left:
+            return
+        self.remove_from_book(order)
+        if order.quote is not None:
+            order.quote.put(order.side.buys, None)
+        elif order.kind is not Kind.QUOTE and not order.away:
+            del order.member.orders[order.key]
+
+    def mark_changed(self, book: Book) -> None:
+        """Note that a book may have changed during this command."""
+        if book.is_changed:
+            return
+        book.is_changed = True
+        if self.last_changed is None:
+            self.first_changed = book
+        else:
+            self.last_changed.next_changed = book
+        self.last_changed = book
+
+    def changed_books(self) -> list[Book]:
+        books, book = [], self.first_changed
+        while book is not None:
+            books.append(book)
+            book = book.next_changed
+        return books
+
+    def republish(self, book: Book) -> None:
+        """Publish a book's top at the end of this command, even if it has not changed."""
+        book.bids.forget_published()
+        book.offers.forget_published()
+        self.mark_changed(book)
+
+    def publish_tops(self) -> None:
+        while (book := self.first_changed) is not None:
+            self.first_changed, book.next_changed, book.is_changed = book.next_changed, None, False
+            bid, offer = book.bids.top_change(self.arrival), book.offers.top_change(self.arrival)
+            if bid is not None or offer is not None:
+                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else _Top(book.id, bid, offer))
+        self.last_changed = None
+        self.arrival = None

@@ -1,0 +1,23 @@
+"""`tk`: asks the time, and moves a manual clock."""
+
+from primebook.wire import orders
+from primebook.wire.layout import layout_of
+
+from ..command_stream import ClockIsReal
+from ..order_entry import Refusal
+from .request import BinaryRequest
+
+
+def advance_clock(request: BinaryRequest) -> None:
+    _, id, _, milliseconds = layout_of(orders.AdvanceClock).struct.unpack(request.message)
+    commands = request.directory.order_entry.stream
+    try:
+        if milliseconds:
+            commands.advance_clock(milliseconds)
+    except ClockIsReal as error:
+        raise Refusal("not_permitted", str(error)) from None
+    except ValueError as fault:
+        raise Refusal("bad_field", str(fault)) from None
+    ais, tom, ctom = [request.directory.outbox.streams[feed].last for feed in ("ais", "tom", "ctom")]
+    request.session.stream.add_unsequenced(orders.ClockTime(id, commands.now(), ais, tom, ctom).encode())
+    commands.keep_schedule()

@@ -1,0 +1,1 @@
+"""Wire messages to commands. Whether the login may give them is for `OrderEntry` to say."""

@@ -1,0 +1,69 @@
+"""What every login hears: the day, the instruments and halts."""
+
+from primebook.engine import events
+from primebook.engine.complex.order_entry import strategy_listing
+from primebook.engine.day.operations import listing
+from primebook.engine.terms import Phase
+from primebook.wire import mei
+from primebook.wire.reference import series_fields, session_of, wire_legs
+
+from ..session import Directory
+
+
+def send_day_to_new_logins(directory: Directory) -> None:
+    """Tell the logins that were added in the middle of a day what the others have heard."""
+    exchange = directory.exchange
+    newcomers = [session.stream for session in directory.sessions.values() if not session.stream.last]
+    if not newcomers:
+        return
+    messages = [_system_state(directory, status) for status in ("SP" if exchange.phase is Phase.OPEN else "C")]
+    messages += [_series_update(directory, listing(option)) for option in exchange.options.values()]
+    messages += [_strategy_update(directory, strategy_listing(each)) for each in exchange.strategies.values()]
+    messages += [
+        _status(directory, name, True) for name, each in exchange.classes.items() if each.phase is Phase.HALTED
+    ]
+    for stream in newcomers:
+        for message in messages:
+            stream.add(message)
+
+
+def day_opened(directory: Directory, event: events.DayOpened) -> None:
+    directory.broadcast(_system_state(directory, "S"))
+    directory.broadcast(_system_state(directory, "P"))
+
+
+def day_closed(directory: Directory, event: events.DayClosed) -> None:
+    directory.broadcast(_system_state(directory, "C"))
+
+
+def listed(directory: Directory, event: events.Listed) -> None:
+    directory.broadcast(_series_update(directory, event))
+
+
+def strategy_listed(directory: Directory, event: events.StrategyListed) -> None:
+    directory.broadcast(_strategy_update(directory, event))
+
+
+def trading_status(directory: Directory, event: events.TradingStatus) -> None:
+    directory.broadcast(_status(directory, event.underlying, event.halted))
+
+
+def _system_state(directory: Directory, status: str) -> bytes:
+    session = session_of(directory.exchange.day)
+    return mei.SystemState(directory.time_of_day(), mei.PROTOCOL, session, status).encode()
+
+
+def _series_update(directory: Directory, event: events.Listed) -> bytes:
+    series, today = event.series, directory.exchange.date
+    fields = series_fields(series, event.ticks, event.priority_width, event.active, directory.hours, today)
+    return mei.SeriesUpdate(directory.time_of_day(), series.id, *fields).encode()
+
+
+def _strategy_update(directory: Directory, event: events.StrategyListed) -> bytes:
+    legs = wire_legs(event.legs)
+    return mei.StrategyUpdate(directory.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs).encode()
+
+
+def _status(directory: Directory, underlying: str, halted: bool) -> bytes:
+    time = directory.time_of_day()
+    return mei.UnderlyingStatus(time, underlying, "H" if halted else "R", "M", 0 if halted else time).encode()

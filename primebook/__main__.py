@@ -1,0 +1,3 @@
+from primebook.cli import main
+
+main(prog_name="primebook")

@@ -1,0 +1,128 @@
+"""A member's session with one gateway: requests matched to their answers, and reference data kept up to date."""
+
+import asyncio
+from collections.abc import Callable
+
+from primebook._client.ids import FreeIds
+from primebook._client.link import Link, LinkObserver, Login
+from primebook.errors import Disconnected, NotDelivered, PrimebookError
+from primebook.wire import mei, mei_protection, orders
+from primebook.wire.answers import Answer, id_of
+from primebook.wire.layout import Catalogue, Message
+
+REQUESTS_IN_FLIGHT_MAX = 100_000
+
+_REPORTS = Catalogue(mei.REPORTS + mei_protection.REPORTS + orders.REPORTS)
+# Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
+_NOT_REPLAYED: tuple[type[Message], ...] = (
+    mei.BulkQuote,
+    orders.AwayQuote,
+    orders.AdvanceClock,
+    *mei_protection.REQUESTS,
+)
+
+
+class GatewaySession(LinkObserver):
+    """Always reads the day from its first message, to learn the series and the ids already used."""
+
+    def __init__(
+        self,
+        login: Login,
+        ids: FreeIds,
+        reconnect_seconds: float,
+        replay: bool,
+        on_report: Callable[[Message], None],
+        on_failed: Callable[[PrimebookError], None],
+    ) -> None:
+        self.link = Link(login, self, 1, reconnect_seconds)
+        self.series: dict[int, mei.SeriesUpdate] = {}
+        self.strategies: dict[int, mei.StrategyUpdate] = {}
+        self._ids = ids
+        self._reporting = replay
+        self._on_report = on_report
+        self._on_failed = on_failed
+        self._waiting: dict[int, tuple[Message, asyncio.Future[Message]]] = {}
+        self._error: PrimebookError | None = None
+        self._settled = asyncio.Event()  # the link has come up, or has failed for good
+
+    async def open(self) -> None:
+        await self.link.open()
+
+    async def request(self, id: int, request: Message) -> Message:
+        """Send a request, once the link is up, and return its answer."""
+        data = request.encode()
+        while self._error is None and not self.link.is_up:
+            self._settled.clear()
+            await self._settled.wait()
+        if self._error is not None:
+            raise self._error
+        if id in self._waiting:
+            raise ValueError(f"request {id} is still waiting for its answer")
+        if len(self._waiting) >= REQUESTS_IN_FLIGHT_MAX:
+            raise PrimebookError(f"{REQUESTS_IN_FLIGHT_MAX:,} requests are waiting for their answers")
+        answer: asyncio.Future[Message] = asyncio.get_running_loop().create_future()
+        self._waiting[id] = (request, answer)
+        self.link.send(data)
+        return await answer
+
+    async def close(self) -> None:
+        self._fail(Disconnected("the client was closed"))
+        await self.link.close()
+
+    def abort(self) -> None:
+        self.link.abort()
+
+    def on_message(self, sequence: int, message: bytes) -> None:
+        report = _REPORTS.decode(message)
+        if report is None:
+            return
+        id = id_of(report)
+        if not isinstance(report, orders.Rejected):
+            self._ids.note_used(id)
+        if isinstance(report, orders.EventStarted):
+            self._ids.note_used(id + 1)  # a contra, which we number next, is not named until its auction is over
+        if isinstance(report, mei.SeriesUpdate) and report.active == "A":
+            self.series[report.product] = report
+        elif isinstance(report, mei.SeriesUpdate):
+            self.series.pop(report.product, None)
+        elif isinstance(report, mei.StrategyUpdate):
+            self.strategies[report.strategy] = report
+        if isinstance(report, Answer) and id in self._waiting:
+            answer = self._waiting.pop(id)[1]
+            if not answer.done():
+                answer.set_result(report)
+                return
+        if self._reporting:
+            self._on_report(report)
+
+    def on_new_session(self) -> None:
+        self._ids.begin_day()
+        self.series.clear()
+        self.strategies.clear()
+        self._give_up_waiting(lambda _: Disconnected("the trading day ended before an answer was seen"))
+
+    def on_synchronized(self) -> None:
+        self._reporting = True
+        self._settled.set()
+        self._give_up_waiting(
+            lambda request: (
+                Disconnected("the connection broke before the answer came")
+                if isinstance(request, _NOT_REPLAYED)
+                else NotDelivered("the connection broke before the request reached the venue")
+            )
+        )
+
+    def on_failed(self, error: PrimebookError) -> None:
+        self._fail(error)
+        self._on_failed(error)
+
+    def _fail(self, error: PrimebookError) -> None:
+        self._error = self._error or error
+        self._settled.set()
+        self._give_up_waiting(lambda _: error)
+
+    def _give_up_waiting(self, error_for: Callable[[Message], PrimebookError]) -> None:
+        waiting, self._waiting = self._waiting, {}
+        for request, answer in waiting.values():
+            if not answer.done():
+                answer.set_exception(error_for(request))

@@ -1,0 +1,119 @@
+"""What operators and the console look at."""
+
+import asyncio
+from importlib import resources
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from primebook.admin import views
+from primebook.admin.operations import class_of
+from primebook.admin.requests import STATUS, Refused, activity_of, number_in, venue_of
+from primebook.audit.auction_records import AuctionRecord
+from primebook.audit.auction_view import auction_view
+from primebook.audit.trail import label
+from primebook.config.settings import spelled
+from primebook.runtime import jobs
+from primebook.scenario.jobs import ExportAuction, WhatIf
+
+JOBS_MAX = 2
+WHAT_IF_SECONDS = 30
+EXPORT_SECONDS = 600
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/metrics")
+async def metrics(request: web.Request) -> web.Response:
+    return web.Response(
+        body=generate_latest(activity_of(request).metrics.registry), headers={"Content-Type": CONTENT_TYPE_LATEST}
+    )
+
+
+@routes.get("/api/status")
+async def status(request: web.Request) -> web.Response:
+    return web.json_response(views.status(venue_of(request)))
+
+
+@routes.get("/api/members")
+async def members(request: web.Request) -> web.Response:
+    return web.json_response(views.members(venue_of(request)))
+
+
+@routes.get("/api/classes/{name}")
+async def settings(request: web.Request) -> web.Response:
+    option_class = class_of(request, request.match_info["name"])
+    return web.json_response({"class": option_class.underlying, **spelled(option_class.settings)})
+
+
+@routes.get("/api/books")
+async def books(request: web.Request) -> web.Response:
+    underlying = class_of(request, request.query["class"]).underlying if request.query.get("class") else ""
+    return web.json_response(views.chain(venue_of(request).exchange, underlying, number_in(request, "offset")))
+
+
+@routes.get(r"/api/books/{product:\d{1,10}}")
+async def book(request: web.Request) -> web.Response:
+    exchange, product = venue_of(request).exchange, int(request.match_info["product"])
+    if product not in exchange.options:
+        raise Refused(404, f"no option has product ID {product}")
+    return web.json_response(views.ladder(exchange, exchange.options[product]))
+
+
+@routes.get("/api/auctions")
+async def running(request: web.Request) -> web.Response:
+    return web.json_response(views.running(venue_of(request)))
+
+
+@routes.get("/api/recent")
+async def recent(request: web.Request) -> web.Response:
+    activity = activity_of(request)
+    return web.json_response({"finished": views.finished(activity), "trades": views.trades(activity)})
+
+
+@routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}")
+async def finished_auction(request: web.Request) -> web.Response:
+    record = _record(request)
+    name = views.name_of(venue_of(request).exchange, record.started.instrument, record.is_complex)
+    return web.json_response(auction_view(record, name, label))
+
+
+@routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}/scenario")
+async def exported_auction(request: web.Request) -> web.Response:
+    record = _record(request)
+    job = ExportAuction(venue_of(request).location, record.batch, record.day, record.started.id)
+    return web.Response(text=await _in_background(request, job, EXPORT_SECONDS))
+
+
+@routes.get("/api/presets")
+async def presets(request: web.Request) -> web.Response:
+    files = sorted(resources.files("primebook.scenario").joinpath("published").iterdir(), key=lambda file: file.name)
+    return web.json_response({file.name.removesuffix(".scn"): file.read_text() for file in files})
+
+
+@routes.post("/api/what-if")
+async def what_if(request: web.Request) -> web.Response:
+    job = WhatIf(await request.read())
+    return web.json_response(text=await _in_background(request, job, WHAT_IF_SECONDS))
+
+
+def _record(request: web.Request) -> AuctionRecord:
+    key = (int(request.match_info["day"]), int(request.match_info["id"]))
+    for record in activity_of(request).records:
+        if (record.day, record.started.id) == key:
+            return record
+    raise Refused(404, "that auction is still running, or is not among the latest: use `primebook replay`")
+
+
+async def _in_background(request: web.Request, job: jobs.Job, seconds: int) -> str:
+    status = request.app[STATUS]
+    if status.jobs_running >= JOBS_MAX:
+        raise Refused(429, f"{JOBS_MAX} scenarios or exports are already running; try again shortly")
+    status.jobs_running += 1
+    try:
+        async with asyncio.timeout(seconds):
+            return await jobs.in_background(job)
+    except TimeoutError:
+        raise Refused(504, f"it took more than {seconds} s") from None
+    finally:
+        status.jobs_running -= 1

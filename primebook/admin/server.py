@@ -1,0 +1,111 @@
+"""The admin port itself: who may call, health, and the console's files."""
+
+import asyncio
+import hmac
+import re
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib import resources
+
+import structlog
+from aiohttp import web
+from aiohttp.typedefs import Handler, Middleware
+
+from primebook.admin import operations, queries
+from primebook.admin.requests import STATUS, ProcessStatus, Refused
+from primebook.config.loader import Config
+from primebook.config.text import InputError
+from primebook.process.errors import VenueError
+from primebook.runtime import access
+from primebook.runtime.venue import cannot_listen
+from primebook.transport.authenticator import plain_address
+
+BODY_BYTES_MAX = 64 * 1024
+REFUSAL_SECONDS = 0.2
+LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
+PAGES = {
+    "/": ("index.html", "text/html"),
+    "/console.js": ("console.js", "text/javascript"),
+    "/auction.js": ("auction.js", "text/javascript"),
+    "/dom.js": ("dom.js", "text/javascript"),
+    "/console.css": ("console.css", "text/css"),
+}
+OPEN_PATHS = {"/healthz", "/readyz", *PAGES}  # the pages hold no data
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+log = structlog.get_logger()
+
+
+@asynccontextmanager
+async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int]:
+    """Gives the port's number."""
+    app = web.Application(middlewares=[_guard(config.file.admin.token)], client_max_size=BODY_BYTES_MAX)
+    app[STATUS] = status
+    app.add_routes([web.get("/healthz", _alive), web.get("/readyz", _ready), *(web.get(path, _page) for path in PAGES)])
+    app.add_routes([*queries.routes, *operations.routes])
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
+    await runner.setup()
+    host, port = config.file.admin.host or config.file.venue.host, config.file.admin.port
+    try:
+        try:
+            await web.TCPSite(runner, host, port, ssl_context=access.tls_context(config, check_clients=False)).start()
+        except OSError as error:
+            raise cannot_listen("admin", host, port, error) from None
+        yield runner.addresses[0][1]
+    finally:
+        await runner.cleanup()
+
+
+def _guard(token: str) -> Middleware:
+    @web.middleware
+    async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            if request.path not in OPEN_PATHS:
+                await _check_token(request, token)
+            response = await handler(request)
+            if request.path not in OPEN_PATHS and (activity := request.app[STATUS].activity) is not None:
+                await activity.venue.committer.flush()  # the engine is ahead of the journal
+            if request.method != "GET":
+                log.info("operator request", method=request.method, path=request.path, host=request.remote)
+        except (Refused, InputError, VenueError) as error:
+            status = error.status if isinstance(error, Refused) else 400 if isinstance(error, InputError) else 500
+            response = web.json_response({"error": str(error)}, status=status)
+        except web.HTTPException as error:
+            response = web.json_response({"error": error.text}, status=error.status)
+        response.headers.update(HEADERS)
+        return response
+
+    return guard
+
+
+async def _check_token(request: web.Request, token: str) -> None:
+    if not token:
+        raise Refused(401, "the admin API is off, since the venue file has no admin.token")
+    given = request.headers.get("Authorization", "").removeprefix("Bearer ").encode(errors="replace")
+    # The demo's token is public. Checking the Host too keeps out a web page that has rebound its own name to loopback.
+    local = LOCAL_HOST.fullmatch(request.host) and plain_address(request.remote or "::").is_loopback
+    if not hmac.compare_digest(given, token.encode()) or (access.is_public(token) and not local):
+        await asyncio.sleep(REFUSAL_SECONDS)
+        raise Refused(401, "send the venue file's admin.token as `Authorization: Bearer TOKEN`")
+
+
+async def _alive(request: web.Request) -> web.Response:
+    return web.json_response({"alive": True})
+
+
+async def _ready(request: web.Request) -> web.Response:
+    status = request.app[STATUS]
+    return web.json_response(
+        {"ready": status.activity is not None, "role": status.role}, status=200 if status.activity else 503
+    )
+
+
+async def _page(request: web.Request) -> web.Response:
+    name, content_type = PAGES[request.path]
+    return web.Response(
+        text=resources.files("primebook.admin").joinpath("console", name).read_text(), content_type=content_type
+    )

@@ -1,0 +1,1 @@
+"""Reading a journal: trails, explanations, statistics and surveillance."""

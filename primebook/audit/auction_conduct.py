@@ -1,0 +1,121 @@
+"""515A.01: conduct that games an auction, or keeps others from starting one. The thresholds are our own."""
+
+from collections import defaultdict, deque
+
+from primebook.audit.auction_records import AuctionRecord
+from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.explanations import maker_of
+from primebook.audit.leads import Pattern, Tally
+from primebook.audit.nbbo import NbboTracker
+from primebook.audit.wording import clock_time
+from primebook.engine import commands, events
+from primebook.engine.terms import MILLISECOND, AuctionKind, Rule
+from primebook.prices import dollars
+from primebook.terms import Origin, Side
+
+ENDS_EARLY = Pattern("515A.01", "ends auctions early", 3)
+SPLITS_ORDERS = Pattern("515A.01", "splits agency orders")
+SPLITS_RESPONSES = Pattern("515A.01", "splits responses")
+TAKES_OWN_AUCTION = Pattern("515A.01", "ends its own auction to trade with it")
+HOLDS_OPTIONS = Pattern("515A.01", "holds options with auctions that cannot trade")
+
+TINY_SIZE = 2
+TINY_ORDERS = 3
+TINY_WINDOW = 60_000 * MILLISECOND
+RESPONSE_PIECES = 3
+PUBLIC_ORIGINS = (Origin.CUSTOMER, Origin.PRO_CUSTOMER)
+
+
+class AuctionConduct:
+    def __init__(self, reference: ReferenceData, tally: Tally) -> None:
+        self._reference = reference
+        self._tally = tally
+        self._nbbo = NbboTracker()
+        self._tiny: dict[tuple[object, ...], deque[tuple[int, str]]] = defaultdict(deque)
+        self._out_of_reach: dict[int, str] = {}  # running auctions that began outside their market, and how
+
+    def add(self, entry: Entry, accepted: bool) -> None:
+        command = entry.command
+        if accepted and isinstance(command, commands.PairedOrder) and command.size <= TINY_SIZE:
+            self._check_split_order(entry, command)
+        for event in entry.events:
+            if type(event) is events.AuctionStarted and (evidence := self._why_out_of_reach(event)):
+                self._out_of_reach[event.id] = evidence
+        self._nbbo.follow(entry)
+
+    def add_auction(self, record: AuctionRecord, entry: Entry) -> None:
+        """`entry` is the one that ended it."""
+        started = record.started
+        self._check_early_ending(record, entry)
+        self._check_own_ending_order(record, entry.date)
+        self._check_split_responses(record, entry.date)
+        evidence = self._out_of_reach.pop(started.id, "")
+        if evidence and not record.agency_fills():
+            self._tally.note(HOLDS_OPTIONS, started.agency.member, record.request.account, entry.date, evidence)
+
+    def _check_early_ending(self, record: AuctionRecord, entry: Entry) -> None:
+        """By an order, a quote or a response. When routed contracts come back is not their owner's choice."""
+        ended, started = record.ended, record.started
+        if ended is not None and ended.ended_by is not None and not isinstance(entry.command, commands.AwayReport):
+            member, after = ended.ended_by.member, (ended.time - record.time) / MILLISECOND
+            whose = "its own auction" if member == started.agency.member else "auction"
+            evidence = f"{whose} {started.id} after {after:.1f} ms, {ended.ending}, by id {ended.ended_by.id}"
+            self._tally.note(ENDS_EARLY, member, "", entry.date, evidence)
+
+    def _check_own_ending_order(self, record: AuctionRecord, date: str) -> None:
+        """An ending order ranks ahead of the responses, even if it is the initiating member's own."""
+        for trade in record.agency_fills():
+            maker = maker_of(trade)
+            is_own = maker.member == record.started.agency.member and maker.origin not in PUBLIC_ORIGINS
+            if trade.why.rule is Rule.ENDING_ORDER and is_own:
+                evidence = f"auction {record.started.id}: id {maker.id} took {trade.size} at {dollars(trade.price)}"
+                self._tally.note(TAKES_OWN_AUCTION, maker.member, "", date, evidence)
+
+    def _check_split_order(self, entry: Entry, order: commands.PairedOrder) -> None:
+        """An agency order broken into pieces of two contracts or fewer."""
+        run = self._tiny[order.member, order.account, order.option, order.side]
+        while run and entry.time - run[0][0] > TINY_WINDOW:
+            run.popleft()
+        name = self._reference.name(order.option)
+        run.append((entry.time, f"id {order.id} at {clock_time(entry.time)}: {order.side} {order.size} {name}"))
+        for position in range(len(run)) if len(run) >= TINY_ORDERS else ():
+            time, evidence = run[position]
+            if evidence:
+                self._tally.note(SPLITS_ORDERS, order.member, order.account, entry.date, evidence)
+                run[position] = (time, "")
+
+    def _check_split_responses(self, record: AuctionRecord, date: str) -> None:
+        """Pieces get round the cap, and collect odd contracts. Customers go by time, and gain nothing by it."""
+        pieces: dict[tuple[str, int], list[int]] = defaultdict(list)
+        for response in record.responses:
+            if response.withdrawn is None and response.origin is not Origin.CUSTOMER:
+                pieces[response.member, response.price].append(response.size)
+        started = record.started
+        for (member, price), sizes in pieces.items():
+            if len(sizes) >= RESPONSE_PIECES or (len(sizes) > 1 and sum(sizes) > started.size):
+                split = f"{len(sizes)} responses at {dollars(price)}, {sum(sizes)} in all"
+                self._tally.note(SPLITS_RESPONSES, member, "", date, f"auction {started.id} of {started.size}: {split}")
+
+    def _why_out_of_reach(self, started: events.AuctionStarted) -> str:
+        """A buy below the bid cannot trade. A PRIME may not start there, but the other kinds may."""
+        buys = started.side is Side.BUY
+        if started.kind is AuctionKind.COMPLEX:
+            bound: int | None = self._implied(started.instrument, buys)
+        elif started.kind is AuctionKind.SOLICITATION:
+            bound = started.national_bid if buys else started.national_offer
+        else:
+            return ""
+        if bound is None or (started.price >= bound if buys else started.price <= bound):
+            return ""
+        name = self._reference.name(started.instrument, started.kind is AuctionKind.COMPLEX)
+        order = f"{started.side} {started.size} {name} at {dollars(started.price)}"
+        return f"auction {started.id}: {order}, {'below the bid' if buys else 'above the offer'} of {dollars(bound)}"
+
+    def _implied(self, strategy: int, bid: bool) -> int:
+        """The strategy's bid or offer. A leg that nobody bids for is worth a cent, and one not offered its strike."""
+        net = 0
+        for option, ratio in self._reference.strategies[strategy]:
+            low = self._nbbo.national(option, Side.BUY) or 1
+            high = self._nbbo.national(option, Side.SELL) or low + self._reference.series[option].strike
+            net += ratio * (low if bid == (ratio > 0) else high)
+        return net

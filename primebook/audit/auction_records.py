@@ -1,0 +1,84 @@
+"""Everything about one auction, gathered from the commands and events that pass."""
+
+from dataclasses import dataclass, field
+
+from primebook.engine import commands, events
+from primebook.engine.commands import Command
+from primebook.engine.events import Event
+from primebook.engine.terms import AuctionKind, Cause, Context, Kind
+from primebook.terms import Origin
+
+
+@dataclass
+class Response:
+    time: int
+    member: str
+    id: int
+    origin: Origin
+    price: int
+    size: int
+    withdrawn: int | None = None
+
+
+@dataclass
+class AuctionRecord:
+    day: int
+    batch: int  # in which it began
+    time: int
+    request: commands.PairedOrder | commands.ComplexOrder
+    started: events.AuctionStarted
+    swept: list[events.Trade]  # what the agency order took before the auction began
+    responses: list[Response] = field(default_factory=list)
+    ended: events.AuctionEnded | None = None
+    trades: list[events.Trade] = field(default_factory=list)
+    complex_trades: list[events.ComplexTrade] = field(default_factory=list)
+
+    @property
+    def is_complex(self) -> bool:
+        return self.started.kind is AuctionKind.COMPLEX
+
+    def agency_fills(self) -> list[events.Trade]:
+        """Of a paired order, without what other orders took of the leftover responses."""
+        return [trade for trade in self.trades if trade.context not in (Context.BOOK, Context.SWEEP)]
+
+
+class AuctionRecorder:
+    def __init__(self) -> None:
+        self.running: dict[int, AuctionRecord] = {}
+        self._responses: dict[tuple[str, int], Response] = {}  # to those auctions, by member and id
+
+    def follow(self, day: int, batch: int, time: int, command: Command, happened: list[Event]) -> list[AuctionRecord]:
+        """Returns the auctions that this command finished."""
+        finished = []
+        for event in happened:
+            if isinstance(event, events.AuctionStarted):
+                if isinstance(command, commands.PairedOrder | commands.ComplexOrder):
+                    swept = [each for each in happened if isinstance(each, events.Trade) and _involves(each, event)]
+                    self.running[event.id] = AuctionRecord(day, batch, time, command, event, swept)
+            elif isinstance(event, events.Accepted) and isinstance(command, commands.Respond):
+                if record := self.running.get(command.auction):
+                    terms = (command.origin, command.price, command.size)
+                    record.responses.append(Response(time, command.member, command.id, *terms))
+                    self._responses[command.member, command.id] = record.responses[-1]
+            elif isinstance(event, events.AuctionEnded) and event.id in self.running:
+                self.running[event.id].ended = event
+                finished.append(self.running[event.id])
+            elif isinstance(event, events.Trade) and event.auction in self.running:
+                self.running[event.auction].trades.append(event)
+            elif isinstance(event, events.ComplexTrade) and event.auction in self.running:
+                self.running[event.auction].complex_trades.append(event)
+            elif isinstance(event, events.Cancelled) and event.cause is not Cause.AUCTION_OVER:
+                response = self._responses.get((event.party.member, event.party.id))
+                if response is not None and event.party.kind is not Kind.QUOTE:
+                    response.withdrawn = time
+        for record in finished:
+            del self.running[record.started.id]
+            for response in record.responses:
+                del self._responses[response.member, response.id]
+        return finished
+
+
+def _involves(trade: events.Trade, started: events.AuctionStarted) -> bool:
+    return any(
+        (party.member, party.id) == (started.agency.member, started.agency.id) for party in (trade.buyer, trade.seller)
+    )

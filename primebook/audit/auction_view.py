@@ -1,0 +1,102 @@
+"""A finished auction as the console draws it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from primebook.audit import explanations
+from primebook.audit.auction_records import AuctionRecord, Response
+from primebook.audit.trail import KIND_NAMES, contra_terms
+from primebook.engine import commands
+from primebook.engine.events import ComplexTrade, Party, Trade
+from primebook.engine.terms import MILLISECOND, Context, Kind, Rule
+
+_CONTRA_RULES = (
+    Rule.ENTITLEMENT,
+    Rule.FINAL_ENTITLEMENT,
+    Rule.AUTO_MATCH,
+    Rule.BALANCE,
+    Rule.BALANCE_AT_LIMIT,
+    Rule.SOLICITED,
+)
+_TIERS = {
+    **dict.fromkeys(_CONTRA_RULES, "contra"),
+    **dict.fromkeys((Rule.PRIORITY, Rule.STANDING_PRIORITY, Rule.SWEPT_MAKER, Rule.MAKER_AT_STOP), "priority"),
+    Rule.CUSTOMER: "customer",
+    Rule.ENDING_ORDER: "ending",
+}
+
+View = dict[str, Any]
+NameParty = Callable[[Party], str]
+
+
+def auction_view(record: AuctionRecord, name: str, name_party: NameParty) -> View:
+    started, ended, request = record.started, record.ended, record.request
+    steps = [_step(trade, name_party, "before the auction, ") for trade in record.swept]
+    if record.is_complex:
+        steps += [_complex_step(trade, name_party) for trade in record.complex_trades]
+    else:
+        steps += [_step(trade, name_party, "") for trade in record.agency_fills()]
+    return {
+        "id": started.id,
+        "day": record.day,
+        "kind": KIND_NAMES[started.kind],
+        "name": name,
+        "agency": name_party(started.agency),
+        "side": started.side,
+        "size": request.size,
+        "price": started.price,
+        "contra": contra_terms(request) if isinstance(request, commands.PairedOrder) else None,
+        "national_bid": None if record.is_complex else started.national_bid,
+        "national_offer": None if record.is_complex else started.national_offer,
+        "period_ms": _since(record, started.due),
+        "ended_ms": ended and _since(record, ended.time),
+        "ending": ended and ended.ending,
+        "ended_by": ended and ended.ended_by and name_party(ended.ended_by),
+        "responses": [_response(record, response, name_party) for response in record.responses],
+        "steps": steps,
+    }
+
+
+def _since(record: AuctionRecord, time: int) -> float:
+    return round((time - record.time) / MILLISECOND, 1)
+
+
+def _response(record: AuctionRecord, response: Response, name_party: NameParty) -> View:
+    key = (response.member, response.id)
+    fills = [(trade.maker, trade.size) for trade in record.complex_trades if trade.maker]
+    fills += [] if record.is_complex else [(explanations.maker_of(trade), trade.size) for trade in record.trades]
+    return {
+        "ms": _since(record, response.time),
+        "who": name_party(Party(*key, 0, Kind.ORDER, response.origin, 0)),
+        "origin": response.origin,
+        "price": response.price,
+        "size": response.size,
+        "filled": sum(
+            size for party, size in fills if (party.member, party.id) == key and party.kind is not Kind.QUOTE
+        ),
+        "withdrawn_ms": response.withdrawn and _since(record, response.withdrawn),
+    }
+
+
+def _step(trade: Trade, name_party: NameParty, prefix: str) -> View:
+    moved = "; moved a cent for a resting customer, (K)" if trade.why.stepped else ""
+    return {
+        "price": trade.price,
+        "size": trade.size,
+        "who": name_party(explanations.maker_of(trade)),
+        "tier": _TIERS.get(trade.why.rule, "professional"),
+        "role": prefix + explanations.who(trade),
+        "arithmetic": explanations.arithmetic(trade) + moved,
+        "rule": "515A.06" if prefix and trade.context is Context.BOOK else explanations.citation(trade),
+    }
+
+
+def _complex_step(trade: ComplexTrade, name_party: NameParty) -> View:
+    step = {"price": trade.price, "size": trade.size, "rule": "518(d)", "arithmetic": explanations.arithmetic(trade)}
+    if trade.maker is None or trade.why is None:
+        return step | {"who": "the legs", "tier": "legs", "role": "legged in"}
+    return step | {
+        "who": name_party(trade.maker),
+        "tier": _TIERS.get(trade.why.rule, "professional"),
+        "role": explanations.STEPS[trade.why.rule][0],
+    }

@@ -1,0 +1,71 @@
+"""A journal as one sequence of commands, each with its events."""
+
+from collections.abc import AsyncIterator, Callable, Iterator
+from typing import NamedTuple
+
+from primebook.audit.wording import option_name
+from primebook.engine import events
+from primebook.engine.commands import Command
+from primebook.engine.events import Event
+from primebook.engine.record import Legs, Series
+from primebook.journal import batches
+from primebook.journal.batches import Batch
+from primebook.journal.interface import Journal
+from primebook.process.errors import Damaged
+
+
+class Entry(NamedTuple):
+    batch: int
+    day: int
+    date: str
+    time: int
+    command: Command
+    events: list[Event]
+
+
+class ReferenceData:
+    """What has been listed so far, and the day that it is."""
+
+    def __init__(self) -> None:
+        self.day = 0
+        self.date = ""
+        self.series: dict[int, Series] = {}
+        self.strategies: dict[int, Legs] = {}
+
+    def entries(self, batch: Batch) -> Iterator[Entry]:
+        for time, command, happened in zip(batch.times, batch.commands, batch.events):
+            for event in happened:
+                if type(event) is events.Listed:
+                    self.series[event.series.id] = event.series
+                elif type(event) is events.StrategyListed:
+                    self.strategies[event.id] = event.legs
+                elif type(event) is events.DayOpened:
+                    self.day, self.date = event.day, event.date
+            yield Entry(batch.number, self.day, self.date, time, command, happened)
+
+    def name(self, instrument: int, complex: bool = False) -> str:
+        if complex and instrument in self.strategies:
+            return " / ".join(f"{ratio:+} {self.name(option)}" for option, ratio in self.strategies[instrument])
+        series = None if complex else self.series.get(instrument)
+        if series is None:
+            return f"{'strategy' if complex else 'product'} {instrument}"
+        return option_name(series.root, series.expiry, series.strike, series.call)
+
+    def underlying(self, instrument: int, complex: bool = False) -> str:
+        return self.series[self.strategies[instrument][0][0] if complex else instrument].underlying
+
+
+async def read_entries(
+    journal: Journal, reference: ReferenceData, on_batch: Callable[[int, bytes], None]
+) -> AsyncIterator[Entry]:
+    """Up to where the journal ended when reading began, so that it finishes beside a running venue too."""
+    try:
+        last = await journal.last()
+        async for number, data in journal.scan(0):
+            on_batch(number, data)
+            for entry in reference.entries(batches.decode(number, data)):
+                yield entry
+            if number >= last:
+                return
+    except Damaged as damage:
+        raise damage.with_advice(journal.name) from None

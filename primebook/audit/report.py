@@ -1,0 +1,31 @@
+"""What a regulator asks for, from one reading of the journal."""
+
+import dataclasses
+from collections.abc import Callable
+
+from primebook.audit.auction_records import AuctionRecorder
+from primebook.audit.entries import ReferenceData, read_entries
+from primebook.audit.leads import Lead
+from primebook.audit.statistics import Row, Statistics
+from primebook.audit.surveillance import Surveillance
+from primebook.journal.interface import Journal
+
+
+@dataclasses.dataclass(frozen=True)
+class Report:
+    statistics: list[Row]
+    leads: list[Lead]
+
+
+async def compile_report(journal: Journal, since: str, until: str, advance: Callable[[], None]) -> Report:
+    """Of the trading days dated `since` to `until`."""
+    reference, recorder = ReferenceData(), AuctionRecorder()
+    figures, surveillance = Statistics(reference), Surveillance(reference)
+    async for entry in read_entries(journal, reference, lambda *_: advance()):
+        if since <= entry.date <= until:
+            figures.add_other_trades(entry)
+            surveillance.add(entry)
+            for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):
+                figures.add_auction(record)
+                surveillance.add_auction(record, entry)
+    return Report(figures.rows(), surveillance.leads())

@@ -1,0 +1,85 @@
+"""Patterns that a person should look into."""
+
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Iterator
+
+from primebook.audit.auction_conduct import AuctionConduct
+from primebook.audit.auction_records import AuctionRecord
+from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.explanations import AUCTIONS
+from primebook.audit.leads import EVIDENCE_MAX, Lead, Pattern, Tally
+from primebook.engine import commands, events
+from primebook.engine.terms import MILLISECOND, Kind
+from primebook.prices import dollars
+from primebook.terms import Origin
+
+SECOND = 1000 * MILLISECOND
+ORDERS_A_DAY_MAX = 390
+TRADES_WITH_CUSTOMER = Pattern("520", "trades with its own customer")
+_ORDERS = (commands.NewOrder, commands.ComplexOrder, commands.PairedOrder, commands.Respond)
+
+
+class Surveillance:
+    def __init__(self, reference: ReferenceData) -> None:
+        self._tally = Tally()
+        self._auctions = AuctionConduct(reference, self._tally)
+        self._exposed: OrderedDict[tuple[str, int], int] = OrderedDict()  # when the last second's orders came in
+        self._orders: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
+        self._dates: dict[str, set[str]] = defaultdict(set)
+
+    def add_auction(self, record: AuctionRecord, entry: Entry) -> None:
+        self._auctions.add_auction(record, entry)
+
+    def add(self, entry: Entry) -> None:
+        command = entry.command
+        if entry.date:
+            self._dates[entry.date[:7]].add(entry.date)
+        accepted = any(type(event) is events.Accepted for event in entry.events[:3])
+        self._auctions.add(entry, accepted)
+        if accepted and isinstance(command, commands.Replace):
+            self._expose(command.member, command.target, entry.time)
+        elif accepted and isinstance(command, _ORDERS):
+            self._expose(command.member, command.id, entry.time)
+            if command.origin is Origin.CUSTOMER and command.account:
+                self._orders[command.member, command.account, entry.date[:7]][entry.date] += 1
+        for event in entry.events:
+            if type(event) is events.Trade and event.buyer.member == event.seller.member:
+                self._check_exposure(entry, event)
+
+    def leads(self) -> list[Lead]:
+        found = [*self._tally.leads(), *self._busy_accounts()]
+        return sorted(found, key=lambda lead: (lead.period, lead.rule, lead.pattern, lead.member))
+
+    def _expose(self, member: str, id: int, time: int) -> None:
+        while self._exposed and time - next(iter(self._exposed.values())) >= SECOND:
+            self._exposed.popitem(last=False)
+        self._exposed[member, id] = time
+        self._exposed.move_to_end((member, id))
+
+    def _check_exposure(self, entry: Entry, trade: events.Trade) -> None:
+        """520: trading as principal with one's own customer, who was not first shown to the market for a second."""
+        for customer, principal in ((trade.buyer, trade.seller), (trade.seller, trade.buyer)):
+            if customer.origin not in (Origin.CUSTOMER, Origin.PRO_CUSTOMER) or principal.origin not in (
+                Origin.FIRM,
+                Origin.MM,
+            ):
+                continue
+            exposure = entry.time - self._exposed.get((customer.member, customer.id), 0)
+            if (
+                exposure < SECOND
+                and not trade.auction
+                and trade.context not in AUCTIONS
+                and customer.kind is Kind.ORDER
+            ):
+                terms = f"{trade.size} at {dollars(trade.price)}"
+                evidence = f"trade {trade.id}, {terms}: order {customer.id} exposed for {exposure // MILLISECOND} ms"
+                self._tally.note(TRADES_WITH_CUSTOMER, customer.member, "", entry.date, evidence)
+
+    def _busy_accounts(self) -> Iterator[Lead]:
+        """Rule 100: a Priority Customer places no more than 390 orders a day, on average over a month."""
+        for (member, account, month), by_date in self._orders.items():
+            total, days = by_date.total(), len(self._dates[month])
+            if total > ORDERS_A_DAY_MAX * days:
+                evidence = [f"{total / days:.1f} a day over {days} trading days"]
+                evidence += [f"{date}: {count}" for date, count in by_date.items()]
+                yield Lead("100", "is no Priority Customer", member, account, month, total, evidence[:EVIDENCE_MAX])

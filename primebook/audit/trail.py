@@ -1,0 +1,157 @@
+"""The history of an order or an auction, in words."""
+
+from collections.abc import Iterator
+
+from primebook.audit.auction_records import AuctionRecord
+from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.explanations import explain, explain_complex
+from primebook.audit.wording import clock_time
+from primebook.engine import commands, events
+from primebook.engine.commands import Command
+from primebook.engine.events import Event, Party
+from primebook.engine.terms import MILLISECOND, AuctionKind, Context, Kind
+from primebook.prices import dollars
+from primebook.terms import Side
+
+KIND_NAMES = {
+    AuctionKind.PRIME: "PRIME",
+    AuctionKind.ISO_PRIME: "ISO PRIME",
+    AuctionKind.SOLICITATION: "Solicitation",
+    AuctionKind.COMPLEX: "Complex Auction",
+}
+
+
+def label(party: Party) -> str:
+    return f"{party.member}:{party.id}" + (f" ({party.kind})" if party.kind in (Kind.QUOTE, Kind.CONTRA) else "")
+
+
+def contra_terms(request: commands.PairedOrder) -> str:
+    if request.auto_match:
+        return "auto-match" + ("" if request.auto_match_limit is None else f" to {dollars(request.auto_match_limit)}")
+    return "solicited" if request.solicitation else "last priority" if request.last_priority else "single-price"
+
+
+def order_lines(entry: Entry, reference: ReferenceData, member: str, id: int) -> Iterator[str]:
+    """What one command and its events have to say about an order."""
+    command, lines = entry.command, []
+    if (member, id) in _orders_named(command):
+        reasons = [event.reason for event in entry.events if isinstance(event, events.Rejected)]
+        lines.append(_request(command, reference) + (f": rejected, {reasons[0]}" if reasons else ""))
+    for event in entry.events:
+        if any((party.member, party.id) == (member, id) for party in _parties(event)):
+            lines.append(_happening(event, reference))
+    return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
+
+
+def _orders_named(command: Command) -> list[tuple[str, int]]:
+    match command:
+        case commands.Cancel() | commands.Replace():
+            return [(command.member, command.id), (command.member, command.target)]
+        case commands.PairedOrder():
+            return [(command.member, command.id), (command.member, command.contra_id)]
+    return [(command.member, command.id)] if isinstance(command, commands.Request) else []
+
+
+def _parties(event: Event) -> list[Party]:
+    match event:
+        case events.Trade():
+            return [event.buyer, event.seller]
+        case events.ComplexTrade():
+            return [event.taker] if event.maker is None else [event.taker, event.maker]
+        case events.AuctionStarted() | events.AuctionEnded():
+            return [event.agency]
+        case events.Cancelled() | events.Carried() | events.RouteTimerStarted() | events.RouteTimerEnded():
+            return [event.party]
+        case events.Routed() | events.RouteReported() | events.RouteOverdue() | events.NotRouted():
+            return [event.party]
+    return []
+
+
+def _request(command: Command, reference: ReferenceData) -> str:
+    match command:
+        case commands.NewOrder() | commands.ComplexOrder():
+            limit = "the market" if command.limit is None else dollars(command.limit)
+            if isinstance(command, commands.NewOrder):
+                name = reference.name(command.option)
+            else:
+                name = " / ".join(f"{ratio:+} {reference.name(option)}" for option, ratio in command.legs)
+                name = name or reference.name(command.strategy, True)
+            return f"{command.origin} order, {command.time_in_force}: {command.side} {command.size} {name} at {limit}"
+        case commands.PairedOrder():
+            order = f"{command.side} {command.size} {reference.name(command.option)} at {dollars(command.price)}"
+            return f"paired order: {order}; contra {command.contra_id}, {contra_terms(command)}"
+        case commands.Respond():
+            terms = f"{command.side} {command.size} at {dollars(command.price)}"
+            return f"{command.origin} response to auction {command.auction}: {terms}"
+        case commands.Replace():
+            return f"replace of order {command.target}: {command.size} at {dollars(command.limit)}"
+        case commands.Cancel():
+            return f"cancel of order {command.target}"
+        case commands.Quotes():
+            return f"bulk quote of {len(command.entries)} sides"
+    return type(command).__name__
+
+
+def _happening(event: Event, reference: ReferenceData) -> str:
+    match event:
+        case events.Trade() | events.ComplexTrade():
+            return trade_line(event, reference)
+        case events.Cancelled():
+            return f"cancelled {event.size}: {event.cause}"
+        case events.AuctionStarted():
+            return f"auction {event.id} began: {event.side} {event.size} at {dollars(event.price)}"
+        case events.RouteTimerStarted():
+            return f"route timer {event.id} began: {event.size} expected at {dollars(event.price)}"
+        case events.AuctionEnded():
+            return f"auction {event.id} ended: {event.ending}"
+        case events.RouteTimerEnded():
+            return f"route timer {event.id} ended: {event.ending}"
+        case events.Routed():
+            return f"route {event.route}: {event.size} to {event.exchange} at {dollars(event.price)}"
+        case events.RouteReported():
+            return f"route {event.route}: {event.exchange} filled {event.filled} and returned {event.returned}"
+        case events.RouteOverdue():
+            return f"route {event.route} is overdue"
+        case events.NotRouted():
+            return "not routed: no router is connected"
+        case events.Carried():
+            return f"carried over with {event.party.left} open"
+    return ""
+
+
+def trade_line(trade: events.Trade | events.ComplexTrade, reference: ReferenceData) -> str:
+    terms = f"{trade.size} at {dollars(trade.price)}"
+    if isinstance(trade, events.ComplexTrade):
+        verb = f"{label(trade.taker)} {'bought' if trade.side is Side.BUY else 'sold'} {terms} net"
+        if trade.maker is None:
+            return f"{verb}, by legging in"
+        legs = [reference.name(option) for option, _ in reference.strategies[trade.strategy]]
+        return f"{verb}, with {label(trade.maker)}  # {explain_complex(trade, legs)}"
+    if trade.context is Context.COMPLEX:
+        return ""  # its strategy's line gives the leg prices
+    leg = f" of {reference.name(trade.option)}" if trade.context is Context.LEGGED else ""
+    return f"{label(trade.buyer)} bought {terms}{leg} from {label(trade.seller)}  # {explain(trade)}"
+
+
+def auction_lines(record: AuctionRecord, date: str, reference: ReferenceData) -> Iterator[str]:
+    started, request = record.started, record.request
+    contra = f", contra {contra_terms(request)}" if isinstance(request, commands.PairedOrder) else ""
+    name = reference.name(started.instrument, record.is_complex)
+    order = f"{label(started.agency)} to {started.side} {started.size} at {dollars(started.price)}"
+    yield f"{KIND_NAMES[started.kind]} {started.id} of day {record.day}: {name}"
+    yield f"  {date} {clock_time(record.time)}  {order}{contra}"
+    yield from (f"  {'before':>10}  {trade_line(trade, reference)}" for trade in record.swept)
+    for response in record.responses:
+        gone = "" if response.withdrawn is None else f", withdrawn at {_since(record, response.withdrawn).strip()}"
+        terms = f"{response.size} at {dollars(response.price)}"
+        who = f"{response.member}:{response.id} responded as {response.origin}"
+        yield f"  {_since(record, response.time)}  {who}: {terms}{gone}"
+    if record.ended is not None:
+        by = "" if record.ended.ended_by is None else f", by {label(record.ended.ended_by)}"
+        yield f"  {_since(record, record.ended.time)}  ended: {record.ended.ending}{by}"
+    trades: list[events.Trade | events.ComplexTrade] = [*record.complex_trades, *record.trades]
+    yield from (f"  {'':10}  {line}" for trade in trades if (line := trade_line(trade, reference)))
+
+
+def _since(record: AuctionRecord, time: int) -> str:
+    return f"{(time - record.time) / MILLISECOND:+7.1f} ms"

@@ -1,0 +1,202 @@
+"""`primebook member`: trading by hand, in the scenario syntax."""
+
+import asyncio
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import AsyncExitStack, suppress
+from itertools import chain
+
+from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
+from primebook.cli.message_text import feed_line, field_by_field, series_name
+from primebook.config.sections import unknown
+from primebook.scenario import translation
+from primebook.scenario.requests import request_for
+from primebook.scenario.symbols import Aliases, Instrument, SymbolTable
+from primebook.scenario.syntax import COMMAND_FORMS, Step, parse_step, words_of
+from primebook.wire import ctom, feeds, mei, orders
+from primebook.wire.answers import id_of
+from primebook.wire.layout import Message
+
+VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "strategy", "away", "report", "wait")
+HELP = "\n".join(
+    [
+        *(COMMAND_FORMS[verb] for verb in VERBS),
+        "options, help, quit",
+        "An option's NAME is its product ID; the first is the default. MEMBER is an MPID. ID is any name.",
+        "A router gives the route's number as the ID of a report.",
+    ]
+)
+LINES_WAITING_MAX = 1000
+EXIT_POLLS = 25  # enough to see the longest auction out
+
+
+class _WireSymbols(SymbolTable):
+    """Names go on the wire as they are, and ids come from the session."""
+
+    def __init__(self, client: MemberClient) -> None:
+        super().__init__()
+        self.members = Aliases(lambda _, name: name.strip().upper())
+        self.exchanges = Aliases(lambda _, name: name)
+        self._client = client
+
+    def next_id(self) -> int:
+        return self._client.next_id()
+
+    def oldest_route(self, name: str, exchange: str) -> int:
+        return int(name) if name.isdecimal() else 0
+
+    def find(self, name: str) -> tuple[str, int]:
+        """A number that names no order of this sitting is the id of an earlier one."""
+        mpid, id = super().find(name)
+        return mpid, id or (int(name) if name.isdecimal() else 0)
+
+
+class Terminal:
+    def __init__(self, client: MemberClient, say: Callable[[str], None]) -> None:
+        self._client = client
+        self._say = say
+        self._symbols = _WireSymbols(client)
+        self._running: set[int] = set()  # our own auctions and route timers
+        self.malformed = 0
+
+    async def run(self, ais: FeedSubscriber) -> None:
+        async with AsyncExitStack() as stack:
+            work = [self._read_input(), self._read_reports()]
+            try:
+                work.append(self._read_auctions(await stack.enter_async_context(ais)))
+            except PrimebookError as error:
+                self._say(f"Others' auctions cannot be seen. Does this login have the feeds role? ({error})")
+            tasks = [asyncio.create_task(each) for each in work]
+            try:
+                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            finally:
+                for task in tasks:
+                    task.cancel()
+
+    async def _read_input(self) -> None:
+        loop, lines = asyncio.get_running_loop(), asyncio.Queue[str](LINES_WAITING_MAX)
+
+        def read() -> None:
+            with suppress(RuntimeError, asyncio.CancelledError):
+                for line in chain(sys.stdin, ["quit"]):
+                    asyncio.run_coroutine_threadsafe(lines.put(line), loop).result()
+
+        threading.Thread(target=read, daemon=True).start()
+        while (words := words_of(await lines.get())) != ["quit"]:
+            try:
+                await self._take(words)
+            except ValueError as error:
+                self.malformed += 1
+                self._say(f"error: {error}")
+        for _ in range(EXIT_POLLS):
+            await self._read_all_reports()
+            if not self._running:
+                return
+            await asyncio.sleep(0.05)
+
+    async def _read_all_reports(self) -> None:
+        await self._client.advance_clock(0)
+        await asyncio.sleep(0)
+        for report in self._client.reports_so_far():
+            self._print_report(report)
+
+    async def _take(self, words: list[str]) -> None:
+        verb = words[0].lower() if words else ""
+        if verb == "options":
+            self._say(
+                "\n".join(f"{product:4} {series_name(series)}" for product, series in self._client.series.items())
+            )
+        elif verb == "help":
+            self._say(HELP)
+        elif verb and verb not in VERBS:
+            raise ValueError(unknown("command", verb, [*VERBS, "options", "help", "quit"]))
+        elif verb == "wait":
+            await self._wait(parse_step(words).size)
+        elif verb:
+            await self._send(parse_step(words))
+
+    async def _wait(self, milliseconds: int) -> None:
+        try:
+            await self._client.advance_clock(milliseconds)
+        except RequestRejected:  # the clock is the real one
+            await asyncio.sleep(milliseconds / 1000)
+
+    async def _send(self, step: Step) -> None:
+        symbols = self._symbols
+        if step.verb == "respond":
+            await self._read_all_reports()  # it may be to an auction of our own that has only just begun
+        symbols.instruments |= {str(product): Instrument(product) for product in self._client.series}
+        symbols.instruments |= {f"S{strategy}": Instrument(strategy, True) for strategy in self._client.strategies}
+        for name in [step.on, *(option for option, _ in step.legs)]:
+            if name and name not in symbols.instruments:
+                raise ValueError(f"unknown name {name!r}: `options` lists the product IDs")
+        step.member = step.member or " "  # blank is the login's first MPID
+        command = translation.command_of(symbols, step)
+        request = None if command is None else request_for(command)
+        accepted = False
+        try:
+            if request is not None:
+                accepted = self._print_answer(step, await self._client.request(request))
+        finally:
+            symbols.settle(accepted)
+
+    def _print_answer(self, step: Step, answer: Message) -> bool:
+        if isinstance(answer, orders.Rejected):
+            self._say(f"reject {step.name or step.exchange} {answer.reason} {answer.detail}".rstrip())
+            return False
+        if isinstance(answer, mei.BulkQuoteResponse) and answer.invalid_count:
+            status = max(result.status for result in answer.results)
+            self._say(
+                f"reject {step.name}.quote {' or '.join(k for k, v in mei.QUOTE_STATUSES.items() if v == status)}"
+            )
+            return False
+        if isinstance(answer, orders.StrategyDefined):
+            translation.name_strategy(self._symbols, step, answer.strategy)
+        self._say(f"accepted {step.verb} {step.name or step.exchange}, id {id_of(answer)}")
+        return True
+
+    async def _read_reports(self) -> None:
+        async for report in self._client.reports():
+            await asyncio.sleep(0)  # so that an answer is printed ahead of what it caused
+            self._print_report(report)
+
+    def _print_report(self, report: Message) -> None:
+        name = self._symbols.names.get(id_of(report), f"id {id_of(report)}")
+        match report:
+            case orders.Filled() | mei.Execution() | orders.StrategyFilled() | orders.FilledAway():
+                what = (
+                    f"S{report.strategy}" if isinstance(report, orders.StrategyFilled) else f"option {report.product}"
+                )
+                where = f" at {report.exchange}" if isinstance(report, orders.FilledAway) else ""
+                verb = "bought" if report.side == "buy" else "sold"
+                self._say(f"{name} {verb} {report.size} of {what} at {dollars(report.price)}{where}")
+            case orders.Cancelled():
+                self._say(f"{name} cancelled {report.size}: {report.cause}")
+            case mei.StrategyUpdate():
+                self._say(
+                    f"listed S{report.strategy}: "
+                    + ", ".join(f"{leg.side} {leg.ratio} of {leg.product}" for leg in report.legs)
+                )
+            case orders.EventStarted():
+                self._running.add(report.event)
+                if report.type != "R" and name in self._symbols.entered_on:
+                    self._symbols.auctions[self._symbols.entered_on[name][:2]] = report.event
+                self._say(f"{name} started {'route timer' if report.type == 'R' else 'auction'} {report.event}")
+            case orders.EventEnded():
+                self._running.discard(report.event)
+                self._say(f"{name} event {report.event} ended: {report.ending}")
+            case _:
+                self._say(field_by_field(report))
+
+    async def _read_auctions(self, ais: FeedSubscriber) -> None:
+        async for _, _, event in ais:
+            if isinstance(event, feeds.LiquidityEvent | ctom.ComplexLiquidityEvent):
+                key = (event.product, False) if isinstance(event, feeds.LiquidityEvent) else (event.strategy, True)
+                if event.type == "R":  # no feed tells of an end, so `respond` answers whatever began last
+                    self._symbols.auctions.pop(key, None)
+                    self._symbols.route_timers[key[0], event.side] = event.event
+                else:
+                    self._symbols.auctions[key] = event.event
+                self._say(feed_line(event, {key[0]: f"option {key[0]}"}))

@@ -1,0 +1,102 @@
+"""Checks on a journal's files, made before SQLite can change them.
+
+SQLite applies any write-ahead log that it finds beside a database, and discards one that is beside an empty file.
+"""
+
+import os
+import sqlite3
+import struct
+from contextlib import closing
+from pathlib import Path
+
+from primebook.journal.batches import CHECKSUM_SIZE, is_intact
+from primebook.process.errors import VenueError
+
+MAGIC = b"SQLite format 3\0"
+_HEADER_BYTES = 20
+_IN_WAL_MODE = b"\2\2"  # the header's last two bytes
+_LOG_HEADER = struct.Struct(">8xI4x8s8x")
+_FRAME_HEADER = struct.Struct(">II8s8x")
+_ROWS = "SELECT number, CAST(data AS BLOB) FROM batches"
+
+
+def is_database(path: Path) -> bool:
+    return path.is_file() and os.access(path, os.R_OK) and _header(path).startswith(MAGIC)
+
+
+def log_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}-wal")
+
+
+def check_present(path: Path, snapshots: bool) -> None:
+    """A journal appears whole, so one that is empty, or missing among its own files, has been lost."""
+    if path.exists() and path.stat().st_size:
+        return
+    if path.is_symlink() and not path.exists():
+        raise VenueError(f"{path} is a link to {path.readlink()}, which is missing: is its volume mounted?")
+    witness = log_of(path).name if log_of(path).exists() else "snapshots" if snapshots else ""
+    if witness or path.exists():
+        state = ("empty" if path.exists() else "missing") + (f" beside its {witness}" if witness else "")
+        raise VenueError(
+            f"{path} is {state}, so a journal has been lost. Put it back, or restore a backup into an empty "
+            "directory. For a new venue, give an empty directory"
+        )
+
+
+def check_log_belongs(path: Path) -> None:
+    """Nobody may be writing. The log must carry on from the last batch in the database itself."""
+    log = log_of(path)
+    if not log.exists() or not log.stat().st_size:
+        return
+    try:
+        with closing(connect_without_locks(path, with_log=False)) as alone:
+            last = alone.execute(f"{_ROWS} ORDER BY number DESC LIMIT 1").fetchone()
+    except sqlite3.DatabaseError:
+        return  # no backup is like that, but a crash in the middle of a checkpoint is, and the log mends it
+    if _header(path)[-2:] != _IN_WAL_MODE or not _has_every_page(path) or not _carries_on(path, last):
+        raise VenueError(
+            f"{log} does not belong to the {path.name} beside it, and would corrupt it. Nothing has been changed. If "
+            "that is a backup, restore it into an empty directory; if not, put back the log's own database"
+        )
+
+
+def connect_without_locks(path: Path, with_log: bool) -> sqlite3.Connection:
+    """Reads a journal that nobody is writing, and needs no file of its own."""
+    uri = f"{path.absolute().as_uri()}?{'mode=ro&vfs=unix-none' if with_log else 'immutable=1'}"
+    connection = sqlite3.connect(uri, uri=True, isolation_level=None)
+    connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # which keeps the log's index in memory
+    return connection
+
+
+def _has_every_page(path: Path) -> bool:
+    """Every new page is written to the log first, with page 1, which counts them. So it has all that are lacking."""
+    with log_of(path).open("rb") as log:
+        page_bytes, salts = _LOG_HEADER.unpack(log.read(_LOG_HEADER.size).ljust(_LOG_HEADER.size, b"\0"))
+        logged, pages = set(), 0
+        while page_bytes and len(frame := log.read(_FRAME_HEADER.size)) == _FRAME_HEADER.size:
+            page, pages_after_commit, frame_salts = _FRAME_HEADER.unpack(frame)
+            if frame_salts != salts:  # left over from before the last checkpoint
+                break
+            logged.add(page)
+            pages = pages_after_commit or pages
+            log.seek(page_bytes, os.SEEK_CUR)
+    lacking = range(path.stat().st_size // page_bytes + 1, pages + 1) if pages else range(0)
+    return not lacking or (1 in logged and all(page in logged for page in lacking))
+
+
+def _carries_on(path: Path, last: tuple[int, bytes] | None) -> bool:
+    expected, checksum = (1, None) if last is None else (last[0], last[1][:CHECKSUM_SIZE])
+    try:
+        with closing(connect_without_locks(path, with_log=True)) as together:
+            for number, data in together.execute(f"{_ROWS} WHERE number >= ? ORDER BY number", (expected,)):
+                if number != expected or not is_intact(data) or checksum not in (None, data[:CHECKSUM_SIZE]):
+                    return False
+                expected, checksum = expected + 1, None
+    except sqlite3.DatabaseError:
+        return False
+    return checksum is None
+
+
+def _header(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEADER_BYTES)

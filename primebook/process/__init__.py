@@ -1,0 +1,1 @@
+"""What any of our processes needs: failures, the log, tasks and garbage collection."""

@@ -1,0 +1,1 @@
+"""The running venue. Start reading at `venue`."""

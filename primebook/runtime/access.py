@@ -1,0 +1,84 @@
+"""The venue file's logins, limits and certificates, in the forms that the ports take."""
+
+import ssl
+from ipaddress import ip_network
+
+from primebook.config.loader import Config
+from primebook.config.schema import Role
+from primebook.config.text import InputError
+from primebook.gateway.entitlements import Entitlements
+from primebook.transport.authenticator import Authenticator, Credentials
+from primebook.transport.listener import Limits
+from primebook.wire.reference import Hours
+
+PACKET_BYTES_MAX = 1024
+LOOPBACK = ("127.0.0.0/8", "::1/128")
+
+
+def entitlements(config: Config) -> list[Entitlements]:
+    return [
+        Entitlements(
+            username,
+            tuple(login.mpids),
+            market_maker=Role.MARKET_MAKER in login.roles,
+            classes=frozenset(login.classes) or None,
+            origins=frozenset(login.origins if Role.ORDERS in login.roles else ()),
+            away=Role.AWAY in login.roles,
+            router=Role.ROUTER in login.roles,
+            cancel_orders_on_disconnect=login.cancel_orders_on_disconnect,
+        )
+        for username, login in config.logins.items()
+        if login.trades
+    ]
+
+
+def is_public(secret: str) -> bool:
+    """The demo's secret is in the manual, so it opens nothing from another machine, whatever file it is in."""
+    return secret.upper() == "DEMO"
+
+
+def authenticator(config: Config, for_feeds: bool) -> Authenticator:
+    return Authenticator(
+        Credentials(
+            username,
+            login.secret,
+            tuple(
+                ip_network(each, strict=False) for each in (LOOPBACK if is_public(login.secret) else login.addresses)
+            ),
+            login.certificate_name,
+        )
+        for username, login in config.logins.items()
+        if (Role.FEEDS in login.roles if for_feeds else login.trades)
+    )
+
+
+def listener_limits(config: Config) -> Limits:
+    limits = config.file.limits
+    return Limits(
+        PACKET_BYTES_MAX,
+        limits.messages_per_second,
+        limits.connections,
+        limits.connections_per_address,
+        limits.login_seconds,
+        limits.send_buffer_bytes,
+    )
+
+
+def published_hours(config: Config) -> Hours:
+    closes = config.schedule.closes
+    return Hours(f"{config.schedule.opens:%H:%M:%S}", "23:59:59" if closes is None else f"{closes:%H:%M:%S}")
+
+
+def tls_context(config: Config, check_clients: bool) -> ssl.SSLContext | None:
+    tls = config.file.tls
+    if not tls.certificate:
+        return None
+    context, key = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), "certificate and tls.key"
+    try:
+        context.load_cert_chain(config.directory / tls.certificate, config.directory / (tls.key or tls.certificate), "")
+        if check_clients and tls.client_ca:
+            context.verify_mode, key = ssl.CERT_REQUIRED, "client_ca"
+            context.load_verify_locations(config.directory / tls.client_ca)
+    except OSError as error:
+        raise InputError(f"{config.source}: tls.{key} must be readable, unencrypted PEM: {error}") from None
+    return context

@@ -1,0 +1,108 @@
+"""Group commit. What the sequencer has done is made durable, one batch at a time, and only then let out."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from primebook.engine.terms import MILLISECOND, NEVER
+from primebook.journal import batches
+from primebook.journal.batches import Batch, Profile
+from primebook.journal.interface import Journal
+from primebook.journal.recovery import State
+from primebook.runtime.clock import Clock
+from primebook.runtime.sequencer import Sequencer
+from primebook.transport.history import Chunk
+from primebook.transport.outbox import Outbox
+
+BATCH_COMMANDS_MAX = 2000
+
+# A batch that is now durable, the seconds that its write took, and its size in bytes.
+Observer = Callable[[Batch, float, int], None]
+
+
+class Committer:
+    def __init__(self, state: State, journal: Journal, clock: Clock) -> None:
+        self._wanted = asyncio.Event()
+        self.state = state
+        self.outbox = Outbox(state.engine.exchange.day, state.indexes, self._read_chunks, self._wanted.set)
+        self.sequencer = Sequencer(state.engine, clock, self._wanted.set)
+        self.observers: list[Observer] = []
+        self.is_idle = True  # no write is in flight
+        self._journal = journal
+        self._clock = clock
+        self._waiters: list[asyncio.Future[None]] = []
+        self._new_profile: Profile | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_due = NEVER
+
+    def has_room(self) -> bool:
+        return len(self.sequencer.commands) < BATCH_COMMANDS_MAX
+
+    def keep_schedule(self) -> None:
+        self.sequencer.keep_schedule()
+
+    async def flush(self) -> None:
+        waiter = asyncio.get_running_loop().create_future()
+        self._waiters.append(waiter)
+        self._wanted.set()
+        await waiter
+
+    def note_profile(self, profile: Profile) -> None:
+        self._new_profile = self.state.profile = profile
+        self._wanted.set()
+
+    async def run(self) -> None:
+        """Runs until cancelled. If a write fails it raises, and that batch is never released."""
+        try:
+            while True:
+                self._set_timer()
+                await self._wanted.wait()
+                self._wanted.clear()
+                waiters, self._waiters = self._waiters, []
+                await self._commit()
+                for waiter in waiters:
+                    if not waiter.done():
+                        waiter.set_result(None)
+        finally:
+            if self._timer is not None:
+                self._timer.cancel()
+
+    async def _commit(self) -> None:
+        times, commands, events = self.sequencer.take_batch()
+        deliveries = self.outbox.seal()
+        chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
+        profile, self._new_profile = self._new_profile, None
+        if not commands and not chunks and profile is None:
+            await self._journal.confirm_lead()  # with no write to fence it, a stale leader could answer a login
+            self.outbox.release(deliveries, self.state.batch)
+            return
+        self._set_timer()
+        batch = Batch(self.state.batch + 1, chunks, times, commands, events, profile)
+        data = batches.encode(batch)
+        began, self.is_idle = time.perf_counter(), False
+        await self._journal.append(batch.number, data)
+        seconds = time.perf_counter() - began
+        self.state.advance(batch.number, data)
+        self.is_idle = True
+        self.outbox.release(deliveries, batch.number)
+        for observer in self.observers:
+            observer(batch, seconds, len(data))
+
+    async def _read_chunks(self, number: int) -> list[Chunk]:
+        return batches.decode_chunks(number, await self._journal.read(number))
+
+    def _set_timer(self) -> None:
+        due = self.state.engine.deadline
+        if due >= self._timer_due or self._clock.manual:
+            return
+        if self._timer is not None:
+            self._timer.cancel()
+        milliseconds = -((self._clock.now() - due) // MILLISECOND)  # rounded up, as the loop counts in whole ones
+        self._timer_due = due
+        self._timer = asyncio.get_running_loop().call_later(milliseconds / 1000, self._on_timer)
+
+    def _on_timer(self) -> None:
+        """The loop's timers can be early, so the clock decides, and the timer is set again if need be."""
+        self._timer_due = NEVER
+        self.sequencer.fire_timers(self._clock.now())
+        self._set_timer()

@@ -1,0 +1,80 @@
+"""The wire message that makes the gateway issue a given command."""
+
+from primebook.engine import commands
+from primebook.engine.commands import Command
+from primebook.wire import mei, orders
+from primebook.wire.layout import Message
+from primebook.wire.reference import wire_legs
+
+
+def request_for(command: Command) -> Message | None:
+    """None for a command that only an operator can give."""
+    match command:
+        case commands.NewOrder():
+            terms = (command.origin, command.time_in_force, command.iso, command.do_not_route)
+            order = (command.option, command.side, command.size, command.limit)
+            return orders.NewOrder(command.id, command.member, *order, *terms, command.auction, command.account)
+        case commands.PairedOrder():
+            return _paired_order(command)
+        case commands.DefineStrategy():
+            return orders.DefineStrategy(command.id, command.member, wire_legs(command.legs))
+        case commands.ComplexOrder():
+            return _complex_order(command)
+        case commands.Respond():
+            return _response(command)
+        case commands.Quotes():
+            entries = [mei.QuoteEntry(option, price or 0, size, side) for option, side, price, size in command.entries]
+            return mei.BulkQuote(command.id, command.member, 0, len(entries), entries)
+        case commands.AwayQuote():
+            sides = (command.bid, command.bid_size, command.offer, command.offer_size)
+            return orders.AwayQuote(command.id, command.member, command.exchange, command.option, *sides)
+        case commands.AwayReport():
+            return orders.RouteReport(command.id, command.member, command.route, command.filled)
+        case commands.Cancel():
+            return orders.CancelOrder(command.id, command.member, command.target)
+        case commands.CancelQuote():
+            return orders.CancelQuote(command.id, command.member, command.option)
+        case commands.Replace():
+            return orders.ReplaceOrder(command.id, command.member, command.target, command.size, command.limit)
+    return None
+
+
+def _paired_order(command: commands.PairedOrder) -> Message:
+    return orders.PairedOrder(
+        command.id,
+        command.member,
+        command.contra_id,
+        command.option,
+        "S" if command.solicitation else "I" if command.iso else "P",
+        command.side,
+        command.size,
+        command.price,
+        command.limit,
+        command.origin,
+        command.contra_origin,
+        command.solicited,
+        command.last_priority,
+        command.auto_match,
+        command.auto_match_limit,
+        command.account,
+        command.complex,
+    )
+
+
+def _complex_order(command: commands.ComplexOrder) -> Message:
+    terms = (
+        command.side,
+        command.size,
+        command.limit,
+        command.origin,
+        command.time_in_force,
+    )
+    legs = wire_legs(command.legs)
+    return orders.ComplexOrder(
+        command.id, command.member, command.strategy, *terms, command.iso, command.auction, command.account, legs
+    )
+
+
+def _response(command: commands.Respond) -> Message:
+    terms = (command.auction, command.side, command.size, command.price, command.origin, command.account)
+    return orders.AuctionResponse(command.id, command.member, command.instrument, command.complex, *terms)

@@ -1,0 +1,1 @@
+"""The server's half of a connection: listening, authentication, the outbox and replay."""

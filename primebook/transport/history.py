@@ -1,0 +1,107 @@
+"""Finding a stream's past messages in the journal.
+
+Each batch holds one chunk for every stream that it added to, and each chunk names the batch of the one before it. A
+sparse list of marks bounds the walk back along that chain, so memory stays small however long the day.
+"""
+
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Awaitable, Callable
+
+import msgspec
+
+CHUNKS_PER_MARK = 64
+BYTES_PER_MARK = 256 * 1024
+RECENT_BYTES_MAX = 256 * 1024
+RECENT_CHUNKS_MAX = 256
+
+
+class Chunk(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    """Consecutive messages of one stream, framed as they were sent. This is a stored format."""
+
+    stream: str
+    day: int
+    first: int
+    count: int
+    previous: int  # the batch with this stream's chunk before this one, or 0
+    frames: bytes
+
+
+class Index(msgspec.Struct, array_like=True):
+    """Where one stream's messages of a day are. This is a stored format."""
+
+    day: int = 0
+    last: int = 0  # the highest sequence number in the journal
+    head: int = 0  # the batch that holds it
+    mark_sequences: list[int] = []  # the last number in a marked chunk
+    mark_batches: list[int] = []
+    chunks_unmarked: int = 0
+    bytes_unmarked: int = 0
+    earlier: "Index | None" = None  # the day before, and no further
+
+    def add(self, chunk: Chunk, batch: int) -> None:
+        if chunk.day != self.day:
+            self.earlier = msgspec.structs.replace(self, earlier=None) if self.day else None
+            self.day, self.mark_sequences, self.mark_batches = chunk.day, [], []
+            self.chunks_unmarked = self.bytes_unmarked = 0
+        self.last, self.head = chunk.first + chunk.count - 1, batch
+        self.chunks_unmarked += 1
+        self.bytes_unmarked += len(chunk.frames)
+        if self.chunks_unmarked >= CHUNKS_PER_MARK or self.bytes_unmarked >= BYTES_PER_MARK:
+            self.mark_sequences.append(self.last)
+            self.mark_batches.append(batch)
+            self.chunks_unmarked = self.bytes_unmarked = 0
+
+    def of(self, day: int) -> "Index | None":
+        return next((index for index in (self, self.earlier) if index is not None and index.day == day), None)
+
+    def batch_after(self, sequence: int) -> int:
+        """A batch from which a short walk back reaches `sequence`."""
+        position = bisect_right(self.mark_sequences, sequence - 1)
+        return self.mark_batches[position] if position < len(self.mark_batches) else self.head
+
+
+ReadChunks = Callable[[int], Awaitable[list[Chunk]]]
+
+
+class History:
+    """One stream's durable messages: the newest from memory, so that a replay can catch up, the rest from disk."""
+
+    def __init__(self, name: str, index: Index, read_chunks: ReadChunks) -> None:
+        self.name = name
+        self.index = index
+        self._read_chunks = read_chunks
+        self._recent: deque[Chunk] = deque()
+        self._recent_bytes = 0
+
+    def add(self, chunk: Chunk, batch: int) -> None:
+        if chunk.day != self.index.day:
+            self._recent.clear()
+            self._recent_bytes = 0
+        self.index.add(chunk, batch)
+        self._recent.append(chunk)
+        self._recent_bytes += len(chunk.frames)
+        while len(self._recent) > RECENT_CHUNKS_MAX or (
+            len(self._recent) > 1 and self._recent_bytes > RECENT_BYTES_MAX
+        ):
+            self._recent_bytes -= len(self._recent.popleft().frames)
+
+    def last(self, day: int) -> int:
+        """0 for a day that is not kept."""
+        index = self.index if self.index.day == day else self.index.of(day)
+        return 0 if index is None else index.last
+
+    async def read(self, day: int, start: int) -> list[Chunk]:
+        """A bounded run of chunks, the first of which holds message `start`."""
+        if self._recent and self._recent[0].day == day and self._recent[0].first <= start:
+            return [chunk for chunk in self._recent if chunk.first + chunk.count > start]
+        index = self.index.of(day)
+        if index is None:
+            raise LookupError(f"day {day} is too long ago to replay")
+        batch = index.batch_after(start)
+        chunks: list[Chunk] = []
+        while not chunks or chunks[-1].first > start:
+            stored = await self._read_chunks(batch)
+            chunks.append(next(chunk for chunk in stored if chunk.stream == self.name and chunk.day == day))
+            batch = chunks[-1].previous
+        return chunks[::-1]

@@ -1,1 +1,0 @@
-"""`primebook report`: what a regulator asks for, from the journal."""
