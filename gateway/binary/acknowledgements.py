@@ -188,11 +188,11 @@ def _send_unsequenced(request: BinaryRequest, code: bytes, body: bytes) -> None:
     request.session.stream.add_unsequenced(code + request.message[2:6] + request.padded_mpid() + body)
 
 
-ORDER: Final = Replies(_acknowledge_order, _refuse_order)
-UNSEQUENCED: Final = Replies(_acknowledge_unsequenced, _refuse_unsequenced)
-STRATEGY: Final = Replies(_acknowledge_strategy, _refuse_order)
-BULK_QUOTE: Final = Replies(_acknowledge_bulk, _refuse_bulk)
-EQUOTE: Final = Replies(_acknowledge_equote, _refuse_equote)
-PROTECTION: Final = Replies(_acknowledge_protection, _refuse_protection)
-ARM: Final = Replies(_acknowledge_arm, _refuse_arm)
-SINGLE_SIDE: Final = Replies(_acknowledge_protection, _refuse_single_side)  # it is never taken
+ORDER: Final[Replies] = Replies(_acknowledge_order, _refuse_order)
+UNSEQUENCED: Final[Replies] = Replies(_acknowledge_unsequenced, _refuse_unsequenced)
+STRATEGY: Final[Replies] = Replies(_acknowledge_strategy, _refuse_order)
+BULK_QUOTE: Final[Replies] = Replies(_acknowledge_bulk, _refuse_bulk)
+EQUOTE: Final[Replies] = Replies(_acknowledge_equote, _refuse_equote)
+PROTECTION: Final[Replies] = Replies(_acknowledge_protection, _refuse_protection)
+ARM: Final[Replies] = Replies(_acknowledge_arm, _refuse_arm)
+SINGLE_SIDE: Final[Replies] = Replies(_acknowledge_protection, _refuse_single_side)  # it is never taken
