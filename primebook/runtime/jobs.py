@@ -14,7 +14,7 @@ from primebook.config.text import InputError
 from primebook.process import logs
 from primebook.process.errors import VenueError
 
-NICENESS = 19
+NICENESS = 10  # a tenth of a busy core; at 19 a snapshot on a busy machine takes seventy times as long
 BAD_INPUT = 2
 _PROGRAM = f"from {__name__} import main; main()"
 

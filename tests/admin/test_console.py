@@ -22,7 +22,7 @@ async def page(server):
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=CHROMIUM)
         page, faults = await browser.new_page(), []
-        expect.set_options(timeout=20_000)
+        expect.set_options(timeout=60_000)
         page.on("pageerror", faults.append)
         page.on("request", lambda request: server.ready["admin"] in request.url or faults.append(request.url))
         yield page

@@ -88,7 +88,7 @@ async def next_of(subscriber, type):
                 return update.message
 
 
-async def eventually(condition, seconds=20):
+async def eventually(condition, seconds=60):
     async with asyncio.timeout(seconds):
         while not condition():
             await asyncio.sleep(0.01)
