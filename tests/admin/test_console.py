@@ -23,6 +23,7 @@ async def page(server):
         browser = await playwright.chromium.launch(executable_path=CHROMIUM)
         page, faults = await browser.new_page(), []
         expect.set_options(timeout=60_000)
+        page.set_default_timeout(60_000)
         page.on("pageerror", faults.append)
         page.on("request", lambda request: server.ready["admin"] in request.url or faults.append(request.url))
         yield page
