@@ -13,6 +13,7 @@ from primebook.journal.batches import CHECKSUM_SIZE, is_intact
 from primebook.process.errors import VenueError
 
 MAGIC = b"SQLite format 3\0"
+_LEAST_BYTES = 100  # of any database. SQLite takes a file of one byte, as `echo >` leaves, for an empty one
 _HEADER_BYTES = 20
 _IN_WAL_MODE = b"\2\2"  # the header's last two bytes
 _LOG_HEADER = struct.Struct(">8xI4x8s8x")
@@ -30,7 +31,7 @@ def log_of(path: Path) -> Path:
 
 def check_present(path: Path, snapshots: bool) -> None:
     """A journal appears whole, so one that is empty, or missing among its own files, has been lost."""
-    if path.exists() and path.stat().st_size:
+    if path.exists() and path.stat().st_size >= _LEAST_BYTES:
         return
     if path.is_symlink() and not path.exists():
         raise VenueError(f"{path} is a link to {path.readlink()}, which is missing: is its volume mounted?")

@@ -56,12 +56,14 @@ async def refused(venue, message):
     assert contents(venue.data) == before
 
 
-@pytest.mark.parametrize("fate", ["empty", "missing"])
-async def test_a_lost_journal_beside_its_log_is_no_new_venue(venue, fate):
+@pytest.mark.parametrize("left", [b"", b"\n", b"\r\n", None])
+async def test_a_lost_journal_beside_its_log_is_no_new_venue(venue, left):
     await crash(venue)
-    (venue.data / JOURNAL).unlink() if fate == "missing" else (venue.data / JOURNAL).write_bytes(b"")
+    (venue.data / JOURNAL).unlink() if left is None else (venue.data / JOURNAL).write_bytes(left)
+    fate = "missing" if left is None else "empty"
     await refused(venue, f"is {fate} beside its {LOG}")
     assert f"is {fate} beside" in primebook("report", venue.data).stderr
+    assert (venue.data / LOG).exists()
 
 
 async def test_nor_is_one_beside_its_snapshots_or_an_empty_one_alone(venue):
