@@ -71,7 +71,8 @@ class Socket(asyncio.Protocol):
         self._on_packet = on_packet
         self._answer: asyncio.Future[LoginResponse] = loop.create_future()
         self._connection = Connection(End.CLIENT)
-        self._reason: PrimebookError = Disconnected("the connection was closed")
+        self._closed_without_a_word = Disconnected("the connection was closed")
+        self._reason: PrimebookError = self._closed_without_a_word
         self._last_sent = time.monotonic()
         self._silent_watches = 0
         self._is_connected = False
@@ -89,7 +90,10 @@ class Socket(asyncio.Protocol):
                 raise Disconnected(f"cannot reach {address}: {str(error) or 'no answer in time'}") from error
             raise
         if not self._answer.done():
-            raise Disconnected(f"no login at {address}: {self.closed.result()}")
+            reason = self.closed.result()
+            lacking = "TLS" if login.tls is None else "a client certificate"
+            hint = f". Does the venue require {lacking}?" if reason is self._closed_without_a_word else ""
+            raise Disconnected(f"no login at {address}: {reason}{hint}")
         status = self._answer.result().status
         if status != packets.ACCEPTED:
             self.abort(Disconnected("the login was refused"))

@@ -99,18 +99,12 @@ class GatewaySession(LinkObserver):
         self._ids.begin_day()
         self.series.clear()
         self.strategies.clear()
-        self._give_up_waiting(lambda _: Disconnected("the trading day ended before an answer was seen"))
+        self._give_up_waiting(_unanswered("the trading day ended"))
 
     def on_synchronized(self) -> None:
         self._reporting = True
         self._settled.set()
-        self._give_up_waiting(
-            lambda request: (
-                Disconnected("the connection broke before the answer came")
-                if isinstance(request, _NOT_REPLAYED)
-                else NotDelivered("the connection broke before the request reached the venue")
-            )
-        )
+        self._give_up_waiting(_unanswered("the connection broke"))
 
     def on_failed(self, error: PrimebookError) -> None:
         self._fail(error)
@@ -126,3 +120,12 @@ class GatewaySession(LinkObserver):
         for request, answer in waiting.values():
             if not answer.done():
                 answer.set_exception(error_for(request))
+
+
+def _unanswered(cause: str) -> Callable[[Message], PrimebookError]:
+    """The error for a request that has no answer, though every numbered message has been read."""
+    return lambda request: (
+        Disconnected(f"{cause} before the answer came")
+        if isinstance(request, _NOT_REPLAYED)
+        else NotDelivered(f"{cause} before the request reached the venue")
+    )

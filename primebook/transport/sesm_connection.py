@@ -230,11 +230,12 @@ class SesmConnection(asyncio.Protocol, ABC):
             start = last + 1
         if self.day_is_over:
             await self.output.flush()
-        if announce:
-            self.send(packets.SYNCHRONIZED)
+        news: list[Packet] = [packets.SYNCHRONIZED] if announce else []
         self.live = True
         if self.day_is_over:
-            self._end_session()
+            self._end_session(*news)
+        elif news:
+            self.send(*news)
 
     async def send_range(self, stream: Stream, start: int, end: int) -> None:
         """Send stored messages no faster than the client takes them."""
@@ -275,12 +276,13 @@ class SesmConnection(asyncio.Protocol, ABC):
         if self.day_is_over and self.live:  # a replay finishes first
             self._end_session()
 
-    def _end_session(self) -> None:
-        self.send(packets.END_OF_SESSION)
+    def _end_session(self, *first: Packet) -> None:
+        """In one write, or a client that had caught up would send its waiting requests to a session that is over."""
+        self.send(*first, packets.END_OF_SESSION)
         self._hang_up()
 
-    def send(self, packet: Packet) -> None:
-        self.output.write(self.sesm.send(packet))
+    def send(self, *some: Packet) -> None:
+        self.output.write(b"".join(map(self.sesm.send, some)))
 
     # Ending.
 

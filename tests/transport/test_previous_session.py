@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from primebook import Disconnected, MemberClient, Side, TimeInForce
+from primebook import Disconnected, MemberClient, NotDelivered, Side, TimeInForce
 from primebook.runtime.venue import PRIVATE_PORTS
 from primebook.scenario.translation import START
 from primebook.wire import feeds, mei, orders
@@ -53,6 +53,25 @@ async def test_a_member_that_had_missed_nothing_goes_on_and_repeats_nothing(venu
     venue.venue.scheduler.open()
     link.mend()
     assert (await until(broker, mei.SystemState)).status == "S"
+
+
+async def test_a_request_that_waited_for_the_link_goes_to_the_new_day(venue):
+    link, broker = await bidder_that_is_cut_off(venue)
+    await cross(venue, 2)
+    await venue.roll()
+    order = asyncio.create_task(broker.order(2, Side.BUY, 1, 100))
+    await cross(venue, 3)
+    link.mend()
+    assert await order in venue.venue.exchange.members["BR01"].orders
+
+
+async def test_a_request_that_crosses_the_end_of_its_session_is_known_not_to_have_been_taken(venue):
+    broker = await venue.member("BRK01")
+    venue.venue.scheduler.close()
+    venue.venue.scheduler.open()
+    with pytest.raises(NotDelivered, match="the trading day ended"):
+        await broker.order(1, Side.BUY, 1, 100)
+    assert [await broker.order(1, Side.BUY, 1, 100)] == list(venue.venue.exchange.members["BR01"].orders)
 
 
 async def test_a_member_whose_session_is_gone_is_told(venue):
