@@ -58,6 +58,7 @@ class Terminal:
         self._say = say
         self._symbols = _WireSymbols(client)
         self._running: set[int] = set()  # our own auctions and route timers
+        self._unprinted: list[Message] = []
         self.malformed = 0
 
     async def run(self, ais: FeedSubscriber) -> None:
@@ -98,9 +99,7 @@ class Terminal:
 
     async def _read_all_reports(self) -> None:
         await self._client.advance_clock(0)
-        await asyncio.sleep(0)
-        for report in self._client.reports_so_far():
-            self._print_report(report)
+        await self._print_reports()
 
     async def _take(self, words: list[str]) -> None:
         verb = words[0].lower() if words else ""
@@ -159,7 +158,13 @@ class Terminal:
 
     async def _read_reports(self) -> None:
         async for report in self._client.reports():
-            await asyncio.sleep(0)  # so that an answer is printed ahead of what it caused
+            self._unprinted.append(report)
+            await self._print_reports()
+
+    async def _print_reports(self) -> None:
+        await asyncio.sleep(0)  # so that an answer is printed ahead of what it caused
+        reports, self._unprinted = self._unprinted + self._client.reports_so_far(), []
+        for report in reports:
             self._print_report(report)
 
     def _print_report(self, report: Message) -> None:

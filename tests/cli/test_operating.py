@@ -30,6 +30,13 @@ def test_trading_by_hand(tmp_path):
         assert "accepted quote MM01, id 1" in member(server, "MM001", "quote MM01 1.00x5 1.10x5")
 
 
+def test_reports_are_printed_in_their_order_to_the_last(tmp_path):
+    with Server(tmp_path, "--clock", "manual") as server:
+        offers = [f"order S{cent} firm sell 1 1.{cent}" for cent in range(10, 40)]
+        lines = member(server, "BRK01", "\n".join([*offers, "order B customer buy 30 1.40"]))
+    assert [line[-4:] for line in lines if line.startswith("B bought")] == [f"1.{cent}" for cent in range(10, 40)]
+
+
 def test_operating(tmp_path):
     with Server(tmp_path, "--clock", "manual") as server:
         member(server, "BRK01", "order A customer buy 5 1.10")
