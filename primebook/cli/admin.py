@@ -10,7 +10,7 @@ from urllib.parse import quote, urlsplit
 
 import click
 
-from primebook.cli.options import config_option, partition_option, venue_config
+from primebook.cli.flags import config_option, partition_option, venue_config
 from primebook.cli.tables import print_table
 from primebook.prices import dollars
 from primebook.process.errors import VenueError

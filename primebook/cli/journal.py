@@ -12,7 +12,7 @@ from rich.progress import Progress
 
 from primebook.audit.replay import Query, ReplayResult, check_journal
 from primebook.audit.report import Report, compile_report
-from primebook.cli.options import partition_option, venue_config
+from primebook.cli.flags import partition_option, venue_config
 from primebook.cli.report_text import print_report
 from primebook.config.starter import VENUE_FILE
 from primebook.config.text import parse_date

@@ -14,8 +14,8 @@ import uvloop
 from primebook import FeedSubscriber, MemberClient
 from primebook._client.link import split_address
 from primebook.audit.wording import clock_time
+from primebook.cli.flags import config_option, partition_option, venue_config
 from primebook.cli.message_text import as_record, feed_line, series_name
-from primebook.cli.options import config_option, partition_option, venue_config
 from primebook.cli.terminal import Terminal
 from primebook.config.loader import Config
 from primebook.config.text import InputError

@@ -15,8 +15,8 @@ from click.core import ParameterSource
 
 from primebook.cli import demo as demonstration
 from primebook.cli import pcap, serving
+from primebook.cli.flags import config_option, partition_option, venue_config
 from primebook.cli.local_cluster import run_cluster
-from primebook.cli.options import config_option, partition_option, venue_config
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
 from primebook.config.starter import SERIES_FILE, VENUE_FILE, write_starter

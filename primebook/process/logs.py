@@ -18,7 +18,7 @@ STANDARD_ERROR = 2
 log = structlog.get_logger()
 
 
-class Sink:
+class LogWriter:
     """Takes the lines that structlog renders. One that cannot be written is dropped and counted."""
 
     def __init__(self) -> None:
@@ -39,7 +39,7 @@ class Sink:
     debug = info = warning = error = critical = msg
 
 
-class BackgroundSink(Sink):
+class BackgroundLogWriter(LogWriter):
     """A thread does the writing, so that a reader that has stalled holds up nothing else."""
 
     def __init__(self) -> None:
@@ -94,7 +94,7 @@ class _Forwarder(logging.Handler):
         write(record.getMessage(), logger=record.name, exc_info=record.exc_info)
 
 
-sink = Sink()
+sink = LogWriter()
 
 
 def configure(quiet: bool = False, background: bool = False) -> None:
@@ -102,7 +102,7 @@ def configure(quiet: bool = False, background: bool = False) -> None:
     global sink
     _fill_closed_descriptors()
     if background:
-        sink = BackgroundSink()
+        sink = BackgroundLogWriter()
         logging.basicConfig(handlers=[_Forwarder()], force=True)
         logging.captureWarnings(True)
         sys.excepthook = lambda *failure: log.critical("stopped by a fault", exc_info=failure)
