@@ -6,9 +6,11 @@ import fcntl
 import os
 import sqlite3
 from collections.abc import AsyncIterator, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+
+import structlog
 
 from primebook.journal import sqlite_files
 from primebook.journal.batches import FORMAT, check_format
@@ -17,7 +19,8 @@ from primebook.process.errors import Damaged, Deposed, VenueError
 
 FILE_NAME = "journal.sqlite3"
 APPLICATION_ID = 0x5052494D  # PRIM
-CHECKPOINT_PAGES = 25  # small and often, since a checkpoint runs inside a commit and holds up trading
+CHECKPOINT_BYTES = 1024 * 1024  # of log. A commit that comes during a checkpoint waits for the rest of it
+COMMIT_BYTES = 8192  # about what a commit adds to the log, beside its batch
 SNAPSHOT_PIECE_BYTES = 512 * 1024
 LARGE_BATCH_BYTES = 32 * 1024
 LOCK_SECONDS = 5
@@ -25,11 +28,14 @@ _NOT_ALLOWED = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")
 _FORBIDDEN = (errno.EACCES, errno.EPERM, errno.EROFS)
 SCAN_ROWS = 16  # a reader holds checkpoints back, so it lets go often
 
+log = structlog.get_logger()
+
 
 class SqliteJournal:
     """A small batch is committed on the loop itself, since handing it to a thread would take longer than its sync.
 
-    A large one means that the venue is busy, so a thread commits it while the loop fills the next.
+    A large one means that the venue is busy, so a thread commits it while the loop fills the next. The same thread
+    moves the log into the database, between two commits, while the loop is releasing the first.
     """
 
     _format: int
@@ -38,6 +44,8 @@ class SqliteJournal:
         """A file of another name is a backup, to be read without any snapshot."""
         self.name = str(directory if file_name == FILE_NAME else directory / file_name)
         self.directory = directory
+        self._log_bytes = 0
+        self._checkpoint: Future[None] | None = None
         self._path = path = directory / file_name
         with ExitStack() as resources, self._explained():
             if writable:
@@ -71,10 +79,11 @@ class SqliteJournal:
             if self._format < FORMAT:  # not before now, so that a start that is refused leaves the way back open
                 self._writer.execute(f"PRAGMA user_version = {FORMAT}")
                 self._format = FORMAT
-            if len(data) < LARGE_BATCH_BYTES:
+            if len(data) < LARGE_BATCH_BYTES and not self._is_checkpointing():
                 self._insert(number, data)
             else:
                 await asyncio.get_running_loop().run_in_executor(self._thread, self._insert, number, data)
+            self._checkpoint_if_due(len(data))
         except sqlite3.IntegrityError:
             raise Deposed(f"batch {number} is already in {self.name}") from None
         except sqlite3.Error as error:
@@ -134,6 +143,22 @@ class SqliteJournal:
     def _insert(self, number: int, data: bytes) -> None:
         self._writer.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
 
+    def _is_checkpointing(self) -> bool:
+        return self._checkpoint is not None and not self._checkpoint.done()
+
+    def _checkpoint_if_due(self, batch_bytes: int) -> None:
+        self._log_bytes += batch_bytes + COMMIT_BYTES
+        if self._log_bytes >= CHECKPOINT_BYTES:
+            self._log_bytes = 0
+            self._checkpoint = self._thread.submit(self._move_log)
+
+    def _move_log(self) -> None:
+        """If it fails, everything is still in the log. A full disk stops the venue at the commit that meets it."""
+        try:
+            self._writer.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        except sqlite3.Error as error:
+            log.warning("checkpoint failed", cause=str(error))
+
     def _snapshots(self) -> list[int]:
         paths = self.directory.glob("snapshot.*") if self._path.name == FILE_NAME else ()
         return sorted(int(path.suffix[1:]) for path in paths if path.suffix[1:].isdecimal())
@@ -188,7 +213,7 @@ class SqliteJournal:
         try:
             writer.execute("PRAGMA journal_mode = WAL")
             writer.execute("PRAGMA synchronous = FULL")
-            writer.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES}")
+            writer.execute("PRAGMA wal_autocheckpoint = 0")
         except sqlite3.Error:
             writer.close()
             raise

@@ -5,6 +5,7 @@ import os
 import shutil
 import sqlite3
 import subprocess
+import threading
 from contextlib import closing
 
 import pytest
@@ -17,6 +18,11 @@ from primebook.process.errors import VenueError
 from support.processes import PROGRAM, Server, primebook
 
 JOURNAL, LOG = "journal.sqlite3", "journal.sqlite3-wal"
+
+
+@pytest.fixture(autouse=True)
+def frequent_checkpoints(monkeypatch):
+    monkeypatch.setattr(sqlite, "CHECKPOINT_BYTES", 100_000)
 
 
 def contents(directory):
@@ -113,6 +119,18 @@ async def test_a_journals_own_log_is_taken_wherever_it_was_in_a_checkpoint(venue
         resting = len(venue.venue.exchange.members["BR01"].orders)
         await crash(venue)
         assert len((await venue.start()).exchange.members["BR01"].orders) == resting
+
+
+async def test_the_log_stays_short_and_no_commit_runs_a_checkpoint(tmp_path):
+    async with Location(str(tmp_path)).open(writable=True) as journal:
+        statements = []
+        journal._writer.set_trace_callback(lambda text: statements.append((text[:30], threading.current_thread())))
+        for number in range(1, 301):
+            await journal.append(number, bytes(5000))
+        assert (tmp_path / LOG).stat().st_size < 300_000
+        assert journal._writer.execute("PRAGMA wal_autocheckpoint").fetchone() == (0,)
+    checkpointers = {thread for text, thread in statements if "wal_checkpoint" in text}
+    assert checkpointers and threading.current_thread() not in checkpointers
 
 
 async def test_a_reader_does_not_stop_a_venue_that_runs_on_a_vacuumed_copy(venue, tmp_path):
