@@ -2,6 +2,7 @@
 
 import json
 
+from primebook import cents
 from support.processes import Server, primebook
 
 
@@ -32,9 +33,9 @@ def test_trading_by_hand(tmp_path):
 
 def test_reports_are_printed_in_their_order_to_the_last(tmp_path):
     with Server(tmp_path, "--clock", "manual") as server:
-        offers = [f"order S{cent} firm sell 1 1.{cent}" for cent in range(10, 40)]
-        lines = member(server, "BRK01", "\n".join([*offers, "order B customer buy 30 1.40"]))
-    assert [line[-4:] for line in lines if line.startswith("B bought")] == [f"1.{cent}" for cent in range(10, 40)]
+        offers = [f"order S{price} firm sell 1 {price / 100:.2f}" for price in range(100, 400)]
+        lines = member(server, "BRK01", "\n".join([*offers, "order B customer buy 300 4.00"]))
+    assert [cents(line[-4:]) for line in lines if line.startswith("B bought")] == list(range(100, 400))
 
 
 def test_operating(tmp_path):
