@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
 
-.PHONY: run test test-oldest lint bench docs clean
+.PHONY: run test test-oldest lint bench generate docs clean
 
 run: .venv/primebook
 	$(BIN)/primebook serve --simulate
@@ -25,6 +25,10 @@ lint: .venv/with-lint
 
 bench: .venv/with-bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
+
+# Rewrites the code that follows from the declarations of records and messages.
+generate: .venv/with-lint
+	$(BIN)/python -m codegen
 
 # Redraws the message tables from their declarations.
 docs: .venv/primebook

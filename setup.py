@@ -16,12 +16,14 @@ LINKED = ("config", "engine", "feeds", "gateway")  # top-level folders that inst
 
 # A folder stands for every module in it, however deep.
 TRADING_PATH = """
-    terms.py engine gateway feeds transport wire/mach.py wire/sesm.py
+    terms.py engine gateway feeds transport wire/codec.py wire/generated wire/mach.py wire/sesm.py wire/values.py
+    journal/batch_body.py journal/packing.py journal/records.py
     runtime/clock.py runtime/sequencer.py admin/digest.py
 """
 INTERPRETED = {
     # msgspec cannot validate a compiled Struct.
-    *"engine/commands.py engine/events.py engine/record.py engine/settings.py engine/snapshot/schema.py".split(),
+    *"engine/declarations/commands.py engine/declarations/events.py".split(),
+    *"engine/record.py engine/settings.py engine/snapshot/schema.py".split(),
     "transport/history.py",
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),

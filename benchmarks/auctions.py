@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from books import run_engine
 from flows import MIDDLE, TIME, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
-from primebook.engine.commands import PairedOrder, Quotes, Respond, Tick
+from primebook.engine.commands import PairedOrder, QuoteEntry, Quotes, Respond, Tick
 from primebook.engine.events import Trade
 from primebook.engine.terms import MILLISECOND
 from primebook.terms import Origin, Side
@@ -27,7 +27,8 @@ def auction_rate() -> float:
     apply, stop, fills = open_engine(RUNNING).apply, MIDDLE + 3, 0
     for product in range(1, RUNNING + 1):
         for maker in ("M1", "M2", "M3"):
-            apply(TIME, Quotes(maker, 0, [(product, Side.BUY, MIDDLE - 5, 50), (product, Side.SELL, MIDDLE + 5, 50)]))
+            sides = [QuoteEntry(product, Side.BUY, MIDDLE - 5, 50), QuoteEntry(product, Side.SELL, MIDDLE + 5, 50)]
+            apply(TIME, Quotes(maker, 0, sides))
     began = time.perf_counter()
     for number in range(AUCTIONS):
         now, product = TIME + number * 100 * MILLISECOND // RUNNING, number % RUNNING + 1

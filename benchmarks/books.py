@@ -15,23 +15,28 @@ import pyorderbook
 
 from flows import MIDDLE, TIME, Action, deep_flow, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
-from primebook.engine.commands import Cancel, Command, NewOrder, Quotes
+from primebook.engine.commands import Cancel, Command, NewOrder, QuoteEntry, Quotes
 from primebook.engine.events import Trade
 from primebook.terms import Origin, Side
 
 Book = Callable[[list[Action]], tuple[float, int | None]]  # the seconds taken, and the volume if comparable
 
 
-def run_engine(flow: list[Action]) -> tuple[float, int]:
-    apply, buy, sell, customer = open_engine().apply, Side.BUY, Side.SELL, Origin.CUSTOMER
+def run_engine(flow: list[Action], origin: Origin = Origin.CUSTOMER) -> tuple[float, int]:
+    apply, buy, sell = open_engine().apply, Side.BUY, Side.SELL
     fills = []
     began = time.perf_counter()
     for id, buys, price, size in flow:
-        command = NewOrder("A", id, 1, buy if buys else sell, size, price, customer) if size else Cancel("A", 0, id)
+        command = NewOrder("A", id, 1, buy if buys else sell, size, price, origin) if size else Cancel("A", 0, id)
         for event in apply(TIME, command):
             if type(event) is Trade:
                 fills.append(event.size)
     return time.perf_counter() - began, sum(fills)
+
+
+def run_pro_rata(flow: list[Action]) -> tuple[float, None]:
+    """Other orders fill than in time order, so the volume is another."""
+    return run_engine(flow, Origin.FIRM)[0], None
 
 
 class FillCollector(liquibook.OrderListener):  # type: ignore[misc]
@@ -90,7 +95,9 @@ def run_three_tiers(flow: list[Action]) -> tuple[float, None]:
         if id % 3 == 0:
             half = abs(price - MIDDLE) or 1 + id % 20
             command = Quotes(
-                f"M{id % 50}", id, [(1, Side.BUY, MIDDLE - half % 21, 10), (1, Side.SELL, MIDDLE + 1 + half % 21, 10)]
+                f"M{id % 50}",
+                id,
+                [QuoteEntry(1, Side.BUY, MIDDLE - half % 21, 10), QuoteEntry(1, Side.SELL, MIDDLE + 1 + half % 21, 10)],
             )
         elif size:
             command = NewOrder(
@@ -122,8 +129,9 @@ def rates(flow: list[Action], *books: Book) -> list[float]:
 
 
 def against_liquibook() -> Iterator[Figure]:
-    ours, theirs = rates(standard_flow(), run_engine, run_liquibook)
+    ours, pro_rata, theirs = rates(standard_flow(), run_engine, run_pro_rata, run_liquibook)
     yield ratio("engine_vs_liquibook", ours, theirs)
+    yield ratio("pro_rata_vs_liquibook", pro_rata, theirs)
     ours, theirs = rates(deep_flow(), run_engine, run_liquibook)
     yield ratio("deep_vs_liquibook", ours, theirs)
 

@@ -16,16 +16,15 @@ ANSWERS = (b"OA", b"QR")
 
 
 def order_frames(flow: list[Action], product: int = 1) -> list[bytes]:
-    return [
-        order_frame(id, product, buys, price, size)
-        if size
-        else sesm.unsequenced(orders.CancelOrder(0, "", id).encode())
-        for id, buys, price, size in flow
-    ]
+    return [order_frame(id, product, buys, price, size) if size else cancel_frame(id) for id, buys, price, size in flow]
 
 
-def order_frame(id: int, product: int, buys: bool, price: int, size: int) -> bytes:
-    terms = (Origin.CUSTOMER, TimeInForce.DAY, False, False, False, "")
+def cancel_frame(target: int) -> bytes:
+    return sesm.unsequenced(orders.CancelOrder(0, "", target).encode())
+
+
+def order_frame(id: int, product: int, buys: bool, price: int, size: int, origin: Origin = Origin.CUSTOMER) -> bytes:
+    terms = (origin, TimeInForce.DAY, False, False, False, "")
     return sesm.unsequenced(
         orders.NewOrder(id, "", product, Side.BUY if buys else Side.SELL, size, price, *terms).encode()
     )
@@ -38,7 +37,7 @@ class Line:
         host, port = address.split(":")
         self.socket = socket.create_connection((host, int(port)), timeout=30)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self.sent = self.answered = 0
+        self.sent = self.answered = self.late_cancels = 0
         self.timer_reports: list[tuple[int, bytes]] = []  # `OB` and `OD`, with when they arrived
         self._unread, self._echoes = b"", not username
         if username:
@@ -76,6 +75,9 @@ class Line:
                     self.answered += 1
                 elif code in (b"OB", b"OD"):
                     self.timer_reports.append((time.time_ns(), data[at:end]))
+                elif code == b"OJ" and b"unknown_order" in data[at:end]:
+                    self.answered += 1
+                    self.late_cancels += 1
                 elif code == b"OJ":
                     raise RuntimeError(f"the load was refused: {orders.Rejected.decode(data[at:end])}")
             start = end

@@ -19,7 +19,7 @@ BULKS = 4000
 def bulk(chance: random.Random, products: list[int]) -> list[QuoteEntry]:
     """Two-sided quotes, each side 1 to 5 cents from the middle."""
     return [
-        (product, side, MIDDLE + way * chance.randint(1, 5), chance.randint(1, 100))
+        QuoteEntry(product, side, MIDDLE + way * chance.randint(1, 5), chance.randint(1, 100))
         for product in products
         for side, way in ((Side.BUY, -1), (Side.SELL, 1))
     ]

@@ -9,9 +9,10 @@ from functools import cache
 from statistics import median
 
 import servers
-from flows import standard_flow
-from load import Line, order_frames, round_trips, saturate
+from flows import make_flow, standard_flow
+from load import Line, cancel_frame, order_frame, order_frames, round_trips, saturate
 from measuring import Figure, interleaved, ratio
+from primebook import Origin
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.journal.sqlite import FILE_NAME
@@ -22,6 +23,9 @@ IN_FLIGHT = 1000
 QUOTED_OPTIONS = 10_000
 BULKS_EACH = 400  # which covers every option once
 ROUND_TRIPS = 2000
+BROKERS = ("BRK1", "BRK2")
+MIXED_OPTIONS = 100
+MIXED_COMMANDS_EACH = 2000
 
 
 @cache
@@ -62,6 +66,44 @@ def orders_and_recovery() -> Iterator[Figure]:
     yield ratio("recovery_vs_live", median(replays), durable)
 
 
+def mixed() -> Iterator[Figure]:
+    frames = mixed_frames()
+    late_cancels = []
+
+    def mixed_rate() -> float:
+        with servers.venue(MIXED_OPTIONS) as venue, ExitStack() as stack:
+            lines = [stack.enter_context(Line(venue.address(), name)) for name in BROKERS]
+            rate = saturate(dict(zip(lines, frames)), IN_FLIGHT // len(lines))
+            late_cancels.append(sum(line.late_cancels for line in lines) / sum(map(len, frames)))
+        return rate
+
+    rate, echoed = interleaved(mixed_rate, echo_rate)
+    yield ratio("mixed_vs_echo", rate, echoed, f"a second; {median(late_cancels):.0%} were cancels of filled orders")
+
+
+def mixed_frames() -> list[list[bytes]]:
+    """For each broker. The options' flows are dealt together at random, and each order goes to a random broker."""
+    chance = random.Random(1)
+    flows = {
+        product: iter(make_flow(MIXED_COMMANDS_EACH, resting=50, ticks=20, adds=0.5, cancels=0.375, seed=product))
+        for product in range(1, MIXED_OPTIONS + 1)
+    }
+    turns = list(flows) * (MIXED_COMMANDS_EACH + 50)
+    chance.shuffle(turns)
+    frames: list[list[bytes]] = [[] for _ in BROKERS]
+    entered: dict[tuple[int, int], tuple[int, int]] = {}  # each order's broker, and its id there
+    for product in turns:
+        order, buys, price, size = next(flows[product])
+        if size:
+            broker, origin = chance.randrange(len(BROKERS)), chance.choice([Origin.CUSTOMER, Origin.FIRM])
+            entered[product, order] = broker, len(frames[broker])
+            frames[broker].append(order_frame(len(frames[broker]), product, buys, price, size, origin))
+        else:
+            broker, id = entered[product, order]
+            frames[broker].append(cancel_frame(id))
+    return frames
+
+
 def bulk_frames(chance: random.Random, in_order: bool) -> list[bytes]:
     products = list(range(1, QUOTED_OPTIONS + 1))
     if not in_order:
@@ -69,7 +111,7 @@ def bulk_frames(chance: random.Random, in_order: bool) -> list[bytes]:
     frames = []
     for id in range(BULKS_EACH):
         sides = bulk(chance, products[25 * id : 25 * id + 25])
-        entries = [mei.QuoteEntry(product, price or 0, size, side) for product, side, price, size in sides]
+        entries = [mei.QuoteEntry(each.option, each.price or 0, each.size, each.side) for each in sides]
         frames.append(sesm.unsequenced(mei.BulkQuote(id, "", 0, len(entries), entries).encode()))
     return frames
 

@@ -1,7 +1,7 @@
 """The engine's interface: a command in, its events out."""
 
 from collections.abc import Callable
-from typing import Any, Final, cast, final
+from typing import Any, Final, final
 
 from . import commands
 from .auctions import ending, responses, starting
@@ -25,8 +25,6 @@ def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
     """Due timers have fired before any command is handled, so nothing is left to do."""
 
 
-_NEW_ORDER: Final[object] = commands.NewOrder
-_CANCEL: Final[object] = commands.Cancel
 HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Replace: order_entry.replace,
     commands.Quotes: quotes.bulk_quote,
@@ -73,13 +71,12 @@ class Engine:
         while exchange.timers.deadline <= time:
             self._fire()
         exchange.now = time
-        kind = type(command)
-        if kind is _NEW_ORDER:  # the two commonest skip the table, for a direct call
-            order_entry.new_order(exchange, cast(commands.NewOrder, command))
-        elif kind is _CANCEL:
-            order_entry.cancel(exchange, cast(commands.Cancel, command))
+        if isinstance(command, commands.NewOrder):  # the two commonest skip the table, for a direct call
+            order_entry.new_order(exchange, command)
+        elif isinstance(command, commands.Cancel):
+            order_entry.cancel(exchange, command)
         else:
-            HANDLERS[kind](exchange, command)
+            HANDLERS[type(command)](exchange, command)
         self._settle()
         return events
 

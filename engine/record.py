@@ -1,4 +1,4 @@
-"""The base of everything that the journal stores.
+"""The base of every stored declaration.
 
 Records are stored as arrays, so a field may only be added at the end, with a default, and a tag is never reused.
 Modules that define records are not compiled: msgspec cannot validate a compiled Struct.

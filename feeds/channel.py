@@ -2,9 +2,12 @@
 
 from typing import Final, final
 
+from librt.strings import BytesWriter
+
 from primebook.transport.outbox import Outbox
 from primebook.transport.sesm_stream import SesmStream
 from primebook.wire import feeds
+from primebook.wire.layout import Message
 
 SECOND: Final = 1_000_000_000
 
@@ -26,16 +29,22 @@ class Channel:
         """The nanoseconds for a message at `time`. If the second is a new one, it is announced first."""
         if time - self._second_began >= SECOND:
             self._second_began = time - time % SECOND
-            self.stream.add(feeds.SystemTime(time // SECOND).encode())
+            self.stream.add(feeds.SystemTime(time // SECOND))
         return time - self._second_began
 
-    def send(self, message: bytes) -> None:
+    def send(self, message: Message) -> None:
         self.stream.add(message)
 
-    def send_value(self, type: str, subject: int | str, message: bytes) -> None:
+    def send_value(self, type: str, subject: int | str, message: Message) -> None:
         """Send a message that a refresh of `type` will stand for."""
         self.stream.add(message)
         self.latest[type][subject] = self.stream.last
+
+    def top_packet(self, product: int) -> BytesWriter:
+        """Begins the packet of an option's top, which a refresh will stand for."""
+        out = self.stream.packet()
+        self.latest["Q"][product] = self.stream.last
+        return out
 
     def sequence_of(self, type: str, subject: int | str) -> int:
         """A value that has not been sent since the venue started is true as of the newest message."""

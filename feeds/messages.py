@@ -2,72 +2,74 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from primebook.engine.events import Best, Listed
 from primebook.engine.state.book import BookSide
 from primebook.engine.state.option import Option
 from primebook.engine.terms import Phase
 from primebook.wire import feeds
-from primebook.wire.layout import layout_of
+from primebook.wire.generated import write_feeds as write
+from primebook.wire.layout import Message
 from primebook.wire.reference import Hours, series_fields, session_of
 
 SECOND: Final = 1_000_000_000
 COMPACT_MAX: Final = 0xFFFF
 
-_ONE_SIDE: Final = layout_of(feeds.Bid).struct.pack
-_ONE_SIDE_WIDE: Final = layout_of(feeds.WideBid).struct.pack
-_BOTH_SIDES: Final = layout_of(feeds.BothSides).struct.pack
-_BOTH_SIDES_WIDE: Final = layout_of(feeds.BothSidesWide).struct.pack
 
-
-def series(nanoseconds: int, listed: Listed, hours: Hours, today: str) -> bytes:
+def series(nanoseconds: int, listed: Listed, hours: Hours, today: str) -> Message:
     fields = series_fields(listed.series, listed.ticks, listed.priority_width, listed.active, hours, today)
-    return feeds.Series(nanoseconds, listed.series.id, *fields).encode()
+    return feeds.Series(nanoseconds, listed.series.id, *fields)
 
 
-def system_state(nanoseconds: int, protocol: str, day: int, open: bool) -> bytes:
-    return feeds.SystemState(nanoseconds, protocol, session_of(day), "S" if open else "C").encode()
+def system_state(nanoseconds: int, protocol: str, day: int, open: bool) -> Message:
+    return feeds.SystemState(nanoseconds, protocol, session_of(day), "S" if open else "C")
 
 
-def underlying_status(time: int, underlying: str, halted: bool) -> bytes:
+def underlying_status(time: int, underlying: str, halted: bool) -> Message:
     expected = divmod(0 if halted else time, SECOND)
-    return feeds.UnderlyingStatus(time % SECOND, underlying, "H" if halted else "R", "M", *expected).encode()
+    return feeds.UnderlyingStatus(time % SECOND, underlying, "H" if halted else "R", "M", *expected)
 
 
-def one_side(nanoseconds: int, product: int, buys: bool, best: Best, halted: bool) -> bytes:
-    price, size, condition = best.price, best.size, _condition(best, halted)
-    if price <= COMPACT_MAX and size <= COMPACT_MAX:
-        code = (b"h" if buys else b"i") if best.customer_led else (b"B" if buys else b"O")
-        return _ONE_SIDE(code, nanoseconds, product, price, size, best.customer_size, condition)
-    code = (b"j" if buys else b"k") if best.customer_led else (b"W" if buys else b"A")
-    return _ONE_SIDE_WIDE(code, nanoseconds, product, *_wide(best, halted))
+def one_side(out: BytesWriter, nanoseconds: int, product: int, buys: bool, best: Best, halted: bool) -> None:
+    price, size, customer_size = best.price, capped(best.size), capped(best.customer_size)
+    condition = _condition(best, halted)
+    if not _is_compact(best):
+        bid = write.wide_customer_bid if best.customer_led else write.wide_bid
+        offer = write.wide_customer_offer if best.customer_led else write.wide_offer
+        (bid if buys else offer)(out, nanoseconds, product, price, size, customer_size, condition)
+    elif best.customer_led and buys:
+        write.customer_bid(out, nanoseconds, product, price, size, customer_size, condition)
+    elif best.customer_led:
+        write.customer_offer(out, nanoseconds, product, price, size, customer_size, condition)
+    elif buys:
+        write.bid(out, nanoseconds, product, price, size, customer_size, condition)
+    else:
+        write.offer(out, nanoseconds, product, price, size, customer_size, condition)
 
 
-def both_sides(nanoseconds: int, product: int, bid: Best, offer: Best, halted: bool) -> bytes:
-    if max(max(bid.price, bid.size), max(offer.price, offer.size)) > COMPACT_MAX:
-        return _BOTH_SIDES_WIDE(b"D", nanoseconds, product, *_wide(bid, halted), *_wide(offer, halted))
-    return _BOTH_SIDES(
-        b"d",
-        nanoseconds,
-        product,
-        bid.price,
-        bid.size,
-        bid.customer_size,
-        _condition(bid, halted),
-        offer.price,
-        offer.size,
-        offer.customer_size,
-        _condition(offer, halted),
-    )
+def both_sides(out: BytesWriter, nanoseconds: int, product: int, bid: Best, offer: Best, halted: bool) -> None:
+    if _is_compact(bid) and _is_compact(offer):
+        write.both_sides(
+            out,
+            nanoseconds,
+            product,
+            bid.price,
+            bid.size,
+            bid.customer_size,
+            _condition(bid, halted),
+            offer.price,
+            offer.size,
+            offer.customer_size,
+            _condition(offer, halted),
+        )
+    else:
+        write.both_sides_wide(out, nanoseconds, product, *_wide(bid, halted), *_wide(offer, halted))
 
 
-def top_of(nanoseconds: int, option: Option) -> bytes:
-    return both_sides(
-        nanoseconds,
-        option.id,
-        published(option.bids),
-        published(option.offers),
-        option.option_class.phase is Phase.HALTED,
-    )
+def top_of(out: BytesWriter, nanoseconds: int, option: Option) -> None:
+    halted = option.option_class.phase is Phase.HALTED
+    both_sides(out, nanoseconds, option.id, published(option.bids), published(option.offers), halted)
 
 
 def published(side: BookSide) -> Best:
@@ -80,9 +82,13 @@ def capped(size: int) -> int:
     return min(size, 0xFFFF_FFFF)
 
 
-def _wide(best: Best, halted: bool) -> tuple[int, int, int, bytes]:
-    return best.price * 100, capped(best.size), capped(best.customer_size), _condition(best, halted)
+def _is_compact(best: Best) -> bool:
+    return best.price <= COMPACT_MAX and best.size <= COMPACT_MAX
 
 
-def _condition(best: Best, halted: bool) -> bytes:
-    return b"T" if halted else b"B" if best.public else b"A"
+def _wide(best: Best, halted: bool) -> tuple[int, int, int, str]:
+    return best.price, capped(best.size), capped(best.customer_size), _condition(best, halted)
+
+
+def _condition(best: Best, halted: bool) -> str:
+    return "T" if halted else "B" if best.public else "A"

@@ -11,21 +11,21 @@ from primebook.engine.terms import AuctionKind, Context, Phase
 from primebook.transport.outbox import Outbox
 from primebook.transport.sink import Asker, Sink
 from primebook.wire import feeds
-from primebook.wire.layout import layout_of
+from primebook.wire.generated import write_feeds as write
+from primebook.wire.layout import Message
 from primebook.wire.reference import Hours
 
 from . import messages, strategies
 from .channel import Channel
 
-_LAST_SALE: Final = layout_of(feeds.LastSale).struct.pack
 _TRADE_CONDITIONS: Final = {
-    Context.BOOK: b"I",
-    Context.SWEEP: b"S",
-    Context.PRIME: b"a",
-    Context.SOLICITATION: b"a",
-    Context.ISO_PRIME: b"b",
-    Context.COMPLEX: b"f",
-    Context.LEGGED: b"j",
+    Context.BOOK: "I",
+    Context.SWEEP: "S",
+    Context.PRIME: "a",
+    Context.SOLICITATION: "a",
+    Context.ISO_PRIME: "b",
+    Context.COMPLEX: "f",
+    Context.LEGGED: "j",
 }
 
 
@@ -43,9 +43,14 @@ class Publisher(Sink):
     def publish(self, time: int, asker: Asker | None, command: Command, happened: list[Event]) -> None:
         self.time = time
         for event in happened:
-            publish = _PUBLISHERS.get(type(event))
-            if publish is not None:
-                publish(self, event)
+            if isinstance(event, events.Top):  # the commonest skip the table
+                _top(self, event)
+            elif isinstance(event, events.Trade):
+                _trade(self, event)
+            elif not isinstance(event, (events.Accepted, events.Cancelled)):
+                publish = _PUBLISHERS.get(type(event))
+                if publish is not None:
+                    publish(self, event)
 
 
 def _top(publisher: Publisher, top: events.Top) -> None:
@@ -53,21 +58,23 @@ def _top(publisher: Publisher, top: events.Top) -> None:
     option = publisher.exchange.options.get(product)  # None if it has just been delisted
     nanoseconds, halted = tom.stamp(publisher.time), option is not None and option.option_class.phase is Phase.HALTED
     if bid is not None and offer is not None and not bid.customer_led and not offer.customer_led:
-        tom.send_value("Q", product, messages.both_sides(nanoseconds, product, bid, offer, halted))
+        messages.both_sides(tom.top_packet(product), nanoseconds, product, bid, offer, halted)
         return
     # The side that a customer's order has swept goes first, so that the feed never shows a crossed market.
     if offer is not None and not offer.customer_led:
-        tom.send_value("Q", product, messages.one_side(nanoseconds, product, False, offer, halted))
+        messages.one_side(tom.top_packet(product), nanoseconds, product, False, offer, halted)
     if bid is not None:
-        tom.send_value("Q", product, messages.one_side(nanoseconds, product, True, bid, halted))
+        messages.one_side(tom.top_packet(product), nanoseconds, product, True, bid, halted)
     if offer is not None and offer.customer_led:
-        tom.send_value("Q", product, messages.one_side(nanoseconds, product, False, offer, halted))
+        messages.one_side(tom.top_packet(product), nanoseconds, product, False, offer, halted)
 
 
 def _trade(publisher: Publisher, trade: events.Trade) -> None:
     tom, condition = publisher.tom, _TRADE_CONDITIONS[trade.context]
     nanoseconds = tom.stamp(publisher.time)
-    tom.send(_LAST_SALE(b"T", nanoseconds, trade.option, trade.id, 0, 0, 0, trade.price * 100, trade.size, condition))
+    write.last_sale(
+        tom.stream.packet(), nanoseconds, trade.option, trade.id, 0, 0, 0, trade.price, trade.size, condition
+    )
 
 
 def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
@@ -76,7 +83,7 @@ def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None
         return
     ais, side, origin = publisher.ais, event.side, event.agency.origin
     what = (event.instrument, "P", event.id, event.price, side, event.size, 0, 0, 0)
-    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
+    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin))
 
 
 def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) -> None:
@@ -84,7 +91,7 @@ def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) 
     unfilled = event.size - event.to_route - event.to_match
     sizes = (event.to_match, event.to_route, unfilled, unfilled if event.through else 0)
     what = (event.option, "R", event.id, event.price, side, *sizes)
-    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin).encode())
+    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin))
 
 
 def _strategy_listed(publisher: Publisher, event: events.StrategyListed) -> None:
@@ -131,18 +138,17 @@ def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
     for strategy in option_class.strategies.values():
         ctom.send_value("T", strategy.id, strategies.both_sides(ctom.stamp(publisher.time), strategy))
     for option in option_class.options:
-        publisher.tom.send_value("Q", option.id, messages.top_of(publisher.tom.stamp(publisher.time), option))
+        nanoseconds = publisher.tom.stamp(publisher.time)
+        messages.top_of(publisher.tom.top_packet(option.id), nanoseconds, option)
 
 
-def _send_to_all(publisher: Publisher, type: str, subject: int | str, message: bytes) -> None:
+def _send_to_all(publisher: Publisher, type: str, subject: int | str, message: Message) -> None:
     for channel in publisher.channels:
         channel.stamp(publisher.time)
         channel.send_value(type, subject, message)
 
 
 _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
-    events.Top: _top,
-    events.Trade: _trade,
     events.AuctionStarted: _auction_started,
     events.RouteTimerStarted: _route_timer_started,
     events.StrategyListed: _strategy_listed,

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from librt.strings import BytesWriter
+
 from primebook.engine.complex.order_entry import strategy_listing
 from primebook.engine.day.operations import listing
 from primebook.engine.terms import Phase
 from primebook.wire import feeds
+from primebook.wire.codec import encode
 
 from . import messages, strategies
 from .channel import SECOND, Channel
@@ -16,27 +19,32 @@ def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[t
     """Each message with the sequence number it had on the feed. Trading may go on between two of them."""
     exchange, time = publisher.exchange, publisher.exchange.now
     nanoseconds = time % SECOND
-    yield channel.stream.last, feeds.SystemTime(time // SECOND).encode()
+    yield channel.stream.last, encode(feeds.SystemTime(time // SECOND))
     if type == "S":
         state = messages.system_state(nanoseconds, channel.protocol, exchange.day, exchange.phase is Phase.OPEN)
-        yield channel.sequence_of("S", 0), state
+        yield channel.sequence_of("S", 0), encode(state)
     elif type == "U":
         for underlying, option_class in list(exchange.classes.items()):
             if option_class.phase is Phase.HALTED or underlying in channel.latest["U"]:
                 yield (
                     channel.sequence_of("U", underlying),
-                    messages.underlying_status(time, underlying, option_class.phase is Phase.HALTED),
+                    encode(messages.underlying_status(time, underlying, option_class.phase is Phase.HALTED)),
                 )
     elif type == "P":
         for option in list(exchange.options.values()):
             series = messages.series(nanoseconds, listing(option), publisher.hours, exchange.date)
-            yield channel.sequence_of("P", option.id), series
+            yield channel.sequence_of("P", option.id), encode(series)
     elif type == "Q":
         for option in list(exchange.options.values()):
-            yield channel.sequence_of("Q", option.id), messages.top_of(nanoseconds, option)
+            top = BytesWriter()
+            messages.top_of(top, nanoseconds, option)
+            yield channel.sequence_of("Q", option.id), top.getvalue()
     elif type == "C":
         for strategy in list(exchange.strategies.values()):
-            yield channel.sequence_of("C", strategy.id), strategies.definition(nanoseconds, strategy_listing(strategy))
+            yield (
+                channel.sequence_of("C", strategy.id),
+                encode(strategies.definition(nanoseconds, strategy_listing(strategy))),
+            )
     elif type == "T":
         for strategy in list(exchange.strategies.values()):
-            yield channel.sequence_of("T", strategy.id), strategies.both_sides(nanoseconds, strategy)
+            yield channel.sequence_of("T", strategy.id), encode(strategies.both_sides(nanoseconds, strategy))

@@ -11,6 +11,7 @@ from primebook.transport.outbox import Stream
 from primebook.transport.sesm_connection import SesmConnection
 from primebook.wire import feeds, sesm
 from primebook.wire.packets import RetransmissionRequest
+from primebook.wire.sesm import Messages
 
 from .channel import Channel
 from .publisher import Publisher
@@ -62,7 +63,11 @@ class SubscriberConnection(SesmConnection):
         end = min(request.end, stream.history.last(self.day))
         self.answer_and_hang_up(lambda: self.send_range(stream, request.start, end))
 
-    def on_message(self, message: bytes) -> None:
+    def on_messages(self, messages: Messages) -> None:
+        while not self.input_closed and messages.advance():
+            self._on_message(messages.message())
+
+    def _on_message(self, message: bytes) -> None:
         types = feeds.REFRESH_TYPES[self._channel.name]
         if len(message) != 2 or message[:1] != feeds.REFRESH or chr(message[1]) not in types:
             raise ProtocolError(f"this feed takes only a refresh request, R and then one of {', '.join(types)}")

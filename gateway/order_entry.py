@@ -2,6 +2,8 @@
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from primebook.engine import commands
 from primebook.engine.commands import Command, QuoteEntry
 from primebook.engine.state.book import Book
@@ -13,7 +15,7 @@ from .command_stream import CommandStream
 from .entitlements import Entitlements
 
 # Stands in for an entry of a bulk quote that is refused, so that the others keep their positions. No product has ID 0.
-REFUSED_ENTRY: Final[QuoteEntry] = (0, Side.BUY, None, 0)
+REFUSED_ENTRY: Final = QuoteEntry(0, Side.BUY, None, 0)
 
 
 class Refusal(Exception):
@@ -25,6 +27,7 @@ class Refusal(Exception):
         self.detail = detail
 
 
+@mypyc_attr(acyclic=True)
 class Request(Asker):
     """A protocol adds what it needs to answer."""
 
@@ -56,11 +59,11 @@ class OrderEntry:
             raise Refusal("unknown_mpid", "the MPID does not belong to this login")
         if request.for_market_makers and not login.market_maker:
             raise Refusal("not_permitted", "this login is not a market maker")
-        if type(command) is commands.NewOrder:
+        if isinstance(command, commands.NewOrder):
             _check_origin(login, command.origin, self.exchange.options.get(command.option))
-        elif type(command) is commands.Quotes:
+        elif isinstance(command, commands.Quotes):
             self._check_quotes(request, command)
-        elif type(command) is not commands.Cancel:
+        elif not isinstance(command, commands.Cancel):
             self._check_other(login, command)
         self.stream.submit(command, request)
 
@@ -90,7 +93,7 @@ class OrderEntry:
         login, entries = request.entitlements, command.entries
         _require(login.market_maker, "is not a market maker")
         for position in range(0 if login.classes is None else len(entries)):
-            if not _makes_markets_in(login, self.exchange.options.get(entries[position][0])):
+            if not _makes_markets_in(login, self.exchange.options.get(entries[position].option)):
                 entries[position] = request.refuse_entry(position, "not_permitted")
 
     def _check_other(self, login: Entitlements, command: commands.Request) -> None:

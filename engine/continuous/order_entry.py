@@ -1,9 +1,5 @@
 """New orders, cancels and replaces."""
 
-from typing import Final
-
-from msgspec.structs import astuple
-
 from primebook.terms import TimeInForce
 
 from ..auctions.ending import receive
@@ -17,40 +13,35 @@ from ..state.order import Order
 from ..state.ticks import net_in_range, on_tick
 from ..terms import Cause, Reason
 
-# One call reads a whole command for less than compiled code pays to read three of its fields.
-_astuple: Final = astuple
-
 
 def new_order(exchange: Exchange, command: NewOrder) -> None:
-    name, id, product, side_name, size, limit, origin, time_in_force, iso, do_not_route, auction, kind, _ = _astuple(
-        command
-    )
-    member, option = exchange.member(name), exchange.options.get(product)
+    name, id, size, limit, iso = command.member, command.id, command.size, command.limit, command.iso
+    member, option = exchange.member(name), exchange.options.get(command.option)
     if option is None:
         exchange.reject(name, id, Reason.UNKNOWN_INSTRUMENT)
         return
-    side = option.side(side_name)
+    side = option.side(command.side)
     price = side.market if limit is None else limit
     price_is_good = limit is None or on_tick(option.option_class.ticks, price)
     reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
-    if reason is None and (auction or (iso and (limit is None or time_in_force is TimeInForce.GTC))):
+    if reason is None and (command.auction or (iso and (limit is None or command.time_in_force is TimeInForce.GTC))):
         reason = Reason.BAD_TERMS
     if reason is None:
-        reason = book_protection_check(member, kind, side, size, price)
+        reason = book_protection_check(member, command.kind, side, size, price)
     if reason is not None:
         exchange.reject(name, id, reason)
         return
-    order = exchange.admit(member, id, kind, origin, side, size, price)
-    order.time_in_force = time_in_force
+    order = exchange.admit(member, id, command.kind, command.origin, side, size, price)
+    order.time_in_force = command.time_in_force
     order.iso = iso
-    order.routable = order.public and not iso and not do_not_route
+    order.routable = order.public and not iso and not command.do_not_route
     exchange.arrival = order
     receive(exchange, order)
 
 
 def cancel(exchange: Exchange, command: Cancel) -> None:
-    name, id, target = _astuple(command)
-    order = exchange.member(name).orders.get(target)
+    name, id = command.member, command.id
+    order = exchange.member(name).orders.get(command.target)
     if order is None or order.cancelled:
         exchange.reject(name, id, Reason.UNKNOWN_ORDER)
     elif order.in_auction and order.is_auctioned():

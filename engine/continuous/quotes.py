@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 from primebook.terms import Origin, Side
 
 from ..auctions.ending import receive
-from ..commands import CancelQuote, Quotes
+from ..commands import CancelQuote, QuoteEntry, Quotes
 from ..events import Rejected
 from ..risk.checks import book_protection_check, trading_check
 from ..risk.protection import cancel_sides, enforce_arm
@@ -17,41 +17,45 @@ from ..state.option import Option
 from ..state.order import Order, Quote
 from ..state.ticks import on_tick
 from ..terms import MAX_SIZE, Cause, Kind, Reason
+from . import requote
 
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class _Entry:
-    def __init__(self, index: int, option: int, side: Side, price: int | None, size: int) -> None:
+    def __init__(self, entries: list[QuoteEntry], index: int) -> None:
+        entry = entries[index]
         self.index = index
-        self.option = option
-        self.buys = side is Side.BUY
-        self.withdraws = price is None
-        self.price = 0 if price is None else price
-        self.size = size
+        self.option = entry.option
+        self.buys = entry.side is Side.BUY
+        self.withdraws = entry.price is None
+        self.price = entry.price or 0
+        self.size = entry.size
 
 
 def bulk_quote(exchange: Exchange, command: Quotes) -> None:
-    member, id = exchange.member(command.member), command.id
-    entries = [_Entry(index, entry[0], entry[1], entry[2], entry[3]) for index, entry in enumerate(command.entries)]
+    member, id, entries = exchange.member(command.member), command.id, command.entries
     first_serial = exchange.last_serial + 1
     exchange.last_serial += len(entries)
     exchange.accept(member.name, id, first_serial)
     position = 0
     while position < len(entries):
-        sides = _next_quote(entries, position)
-        position += len(sides)
-        _quote(exchange, member, id, first_serial, sides)
+        if not _is_two_sided(entries, position):
+            _quote(exchange, member, id, first_serial, [_Entry(entries, position)])
+            position += 1
+            continue
+        bid, offer = (position, position + 1) if entries[position].side is Side.BUY else (position + 1, position)
+        if not requote.try_in_place(exchange, member, command, first_serial, bid, offer):
+            _quote(exchange, member, id, first_serial, [_Entry(entries, bid), _Entry(entries, offer)])
+        position += 2
 
 
-def _next_quote(entries: list[_Entry], position: int) -> list[_Entry]:
-    """The entry at `position`, with its neighbour if the two make a two-sided quote. The bid comes first."""
-    entry = entries[position]
-    if position + 1 < len(entries):
-        other = entries[position + 1]
-        if other.option == entry.option and other.buys != entry.buys:
-            return [entry, other] if entry.buys else [other, entry]
-    return [entry]
+def _is_two_sided(entries: list[QuoteEntry], position: int) -> bool:
+    """Whether the entry at `position` and the next make one quote."""
+    if position + 1 == len(entries):
+        return False
+    entry, other = entries[position], entries[position + 1]
+    return other.option == entry.option and other.side is not entry.side
 
 
 def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:

@@ -12,6 +12,7 @@ from ..terms import Rule
 
 LEAD_PERCENT_AGAINST_ONE: Final = 60
 LEAD_PERCENT_AGAINST_MORE: Final = 40
+FEW: Final = 64
 
 
 @final
@@ -22,12 +23,13 @@ class Claim:
     def __init__(self, order: Order, size: int) -> None:
         self.order = order
         self.size = size
+        self.share = 0  # see `share_pro_rata`
+
+    def outranks(self, other: "Claim") -> bool:
+        return self.size > other.size or (self.size == other.size and self.order.place < other.order.place)
 
     def why(self, rule: Rule, pool: int, total: int) -> Why:
-        why = Why(rule, pool, self.size, total)
-        if self.size < self.order.left:
-            why.capped_from = self.order.left
-        return why
+        return Why(rule, pool, self.size, total, capped_from=self.order.left if self.size < self.order.left else 0)
 
 
 @final
@@ -65,9 +67,10 @@ class Pool:
         if not claims or not self.left:
             return
         pool, total = self.left, total_size(claims)
-        for claim, share in zip(claims, pro_rata_shares(pool, claims)):
-            if share:
-                self.give(claim.order, share, claim.why(rule, pool, total))
+        share_pro_rata(pool, claims)
+        for claim in claims:
+            if claim.share:
+                self.give(claim.order, claim.share, claim.why(rule, pool, total))
 
 
 def total_size(claims: list[Claim]) -> int:
@@ -86,18 +89,34 @@ def auction_claim(order: Order, auction: Auction) -> Claim:
     return Claim(order, min(order.left, auction.size) if order.in_auction else order.left)
 
 
-def pro_rata_shares(pool: int, claims: list[Claim]) -> list[int]:
+def share_pro_rata(pool: int, claims: list[Claim]) -> None:
     """514(c)(2): shares by size, rounded down. Odd contracts go to the largest, and of equals to the earliest."""
     total = total_size(claims)
-    if pool >= total:
-        return [claim.size for claim in claims]
-    shares = [pool * claim.size // total for claim in claims]
-    odd = pool - sum(shares)
+    odd = min(pool, total)
+    for claim in claims:
+        claim.share = claim.size if pool >= total else pool * claim.size // total
+        odd -= claim.share
     if odd:
-        ranking = sorted([(-claim.size, claim.order.place, index) for index, claim in enumerate(claims)])
-        for _, _, index in ranking[:odd]:
-            shares[index] += 1
-    return shares
+        for claim in _largest(claims, odd):
+            claim.share += 1
+
+
+def _largest(claims: list[Claim], count: int) -> list[Claim]:
+    """A few are picked out in one pass, so that a small order does not pay for sorting a long queue."""
+    if count > FEW:
+        return sorted(claims, key=lambda claim: (-claim.size, claim.order.place))[:count]
+    best: list[Claim] = []
+    for claim in claims:
+        if len(best) < count:
+            best.append(claim)
+        elif not claim.outranks(best[-1]):
+            continue
+        position = len(best) - 1
+        while position and claim.outranks(best[position - 1]):
+            best[position] = best[position - 1]
+            position -= 1
+        best[position] = claim
+    return best
 
 
 def share_level(level: Level, size: int, lead: str | None) -> Pool:
@@ -150,7 +169,8 @@ def _share_with_lead(pool: Pool, priority: list[Claim], position: int) -> None:
     """514(g): the lead gets its pro rata share or its percentage, whichever is more."""
     lead, others = priority[position], priority[:position] + priority[position + 1 :]
     percent = LEAD_PERCENT_AGAINST_ONE if len(others) == 1 else LEAD_PERCENT_AGAINST_MORE
-    share = min(lead.size, max(pro_rata_shares(pool.left, priority)[position], pool.left * percent // 100))
+    share_pro_rata(pool.left, priority)
+    share = min(lead.size, max(lead.share, pool.left * percent // 100))
     pool.give(lead.order, share, Why(Rule.LEAD, pool.left, lead.size, total_size(priority), percent, len(others)))
     pool.pro_rata(others, Rule.PRIORITY)
     pool.give(lead.order, lead.size - share, Why(Rule.LEAD_REST, pool.left, lead.size - share))

@@ -1,5 +1,6 @@
 """The engine's state to its stored form. `load` is the way back."""
 
+from ..events import Party
 from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.member import Member
@@ -31,7 +32,7 @@ def dump(exchange: Exchange) -> schema.SavedExchange:
         [_member(member) for member in exchange.members.values()],
         [_auction(timer) for timer in timers if isinstance(timer, Auction)],
         [
-            schema.SavedRouteTimer(timer.id, timer.due, timer.side.book.id, timer.side.buys, timer.first)
+            schema.SavedRouteTimer(timer.id, timer.due, timer.side.book.id, timer.side.buys, _party(timer.first))
             for timer in timers
             if isinstance(timer, RouteTimer)
         ],
@@ -120,3 +121,7 @@ def _auction(auction: Auction) -> schema.SavedAuction:
         sorted(auction.swept_makers),
         sorted(auction.makers_at_stop),
     )
+
+
+def _party(party: Party) -> schema.SavedParty:
+    return schema.SavedParty(party.member, party.id, party.index, party.kind, party.origin, party.left)

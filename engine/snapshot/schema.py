@@ -2,7 +2,6 @@
 
 from primebook.terms import Origin, TimeInForce
 
-from ..events import Party
 from ..record import Legs, Record, Series
 from ..revisions import FIRST_REVISION
 from ..settings import Settings
@@ -69,12 +68,21 @@ class SavedAuction(Record):
     makers_at_stop: list[str]
 
 
+class SavedParty(Record):
+    member: str
+    id: int
+    index: int
+    kind: Kind
+    origin: Origin
+    left: int
+
+
 class SavedRouteTimer(Record):
     id: int
     due: int
     option: int
     buys: bool
-    first: Party
+    first: SavedParty
 
 
 class SavedRoute(Record):

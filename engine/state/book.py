@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, final
+from typing import TYPE_CHECKING, final
 
 from sortedcontainers import SortedList
 
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from .auction import Auction
     from .option import OptionClass
     from .route import RouteTimer
-
-_Best: Final = Best
 
 
 @final
@@ -76,6 +74,20 @@ class BookSide(Ladder):
         level.display(order, order.left)
         order.displayed_at = level
 
+    def requeue(self, order: Order, limit: int, size: int) -> None:
+        """Send a resting order to the back of the queue at `limit`, as a new one of `size`."""
+        level = order.level
+        assert level is not None and level is order.displayed_at
+        level.leave(order)
+        level.display(order, -order.left)
+        if limit != level.price:
+            self.drop_if_empty(level)
+            level = self.level_at(limit)
+        order.limit, order.size, order.left = limit, size, size
+        level.join(order)
+        level.display(order, size)
+        order.displayed_at = level
+
     def manage(self, order: Order, booked: int, displayed: int) -> None:
         """Book an order that follows the away market. A `displayed` price of 0 hides it."""
         self.level_at(booked).join(order)
@@ -106,7 +118,7 @@ class BookSide(Ladder):
         self.published_size = size
         self.published_customer_size = customer_size
         self.published_public = public
-        return _Best(price if size else 0, size, customer_size, public, led)
+        return Best(price if size else 0, size, customer_size, public, led)
 
 
 class Book:

@@ -1,6 +1,6 @@
 """The engine's whole state, and the few operations through which every rule changes it."""
 
-from typing import Final, final
+from typing import final
 
 from primebook.terms import Origin, Side
 
@@ -25,12 +25,6 @@ from .order import Order
 from .route import Route, RouteTimer
 from .strategy import Strategy
 from .timers import Timers
-
-# Compiled code reaches a Final name directly, and any other through the module's dictionary.
-_Accepted: Final = Accepted
-_Cancelled: Final = Cancelled
-_Top: Final = Top
-_Trade: Final = Trade
 
 
 @final
@@ -79,7 +73,7 @@ class Exchange:
         return option_class.phase if self.phase is Phase.OPEN else self.phase
 
     def accept(self, member: str, id: int, serial: int = 0) -> None:
-        self.events.append(_Accepted(member, id, serial))
+        self.events.append(Accepted(member, id, serial))
 
     def book(self, id: int, is_complex: bool) -> Book | None:
         return self.strategies.get(id) if is_complex else self.options.get(id)
@@ -101,7 +95,7 @@ class Exchange:
         """Accept an order that has passed its checks."""
         order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
         member.add(order)
-        self.events.append(_Accepted(member.name, order.key, order.serial))
+        self.events.append(Accepted(member.name, order.id, order.serial))
         return order
 
     def trade(
@@ -134,7 +128,7 @@ class Exchange:
     ) -> None:
         self.last_trade_id += 1
         buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
-        self.events.append(_Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
+        self.events.append(Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
 
     def cancel(self, order: Order, cause: Cause) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
@@ -148,9 +142,7 @@ class Exchange:
     def report_cancelled(self, order: Order, size: int, cause: Cause) -> None:
         side = order.side
         serial = self.next_serial()
-        self.events.append(
-            _Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex)
-        )
+        self.events.append(Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex))
 
     def remove_from_book(self, order: Order) -> None:
         """Take an order out of the market, though not out of its member's hands."""
@@ -178,7 +170,7 @@ class Exchange:
         if order.quote is not None:
             order.quote.put(order.side.buys, None)
         elif order.kind is not Kind.QUOTE and not order.away:
-            del order.member.orders[order.key]
+            del order.member.orders[order.id]
 
     def mark_changed(self, book: Book) -> None:
         """Note that a book may have changed during this command."""
@@ -209,6 +201,6 @@ class Exchange:
             self.first_changed, book.next_changed, book.is_changed = book.next_changed, None, False
             bid, offer = book.bids.top_change(self.arrival), book.offers.top_change(self.arrival)
             if bid is not None or offer is not None:
-                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else _Top(book.id, bid, offer))
+                self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else Top(book.id, bid, offer))
         self.last_changed = None
         self.arrival = None

@@ -50,7 +50,7 @@ class Member:
 
     def add(self, order: Order) -> None:
         self.used_ids.add(order.id)
-        self.orders[order.key] = order
+        self.orders[order.id] = order
 
     def has_priority_quote(self, option: int) -> bool:
         quote = self.quotes_by_option.get(option)

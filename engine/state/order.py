@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Final, final
+from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import mypyc_attr
 
@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 MISSING: Final = 1_000_000_000_000
 UNLIMITED: Final = MISSING - 1
 
-_Party: Final = Party
-
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
@@ -35,7 +33,6 @@ class Order:
     ) -> None:
         self.member = member
         self.id = id
-        self.key: Any = id  # the same as a Python object, which compiled code would otherwise make at every use
         self.index = 0
         self.serial = serial
         self.place = serial  # in time: lower is earlier
@@ -74,7 +71,7 @@ class Order:
         return self.quote is not None and self.quote.has_priority()
 
     def party(self) -> Party:
-        return _Party(self.member.name, self.key, self.index, self.kind, self.origin, self.left + self.away)
+        return Party(self.member.name, self.id, self.index, self.kind, self.origin, self.left + self.away)
 
 
 @final

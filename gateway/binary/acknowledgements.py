@@ -2,6 +2,8 @@
 
 from typing import Final, cast, final
 
+from librt.strings import BytesWriter
+
 from primebook.engine import commands
 from primebook.engine.commands import Command
 from primebook.engine.events import Accepted, Event, QuotesPulled, Rejected
@@ -10,17 +12,14 @@ from primebook.engine.state.strategy import is_reversed
 from primebook.engine.terms import Reason
 from primebook.transport.sink import Asker, Sink
 from primebook.wire import mei, mei_protection, orders
-from primebook.wire.layout import layout_of
+from primebook.wire.generated import requests
+from primebook.wire.generated import write_gateway as write
 
 from ..order_entry import Refusal
 from .decoders.protection import class_name
 from .request import BinaryRequest, Replies
 
-_ACCEPTED: Final = layout_of(orders.Accepted).struct.pack
-_BULK_RESPONSE: Final = layout_of(mei.BulkQuoteResponse).struct.pack
-_BULK_RESULT: Final = layout_of(mei.QuoteResult).struct.pack
-_EQUOTE_RESPONSE: Final = layout_of(mei.EQuoteResponse).struct.pack
-_PROTECTION_CODES: Final = {b"xq": b"XR", b"xk": b"XP", b"PX": b"PR", b"PC": b"PK"}
+_OK: Final = mei.OK
 
 
 @final
@@ -32,7 +31,7 @@ class Acknowledgements(Sink):
 
 def _verdict_of(events: list[Event]) -> Accepted | Rejected:
     for event in events:
-        if type(event) is Accepted or type(event) is Rejected:
+        if isinstance(event, (Accepted, Rejected)):
             return event
     raise RuntimeError("the engine neither accepted nor rejected a request")
 
@@ -40,32 +39,33 @@ def _verdict_of(events: list[Event]) -> Accepted | Rejected:
 # `OA`, `SD` and `OJ`.
 
 
-def _order_answer(request: BinaryRequest, command: Command, events: list[Event]) -> bytes:
+def _answer_order(out: BytesWriter, request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
-    if type(verdict) is Accepted:
-        return _ACCEPTED(b"OA", request.directory.time_of_day(), verdict.id, request.padded_mpid(), verdict.serial)
-    return _rejection(request, *request.directory.order_entry.explain(command, cast(Rejected, verdict).reason))
+    if isinstance(verdict, Accepted):
+        write.accepted(out, request.directory.time_of_day(), verdict.id, request.member, verdict.serial)
+    else:
+        _reject(out, request, *request.directory.order_entry.explain(command, verdict.reason))
 
 
-def _rejection(request: BinaryRequest, reason: str, detail: str) -> bytes:
+def _reject(out: BytesWriter, request: BinaryRequest, reason: str, detail: str) -> None:
     detail = detail.encode("ascii", "replace")[: orders.DETAIL_SIZE].decode()
-    return orders.Rejected(request.directory.time_of_day(), request.id(), request.member, reason, detail).encode()
+    write.rejected(out, request.directory.time_of_day(), request.id, request.member, reason, detail)
 
 
 def _acknowledge_order(request: BinaryRequest, command: Command, events: list[Event]) -> None:
-    request.session.stream.add(_order_answer(request, command, events))
+    _answer_order(request.session.stream.packet(), request, command, events)
 
 
 def _refuse_order(request: BinaryRequest, refusal: Refusal) -> None:
-    request.session.stream.add(_rejection(request, refusal.reason, refusal.detail))
+    _reject(request.session.stream.packet(), request, refusal.reason, refusal.detail)
 
 
 def _acknowledge_unsequenced(request: BinaryRequest, command: Command, events: list[Event]) -> None:
-    request.session.stream.add_unsequenced(_order_answer(request, command, events))
+    _answer_order(request.session.stream.unsequenced_packet(), request, command, events)
 
 
 def _refuse_unsequenced(request: BinaryRequest, refusal: Refusal) -> None:
-    request.session.stream.add_unsequenced(_rejection(request, refusal.reason, refusal.detail))
+    _reject(request.session.stream.unsequenced_packet(), request, refusal.reason, refusal.detail)
 
 
 def _acknowledge_strategy(request: BinaryRequest, command: Command, events: list[Event]) -> None:
@@ -74,9 +74,7 @@ def _acknowledge_strategy(request: BinaryRequest, command: Command, events: list
         _acknowledge_order(request, command, events)
         return
     time, reverse = request.directory.time_of_day(), is_reversed(cast(commands.DefineStrategy, command).legs)
-    request.session.stream.add(
-        orders.StrategyDefined(time, verdict.id, request.member, verdict.serial, reverse).encode()
-    )
+    write.strategy_defined(request.session.stream.packet(), time, verdict.id, request.member, verdict.serial, reverse)
 
 
 # `QR`, `ER` and `CR`.
@@ -85,44 +83,47 @@ def _acknowledge_strategy(request: BinaryRequest, command: Command, events: list
 def _acknowledge_bulk(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     entries, refused, serial = cast(commands.Quotes, command).entries, request.refused_entries or {}, 0
     for event in events:
-        if type(event) is Accepted:
+        if isinstance(event, Accepted):
             serial = event.serial
-        elif type(event) is Rejected and event.index not in refused:
+        elif isinstance(event, Rejected) and event.index not in refused:
             refused[event.index] = _entry_reason(request, entries[event.index], event.reason)
-    parts = [_bulk_head(request, b" ", len(entries), len(refused))]
+    out = _begin_bulk_response(request, _OK, len(entries), len(refused))
     for index in range(len(entries)):
-        parts.append(_failure(refused[index]) if refused and index in refused else _BULK_RESULT(b" ", serial + index))
-    request.session.stream.add_unsequenced(b"".join(parts))
+        if refused and index in refused:
+            _fail_entry(out, refused[index])
+        else:
+            write.quote_result(out, _OK, serial + index)
 
 
 def _refuse_bulk(request: BinaryRequest, refusal: Refusal) -> None:
-    count = request.type.layout.struct.unpack_from(request.message)[-1]
-    entries = (len(request.message) - request.type.size) // request.type.entry_size
-    head = _bulk_head(request, b"R" if refusal.reason == "bad_block" else b" ", count, entries)
-    request.session.stream.add_unsequenced(head + _failure(refusal.reason) * entries)
+    count, entries = requests.BulkQuote(request.data, request.start).count, request.entry_count()
+    out = _begin_bulk_response(request, "R" if refusal.reason == "bad_block" else _OK, count, entries)
+    for _ in range(entries):
+        _fail_entry(out, refusal.reason)
 
 
-def _bulk_head(request: BinaryRequest, status: bytes, count: int, invalid: int) -> bytes:
-    time = request.directory.time_of_day()
-    return _BULK_RESPONSE(b"QR", request.id(), request.padded_mpid(), status, count, invalid, time)
+def _begin_bulk_response(request: BinaryRequest, status: str, count: int, invalid: int) -> BytesWriter:
+    out = request.session.stream.unsequenced_packet()
+    write.bulk_quote_response(out, request.id, request.member, status, count, invalid, request.directory.time_of_day())
+    return out
 
 
 def _entry_reason(request: BinaryRequest, entry: commands.QuoteEntry, reason: Reason) -> str:
     """MEI has a status of its own for a size under the class's minimum."""
     options = request.directory.exchange.options
-    if reason is Reason.BAD_SIZE and 0 < entry[3] < options[entry[0]].option_class.min_quote_size:
+    if reason is Reason.BAD_SIZE and 0 < entry.size < options[entry.option].option_class.min_quote_size:
         return "below_minimum_size"
     return reason.value
 
 
-def _failure(reason: str) -> bytes:
-    return _BULK_RESULT(mei.QUOTE_STATUSES.get(reason, "Z").encode(), 0)
+def _fail_entry(out: BytesWriter, reason: str) -> None:
+    write.quote_result(out, mei.QUOTE_STATUSES.get(reason, "Z"), 0)
 
 
 def _acknowledge_equote(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
     if isinstance(verdict, Accepted):
-        _answer_equote(request, verdict.serial, mei.OK)
+        _answer_equote(request, verdict.serial, _OK)
     else:
         _refuse_equote(request, Refusal(verdict.reason.value))
 
@@ -132,8 +133,8 @@ def _refuse_equote(request: BinaryRequest, refusal: Refusal) -> None:
 
 
 def _answer_equote(request: BinaryRequest, serial: int, status: str) -> None:
-    code = b"CR" if request.message[:2] == b"ce" else b"ER"
-    request.session.stream.add(_EQUOTE_RESPONSE(code, request.id(), request.padded_mpid(), serial, status.encode()))
+    respond = write.complex_equote_response if request.is_a(mei.ComplexEQuote) else write.equote_response
+    respond(request.session.stream.packet(), request.id, request.member, serial, status)
 
 
 # The protections' answers, all unsequenced.
@@ -159,14 +160,21 @@ def _refuse_protection(request: BinaryRequest, refusal: Refusal) -> None:
 
 
 def _answer_protection(request: BinaryRequest, statuses: str) -> None:
-    code = _PROTECTION_CODES[request.message[:2]]
-    _send_unsequenced(request, code, (statuses[0] if code in (b"XR", b"PR") else statuses).encode())
+    out, id, member = request.session.stream.unsequenced_packet(), request.id, request.member
+    if request.is_a(mei_protection.MassQuoteCancel):
+        write.mass_quote_cancel_response(out, id, member, statuses[0])
+    elif request.is_a(mei_protection.QuoteReset):
+        write.quote_reset_response(out, id, member, statuses[0])
+    elif request.is_a(mei_protection.MassCancel):
+        write.mass_cancel_response(out, id, member, statuses[0], statuses[1])
+    else:
+        write.reset_response(out, id, member, statuses[0], statuses[1])
 
 
 def _acknowledge_arm(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
     if isinstance(verdict, Accepted):
-        _answer_arm(request, mei.OK)
+        _answer_arm(request, _OK)
     else:
         _refuse_arm(request, Refusal(verdict.reason.value))
 
@@ -176,16 +184,19 @@ def _refuse_arm(request: BinaryRequest, refusal: Refusal) -> None:
 
 
 def _answer_arm(request: BinaryRequest, status: str) -> None:
-    code = b"AA" if request.message[:2] == b"AS" else b"2R"
-    _send_unsequenced(request, code, (class_name(request.message[11:22]).ljust(11) + status).encode())
+    out, id, member = request.session.stream.unsequenced_packet(), request.id, request.member
+    if request.is_a(mei_protection.ArmRequest):
+        write.arm_response(
+            out, id, member, class_name(requests.ArmRequest(request.data, request.start).underlying), status
+        )
+    else:
+        write.arm2_response(
+            out, id, member, class_name(requests.Arm2Request(request.data, request.start).underlying), status
+        )
 
 
 def _refuse_single_side(request: BinaryRequest, refusal: Refusal) -> None:
-    _send_unsequenced(request, b"SR", bytes(4) + b"E")
-
-
-def _send_unsequenced(request: BinaryRequest, code: bytes, body: bytes) -> None:
-    request.session.stream.add_unsequenced(code + request.message[2:6] + request.padded_mpid() + body)
+    write.single_side_response(request.session.stream.unsequenced_packet(), request.id, request.member, "E")
 
 
 ORDER: Final[Replies] = Replies(_acknowledge_order, _refuse_order)

@@ -1,7 +1,7 @@
 """`tk`: asks the time, and moves a manual clock."""
 
 from primebook.wire import orders
-from primebook.wire.layout import layout_of
+from primebook.wire.generated import requests
 
 from ..command_stream import ClockIsReal
 from ..order_entry import Refusal
@@ -9,7 +9,7 @@ from .request import BinaryRequest
 
 
 def advance_clock(request: BinaryRequest) -> None:
-    _, id, _, milliseconds = layout_of(orders.AdvanceClock).struct.unpack(request.message)
+    milliseconds = requests.AdvanceClock(request.data, request.start).milliseconds
     commands = request.directory.order_entry.stream
     try:
         if milliseconds:
@@ -19,5 +19,5 @@ def advance_clock(request: BinaryRequest) -> None:
     except ValueError as fault:
         raise Refusal("bad_field", str(fault)) from None
     ais, tom, ctom = [request.directory.outbox.streams[feed].last for feed in ("ais", "tom", "ctom")]
-    request.session.stream.add_unsequenced(orders.ClockTime(id, commands.now(), ais, tom, ctom).encode())
+    request.session.stream.add_unsequenced(orders.ClockTime(request.id, commands.now(), ais, tom, ctom))
     commands.keep_schedule()

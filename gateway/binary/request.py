@@ -5,31 +5,42 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import final
 
+from librt.strings import read_u32_le
+from mypy_extensions import mypyc_attr
+
 from primebook.engine import commands
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.errors import ProtocolError
 from primebook.wire.layout import Message, layout_of
+from primebook.wire.sesm import Messages
 
 from ..order_entry import Refusal, Request
 from .session import Directory, Session
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class BinaryRequest(Request):
-    def __init__(self, directory: Directory, session: Session, type: MessageType, message: bytes) -> None:
+    def __init__(self, directory: Directory, session: Session, type: MessageType, messages: Messages) -> None:
         super().__init__(session.entitlements, type.for_market_makers)
         self.directory = directory
         self.session = session
         self.type = type
-        self.message = message
-        self.member = session.mpid_name(message[6:10])  # every request has its id and then its MPID
+        self.data = messages.data  # as it was received; the message is from `start` to `end`
+        self.start = messages.start
+        self.end = messages.end
+        self.id = int(read_u32_le(self.data, self.start + 2))  # every request has its id and then its MPID
+        self.member = session.mpid_name(int(read_u32_le(self.data, self.start + 6)))
 
-    def id(self) -> int:
-        return int.from_bytes(self.message[2:6], "little")
+    def is_a(self, message: object) -> bool:
+        return self.type.layout.message is message
 
-    def padded_mpid(self) -> bytes:
-        return self.member.encode().ljust(4)
+    def entry_count(self) -> int:
+        return (self.end - self.start - self.type.size) // self.type.entry_size
+
+    def entry_start(self, position: int) -> int:
+        return self.start + self.type.size + position * self.type.entry_size
 
 
 @final
@@ -55,6 +66,7 @@ class MessageType:
         for_market_makers: bool = False,
     ) -> None:
         self.layout = layout_of(message)
+        self.code = int.from_bytes(self.layout.code, "little")
         self.size = self.layout.size
         self.entry_size = 0 if self.layout.group is None else self.layout.group.size
         self.decode = decode  # None for the clock's request, which is no command

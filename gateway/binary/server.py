@@ -6,6 +6,7 @@ from primebook.transport.outbox import Stream
 from primebook.transport.sesm_connection import SesmConnection
 from primebook.transport.sink import Sink
 from primebook.wire import mei
+from primebook.wire.sesm import Messages
 
 from .acknowledgements import Acknowledgements
 from .dispatch import dispatch
@@ -49,9 +50,8 @@ class MemberConnection(SesmConnection):
             self._directory.order_entry.connect(self._session.entitlements)
         await super().on_login(sequence, highest)
 
-    def on_message(self, message: bytes) -> None:
-        if self.day == self._directory.outbox.day:  # otherwise its End of Session is on the way
-            dispatch(self._directory, self._session, message)
+    def on_messages(self, messages: Messages) -> None:
+        dispatch(self._directory, self._session, self.day, messages)
 
     def on_end(self) -> None:
         del self._gateway.connected[self._session.entitlements.username]

@@ -6,6 +6,7 @@ from typing import Final, final
 
 from primebook.transport.outbox import Outbox
 from primebook.transport.sesm_stream import SesmStream
+from primebook.wire import codec
 from primebook.wire.layout import Message
 from primebook.wire.reference import EASTERN, Hours
 
@@ -16,12 +17,7 @@ SECOND: Final = 1_000_000_000
 HOUR: Final = 3600 * SECOND
 
 
-@final
-class Mpid:
-    def __init__(self, name: str, stream: SesmStream) -> None:
-        self.name = name
-        self.padded = name.encode().ljust(4)
-        self.stream = stream  # of the login that owns it
+BLANK: Final = 0x2020_2020
 
 
 @final
@@ -29,12 +25,16 @@ class Session:
     def __init__(self, entitlements: Entitlements, stream: SesmStream) -> None:
         self.entitlements = entitlements
         self.stream = stream
-        self._names = {name.encode().ljust(4): name for name in entitlements.mpids} | {b"    ": entitlements.mpids[0]}
+        self._names = {int.from_bytes(name.encode().ljust(4), "little"): name for name in entitlements.mpids}
+        self._names[BLANK] = entitlements.mpids[0]
+        self._latest_raw, self._latest_name = BLANK, entitlements.mpids[0]  # requests come in runs
 
-    def mpid_name(self, raw: bytes) -> str:
-        """Blank is the login's first. Any other comes back as text, whatever its bytes were."""
-        name = self._names.get(raw)
-        return raw.decode("ascii", "replace").replace("\ufffd", "?") if name is None else name
+    def mpid_name(self, raw: int) -> str:
+        """Of its four bytes. Blank is the login's first. Any other comes back as text, whatever its bytes were."""
+        if raw != self._latest_raw:
+            name = self._names.get(raw) or raw.to_bytes(4, "little").decode("ascii", "replace").replace("\ufffd", "?")
+            self._latest_raw, self._latest_name = raw, name
+        return self._latest_name
 
 
 @final
@@ -47,11 +47,11 @@ class Directory:
         self.outbox = outbox
         self.hours = hours
         self.sessions: dict[str, Session] = {}
-        self.mpids: dict[str, Mpid] = {}
+        self.streams: dict[str, SesmStream] = {}  # by MPID
         for login in logins:
             stream = SesmStream(outbox, f"login:{login.username}")
             self.sessions[login.username] = Session(login, stream)
-            self.mpids.update({name: Mpid(name, stream) for name in login.mpids})
+            self.streams.update(dict.fromkeys(login.mpids, stream))
         self._hour_begins = 0
         self._hour_ends = 0
         self._midnight = 0
@@ -65,12 +65,13 @@ class Directory:
             self._midnight = self._hour_begins - datetime.fromtimestamp(time // SECOND, EASTERN).hour * HOUR
         return time - self._midnight
 
-    def broadcast(self, message: bytes) -> None:
+    def broadcast(self, message: Message) -> None:
+        data = codec.encode(message)
         for session in self.sessions.values():
-            session.stream.add(message)
+            session.stream.packet().write(data)
 
     def send(self, member: str, message: Message) -> None:
         """An MPID that no login owns any longer hears nothing."""
-        mpid = self.mpids.get(member)
-        if mpid is not None:
-            mpid.stream.add(message.encode())
+        stream = self.streams.get(member)
+        if stream is not None:
+            stream.add(message)

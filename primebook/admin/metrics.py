@@ -1,7 +1,6 @@
 """Prometheus metrics. They count batches that have been released."""
 
 import re
-from collections import Counter as Tally
 from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
@@ -9,21 +8,25 @@ from prometheus_client.core import CounterMetricFamily
 from prometheus_client.registry import Collector
 
 from primebook.admin.digest import BatchDigest
+from primebook.engine.commands import Command, Request
 from primebook.engine.events import AuctionEnded
 from primebook.engine.terms import Ending
-from primebook.journal.batches import Batch
 from primebook.process import logs
+from primebook.runtime.committer import Commit
 from primebook.runtime.venue import Venue
 
 SECONDS = (0.0001, 0.00025, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.025, 0.1, 1.0)
+COMMAND_LABELS = {
+    kind.TAG: re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower()
+    for kind in Command.__subclasses__() + Request.__subclasses__()
+}
 
 
-class Commit(NamedTuple):
-    batch: Batch
+class Released(NamedTuple):
+    commit: Commit
+    digest: BatchDigest
     day: int
-    seconds: float  # to make it durable
-    size: int
-    released: int
+    time: int
 
 
 class _DroppedLogLines(Collector):
@@ -35,7 +38,6 @@ class Metrics:
     def __init__(self, venue: Venue) -> None:
         self.registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
-        self._by_type: dict[type, Counter] = {}
         self._commands = Counter("primebook_commands", "Commands journalled", ["type"], registry=registry)
         self._rejects = Counter("primebook_rejects", "Rejects by the engine", ["reason"], registry=registry)
         self._auctions = Counter("primebook_auctions", "Auctions ended", ["ending"], registry=registry)
@@ -47,36 +49,32 @@ class Metrics:
         registry.register(_DroppedLogLines())
         depth = Gauge("primebook_queue_depth", "What is waiting", ["queue"], registry=registry)
         connections = Gauge("primebook_connections", "Open connections", ["port"], registry=registry)
-        depth.labels("open_batch_commands").set_function(lambda: len(venue.sequencer.commands))
+        depth.labels("open_batch_commands").set_function(lambda: venue.sequencer.batch.count)
         depth.labels("timers").set_function(lambda: len(venue.exchange.timers.running))
         depth.labels("open_routes").set_function(lambda: len(venue.exchange.routes))
         for name in venue.listeners:
             self._add_port(venue, name, depth, connections)
 
-    def observe(self, commits: list[Commit], digests: list[BatchDigest]) -> None:
-        kinds: Tally[type] = Tally()
-        for commit, digest in zip(commits, digests):
-            kinds.update(map(type, commit.batch.commands))
-            self._time(commit, digest)
-        for kind, count in kinds.items():
-            if kind not in self._by_type:
-                self._by_type[kind] = self._commands.labels(re.sub("(?<=.)([A-Z])", r"_\1", kind.__name__).lower())
-            self._by_type[kind].inc(count)
-        for reason, count in Tally(reject.reason for digest in digests for reject in digest.rejects).items():
-            self._rejects.labels(reason.value).inc(count)
-        self._trades.inc(sum(len(digest.trades) for digest in digests))
-        self._bytes.inc(sum(commit.size for commit in commits))
+    def observe(self, batches: list[Released]) -> None:
+        for tag, count in enumerate(map(sum, zip(*(batch.digest.commands for batch in batches)))):
+            if count:
+                self._commands.labels(COMMAND_LABELS[tag]).inc(count)
+        for batch in batches:
+            self._time(batch)
+            for reason, count in batch.digest.rejects.items():
+                self._rejects.labels(reason.value).inc(count)
+        self._trades.inc(sum(batch.digest.trade_count for batch in batches))
+        self._bytes.inc(sum(len(batch.commit.data) for batch in batches))
 
-    def _time(self, commit: Commit, digest: BatchDigest) -> None:
-        batch = commit.batch
-        self._sync.observe(commit.seconds)
-        if batch.times:
-            self._latency.observe((commit.released - batch.times[0]) / 1e9)
-        for event in (event for position in digest.timed for event in batch.events[position]):
+    def _time(self, batch: Released) -> None:
+        self._sync.observe(batch.commit.seconds)
+        if batch.commit.commands:
+            self._latency.observe((batch.time - batch.commit.began) / 1e9)
+        for event in (event for _, _, events in batch.digest.timed for event in events):
             if type(event) is AuctionEnded:
                 self._auctions.labels(event.ending.value).inc()
                 if event.ending is Ending.TIMER:
-                    self._lateness.observe((commit.released - event.time) / 1e9)
+                    self._lateness.observe((batch.time - event.time) / 1e9)
 
     def _histogram(self, name: str, text: str) -> Histogram:
         return Histogram(f"primebook_{name}_seconds", text, buckets=SECONDS, registry=self.registry)

@@ -103,7 +103,7 @@ async def list_series(request: web.Request) -> web.Response:
 
 @routes.post("/api/members/{mpid}/{action:kill|release}")
 async def kill_or_release(request: web.Request) -> web.Response:
-    mpid, known = request.match_info["mpid"].upper(), venue_of(request).gateway.directory.mpids
+    mpid, known = request.match_info["mpid"].upper(), venue_of(request).gateway.directory.streams
     if mpid not in known:
         raise Refused(404, unknown("MPID", mpid, known))
     _submit(request, commands.KillSwitch(mpid, request.match_info["action"] == "kill"))

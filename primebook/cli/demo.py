@@ -56,7 +56,7 @@ async def _auction(venue: Venue, stack: AsyncExitStack, say: Say) -> None:
     ais = await stack.enter_async_context(FeedSubscriber("ais", venue.address("ais"), "FEED1", "DEMO"))
     trades: dict[int, Trade] = {}
     venue.committer.observers.append(
-        lambda batch, *_: trades.update({e.id: e for events in batch.events for e in events if isinstance(e, Trade)})
+        lambda commit: trades.update({event.id: event for event in commit.events() if isinstance(event, Trade)})
     )
     series = next(each for each in broker.series.values() if each.strike == 2000)
     product, name = series.product, series_name(series)

@@ -1,7 +1,10 @@
 """A batch as it is stored: a CRC-32 of the rest, the stored format's number in one byte, then MessagePack."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
 from typing import TypeVar
 
 import msgspec
@@ -10,6 +13,7 @@ from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.settings import Settings
 from primebook.journal import format_1
+from primebook.journal.batch_body import BatchBody, read_commands, read_events
 from primebook.process.errors import Damaged, VenueError
 from primebook.transport.history import Chunk
 
@@ -36,26 +40,40 @@ class Head(msgspec.Struct, array_like=True):
     chunks: list[Chunk]
 
 
-class Batch(Head):
+class Stored(Head):
+    """The parts that `batch_body` writes and reads are left as bytes."""
+
+    times: msgspec.Raw
+    commands: msgspec.Raw
+    events: msgspec.Raw
+    profile: Profile | None
+
+
+@dataclass(frozen=True)
+class Batch:
+    number: int
+    chunks: list[Chunk]
     times: list[int]
     commands: list[Command]
     events: list[list[Event]]  # for each command
     profile: Profile | None
 
 
-class Replayable(Head):
+@dataclass(frozen=True)
+class Replayable:
     """A batch whose events are left as bytes, since comparing those is the quickest check."""
 
+    chunks: list[Chunk]
     times: list[int]
     commands: list[Command]
-    events: msgspec.Raw
+    events: bytes
     profile: Profile | None
 
 
 pack = msgspec.msgpack.Encoder().encode
 _HEAD = msgspec.msgpack.Decoder(Head)
-_BATCH = msgspec.msgpack.Decoder(Batch)
-_REPLAYABLE = msgspec.msgpack.Decoder(Replayable)
+_STORED = msgspec.msgpack.Decoder(Stored)
+_TIMES = msgspec.msgpack.Decoder(list[int])
 
 AnyHead = TypeVar("AnyHead", bound=Head)
 
@@ -64,6 +82,11 @@ def encode(value: msgspec.Struct) -> bytes:
     body = pack(value)
     checksum = zlib.crc32(body, zlib.crc32(_FORMAT_BYTE)).to_bytes(CHECKSUM_SIZE, "little")
     return b"".join([checksum, _FORMAT_BYTE, body])
+
+
+def encode_batch(number: int, chunks: list[Chunk], body: BatchBody, profile: Profile | None) -> bytes:
+    times, commands, events = map(msgspec.Raw, body.arrays())
+    return encode(Stored(number, chunks, times, commands, events, profile))
 
 
 def is_intact(data: bytes) -> bool:
@@ -77,21 +100,32 @@ def checked(
     if not is_intact(data):
         raise Damaged(f"{what} does not match its checksum")
     body = memoryview(data)[CHECKSUM_SIZE:]
-    try:
+    with _decoding(what):
         if body[0] >= _FIRST_ARRAY_BYTE:
             return decoder.decode(from_format_1(body))
         check_format(what, body[0])
         return decoder.decode(body[1:])
-    except msgspec.DecodeError as error:
+
+
+@contextmanager
+def _decoding(what: str) -> Iterator[None]:
+    try:
+        yield
+    except (msgspec.DecodeError, ValueError, LookupError) as error:
         raise Damaged(f"{what} cannot be decoded, and may be from a newer release: {error}") from None
 
 
 def decode(number: int, data: bytes) -> Batch:
-    return _numbered(number, data, _BATCH)
+    batch = decode_replayable(number, data)
+    with _decoding(f"batch {number}"):
+        return Batch(number, batch.chunks, batch.times, batch.commands, read_events(batch.events), batch.profile)
 
 
 def decode_replayable(number: int, data: bytes) -> Replayable:
-    return _numbered(number, data, _REPLAYABLE)
+    stored = _numbered(number, data, _STORED)
+    with _decoding(f"batch {number}"):
+        times, commands = _TIMES.decode(stored.times), read_commands(bytes(stored.commands))
+    return Replayable(stored.chunks, times, commands, bytes(stored.events), stored.profile)
 
 
 def decode_chunks(number: int, data: bytes) -> list[Chunk]:
@@ -105,15 +139,19 @@ def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead
     return batch
 
 
-def agree(events: object, stored: object) -> bool:
+def agree(events: bytes, stored: bytes) -> bool:
     """Whether events are those that were stored, in every field that existed when they were."""
-    if isinstance(events, msgspec.Struct) and isinstance(stored, list):
-        tag = events.__struct_config__.tag
-        fields = msgspec.structs.astuple(events) if tag is None else (tag, *msgspec.structs.astuple(events))
-        return agree(fields[: len(stored)], stored)
-    if isinstance(events, list | tuple) and isinstance(stored, list):
-        return len(events) == len(stored) and all(map(agree, events, stored))
-    return events == stored
+    if events == stored:
+        return True
+    ours, theirs = msgspec.msgpack.decode(events), msgspec.msgpack.decode(stored)
+    same_number = list(map(len, ours)) == list(map(len, theirs))
+    return same_number and all(map(_begins_with, chain(*ours), chain(*theirs)))
+
+
+def _begins_with(value: object, stored: object) -> bool:
+    if not isinstance(value, list) or not isinstance(stored, list):
+        return value == stored
+    return len(value) >= len(stored) and all(map(_begins_with, value, stored))
 
 
 def check_format(name: str, stored: int) -> None:

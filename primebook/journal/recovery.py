@@ -12,7 +12,7 @@ from primebook.engine.revisions import FIRST_REVISION
 from primebook.engine.snapshot.dump import dump
 from primebook.engine.snapshot.load import load
 from primebook.engine.snapshot.schema import SavedExchange
-from primebook.journal import batches, format_1
+from primebook.journal import batch_body, batches, format_1
 from primebook.journal.batches import Profile
 from primebook.journal.interface import Journal
 from primebook.process.errors import Damaged, Diverged, VenueError
@@ -47,10 +47,8 @@ class State:
     commands_replayed: int = 0
 
     def replay(self, number: int, data: bytes) -> None:
-        batch, apply = batches.decode_replayable(number, data), self.engine.apply
-        events = list(map(apply, batch.times, batch.commands))
-        stored = bytes(batch.events)
-        if batches.pack(events) != stored and not batches.agree(events, msgspec.msgpack.decode(stored)):
+        batch = batches.decode_replayable(number, data)
+        if not batches.agree(batch_body.replay(self.engine, batch.times, batch.commands), batch.events):
             raise Diverged(
                 f"the engine does not reproduce the events of batch {number}. Start the release that wrote it once, "
                 "and stop it cleanly: the next start then begins from its snapshot"
@@ -60,7 +58,7 @@ class State:
                 self.indexes[chunk.stream] = Index()
             self.indexes[chunk.stream].add(chunk, number)
         self.profile = batch.profile or self.profile
-        self.commands_replayed += len(events)
+        self.commands_replayed += len(batch.commands)
         self.advance(number, data)
 
     def advance(self, number: int, data: bytes) -> None:

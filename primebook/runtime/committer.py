@@ -3,10 +3,12 @@
 import asyncio
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
+from primebook.engine.events import Event
 from primebook.engine.terms import MILLISECOND, NEVER
 from primebook.journal import batches
-from primebook.journal.batches import Batch, Profile
+from primebook.journal.batches import Profile
 from primebook.journal.interface import Journal
 from primebook.journal.recovery import State
 from primebook.runtime.clock import Clock
@@ -16,8 +18,19 @@ from primebook.transport.outbox import Outbox
 
 BATCH_COMMANDS_MAX = 2000
 
-# A batch that is now durable, the seconds that its write took, and its size in bytes.
-Observer = Callable[[Batch, float, int], None]
+
+class Commit(NamedTuple):
+    """A batch that is now durable."""
+
+    number: int
+    data: bytes
+    commands: int
+    began: int  # the time of its first command
+    seconds: float  # that its write took
+
+    def events(self) -> list[Event]:
+        """Read back from the stored bytes, so not for a busy venue."""
+        return [event for events in batches.decode(self.number, self.data).events for event in events]
 
 
 class Committer:
@@ -26,7 +39,7 @@ class Committer:
         self.state = state
         self.outbox = Outbox(state.engine.exchange.day, state.indexes, self._read_chunks, self._wanted.set)
         self.sequencer = Sequencer(state.engine, clock, self._wanted.set)
-        self.observers: list[Observer] = []
+        self.observers: list[Callable[[Commit], None]] = []
         self.is_idle = True  # no write is in flight
         self._journal = journal
         self._clock = clock
@@ -36,7 +49,7 @@ class Committer:
         self._timer_due = NEVER
 
     def has_room(self) -> bool:
-        return len(self.sequencer.commands) < BATCH_COMMANDS_MAX
+        return self.sequencer.batch.count < BATCH_COMMANDS_MAX
 
     def keep_schedule(self) -> None:
         self.sequencer.keep_schedule()
@@ -68,25 +81,26 @@ class Committer:
                 self._timer.cancel()
 
     async def _commit(self) -> None:
-        times, commands, events = self.sequencer.take_batch()
+        body = self.sequencer.take_batch()
         deliveries = self.outbox.seal()
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
         profile, self._new_profile = self._new_profile, None
-        if not commands and not chunks and profile is None:
+        if not body.count and not chunks and profile is None:
             await self._journal.confirm_lead()  # with no write to fence it, a stale leader could answer a login
             self.outbox.release(deliveries, self.state.batch)
             return
         self._set_timer()
-        batch = Batch(self.state.batch + 1, chunks, times, commands, events, profile)
-        data = batches.encode(batch)
+        number = self.state.batch + 1
+        data = batches.encode_batch(number, chunks, body, profile)
         began, self.is_idle = time.perf_counter(), False
-        await self._journal.append(batch.number, data)
+        await self._journal.append(number, data)
         seconds = time.perf_counter() - began
-        self.state.advance(batch.number, data)
+        self.state.advance(number, data)
         self.is_idle = True
-        self.outbox.release(deliveries, batch.number)
+        self.outbox.release(deliveries, number)
+        commit = Commit(number, data, body.count, body.began, seconds)
         for observer in self.observers:
-            observer(batch, seconds, len(data))
+            observer(commit)
 
     async def _read_chunks(self, number: int) -> list[Chunk]:
         return batches.decode_chunks(number, await self._journal.read(number))

@@ -8,6 +8,7 @@ from primebook.engine.core import Engine
 from primebook.engine.events import Event
 from primebook.engine.terms import LATEST_TIME, MILLISECOND, NEVER
 from primebook.gateway.command_stream import CLOCK_STEP_MS_MAX, ClockIsReal, CommandStream
+from primebook.journal.batch_body import BatchBody
 from primebook.runtime.clock import Clock
 from primebook.transport.sink import Asker, Sink
 
@@ -22,9 +23,7 @@ class Sequencer(CommandStream):
         self.clock = clock
         self.time = engine.exchange.now
         self.sinks: list[Sink] = []
-        self.times: list[int] = []
-        self.commands: list[Command] = []
-        self.events: list[list[Event]] = []
+        self.batch = BatchBody()  # what is not yet on its way to the journal
         # The schedule, which `Scheduler` keeps up to date.
         self.closes_at = NEVER
         self.opens_at = NEVER
@@ -71,14 +70,12 @@ class Sequencer(CommandStream):
 
     def submit_at(self, time: int, command: Command, asker: Asker | None) -> list[Event]:
         self.check_whole()
-        if not self.commands:
+        if not self.batch.count:
             self._wake()
         self._is_mid_command = True
         self.time = time
         events = self.engine.apply(time, command)
-        self.times.append(time)
-        self.commands.append(command)
-        self.events.append(events)
+        self.batch.add(time, command, events)
         for sink in self.sinks:
             sink.publish(time, asker, command, events)
         self._is_mid_command = False
@@ -103,8 +100,9 @@ class Sequencer(CommandStream):
         if self._is_mid_command:
             raise RuntimeError("a command was left half done")
 
-    def take_batch(self) -> tuple[list[int], list[Command], list[list[Event]]]:
+    def take_batch(self) -> BatchBody:
         self.check_whole()
-        batch = (self.times, self.commands, self.events)
-        self.times, self.commands, self.events = [], [], []
+        batch, self.batch = self.batch, BatchBody()
+        for sink in self.sinks:
+            sink.end_batch()
         return batch

@@ -4,12 +4,11 @@ import asyncio
 
 import structlog
 
-from primebook.journal.batches import Batch
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.process.errors import VenueError
 from primebook.runtime import jobs
-from primebook.runtime.committer import Committer
+from primebook.runtime.committer import Commit, Committer
 from primebook.runtime.jobs import Job
 
 log = structlog.get_logger()
@@ -55,7 +54,7 @@ class Snapshots:
             except VenueError as error:
                 log.error("snapshot failed; trading goes on, but the next restart will take longer", cause=str(error))
 
-    def _count(self, batch: Batch, seconds: float, size: int) -> None:
-        self._commands += len(batch.commands)
+    def _count(self, commit: Commit) -> None:
+        self._commands += commit.commands
         if self._commands >= self._commands_between:
             self._due.set()

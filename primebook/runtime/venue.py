@@ -208,7 +208,7 @@ class Venue:
     async def _take_last_snapshot(self) -> None:
         await self._stop_tasks()
         state = self.committer.state
-        if self.sequencer.commands or not self.committer.is_idle:
+        if self.sequencer.batch.count or not self.committer.is_idle:
             return  # a timer has just fired; the next start replays the journal instead
         try:
             await self.journal.write_snapshot(state.batch, state.snapshot())

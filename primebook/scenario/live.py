@@ -9,8 +9,8 @@ from primebook.config.loader import Config, build
 from primebook.config.schema import Role
 from primebook.engine.events import Event
 from primebook.gateway.command_stream import CLOCK_STEP_MS_MAX
-from primebook.journal.batches import Batch
 from primebook.runtime.clock import Clock
+from primebook.runtime.committer import Commit
 from primebook.runtime.venue import PRIVATE_PORTS, Venue, private_venue
 from primebook.scenario import translation
 from primebook.scenario.outcomes import Outcome, Outcomes, outcomes_of
@@ -107,5 +107,5 @@ class _LivePlayer:
         for report in self._client.reports_so_far():
             self._observer.read_report(outcomes, report)
 
-    def _note_batch(self, batch: Batch, seconds: float, size: int) -> None:
-        self._journalled += [event for events in batch.events for event in events]
+    def _note_batch(self, commit: Commit) -> None:
+        self._journalled += commit.events()

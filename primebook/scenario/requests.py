@@ -23,7 +23,7 @@ def request_for(command: Command) -> Message | None:
         case commands.Respond():
             return _response(command)
         case commands.Quotes():
-            entries = [mei.QuoteEntry(option, price or 0, size, side) for option, side, price, size in command.entries]
+            entries = [mei.QuoteEntry(each.option, each.price or 0, each.size, each.side) for each in command.entries]
             return mei.BulkQuote(command.id, command.member, 0, len(entries), entries)
         case commands.AwayQuote():
             sides = (command.bid, command.bid_size, command.offer, command.offer_size)

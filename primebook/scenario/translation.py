@@ -123,7 +123,8 @@ def _paired_order(symbols: SymbolTable, step: Step, on: Instrument) -> Command:
 
 
 def _entry(product: int, side: Side, quoted: PriceAndSize | None) -> QuoteEntry:
-    return (product, side, None, 0) if quoted is None else (product, side, _price(quoted[0]), _size(quoted[1]))
+    price, size = (None, 0) if quoted is None else (_price(quoted[0]), _size(quoted[1]))
+    return QuoteEntry(product, side, price, size)
 
 
 # A value out of range becomes one that is just as bad, but that the wire can carry.

@@ -215,9 +215,10 @@ class ScenarioWriter:
         """A scenario's quote always has both sides, so a side that the bulk left alone is written again as it is."""
         refused = {event.index for event in happened if isinstance(event, events.Rejected)}
         changes: dict[int, dict[Side, PriceAndSize | None]] = {}
-        for index, (product, side, price, size) in enumerate(command.entries):
-            if product in self._options and index not in refused:
-                changes.setdefault(product, {})[side] = None if price is None else (price, size)
+        for index, entry in enumerate(command.entries):
+            if entry.option in self._options and index not in refused:
+                quoted = None if entry.price is None else (entry.price, entry.size)
+                changes.setdefault(entry.option, {})[entry.side] = quoted
         lines = []
         for product, sides in changes.items():
             option = self._options[product]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import final
 
+from librt.strings import BytesWriter
+
 from primebook.transport.history import Chunk, History, Index, ReadChunks
 
 
@@ -31,35 +33,40 @@ class Stream:
         self.subscribers: list[Callable[[Delivery], None]] = []
         self._outbox = outbox
         self._sealed = self.last
-        self._frames: list[bytes] = []
-        self._unsequenced_positions: list[int] = []
+        self._frames = BytesWriter()
+        self._edges: list[int] = []  # in `_frames`: where a run of unsequenced frames begins, where it ends, and so on
 
-    def add_frame(self, frame: bytes) -> None:
-        """It must carry the number that follows `last`."""
-        self.last += 1
-        self._append(frame)
+    def begin_frame(self, sequenced: bool) -> BytesWriter:
+        """The buffer to write it to. A sequenced frame must carry the number that `last` has from now on.
 
-    def add_unsequenced_frame(self, frame: bytes) -> None:
-        """For whoever is connected now. It keeps its place among the others, but is never replayed."""
-        self._unsequenced_positions.append(len(self._frames))
-        self._append(frame)
-
-    def _append(self, frame: bytes) -> None:
-        if not self._frames:
+        An unsequenced one is for whoever is connected now. It keeps its place among the others, but is never replayed.
+        """
+        size = len(self._frames)
+        if size:
+            self.end_frame(self._frames)
+        else:
             self._outbox.note(self)
-        self._frames.append(frame)
+        if sequenced == (len(self._edges) % 2 == 1):
+            self._edges.append(size)
+        if sequenced:
+            self.last += 1
+        return self._frames
+
+    def end_frame(self, frames: BytesWriter) -> None:
+        """The latest frame is whole. Fill in whatever depends on its length."""
 
     def seal(self, ends_session: bool) -> Delivery:
-        frames = stored = b"".join(self._frames)
+        if len(self._frames):
+            self.end_frame(self._frames)
+        frames = stored = self._frames.getvalue()
         unsequenced_frames = b""
-        if self._unsequenced_positions:
-            unsequenced_frames = b"".join([self._frames[position] for position in self._unsequenced_positions])
-            for position in self._unsequenced_positions:
-                self._frames[position] = b""
-            stored = b"".join(self._frames)
+        if self._edges:
+            edges = [0, *self._edges, len(frames)]
+            runs = [frames[edges[index] : edges[index + 1]] for index in range(len(edges) - 1)]
+            stored, unsequenced_frames = b"".join(runs[::2]), b"".join(runs[1::2])
         previous = self.history.index.head if self._sealed else 0
         chunk = Chunk(self.history.name, self._outbox.day, self._sealed + 1, self.last - self._sealed, previous, stored)
-        self._frames, self._unsequenced_positions = [], []
+        self._frames, self._edges = BytesWriter(), []
         if ends_session:
             self.last = 0
         self._sealed = self.last

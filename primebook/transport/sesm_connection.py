@@ -17,12 +17,12 @@ from primebook.transport.timing import Due, Liveness, RateLimit
 from primebook.wire import packets
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Logout, Packet, RetransmissionRequest
 from primebook.wire.reference import session_of
-from primebook.wire.sesm import Connection, End, State, split_packets
+from primebook.wire.sesm import Connection, End, Messages, State, split_packets
 
 STALL_SECONDS = 30.0  # for a client that may not send heartbeats, and has stopped reading
 LINGER_SECONDS = 1.0
 REPLAY_PIECE_BYTES = 16 * 1024  # so that a replay alone never fills the smallest send buffer
-BYTES_PER_VISIT = 512
+BYTES_PER_VISIT = 2048
 UNREAD_BYTES_MAX = 64 * 1024
 
 log = structlog.get_logger()
@@ -52,8 +52,8 @@ class SesmConnection(asyncio.Protocol, ABC):
         """Take up a checked login. Returns its stream, or None if the login is in use."""
 
     @abstractmethod
-    def on_message(self, message: bytes) -> None:
-        """Raises ProtocolError for a malformed message. It may come after the session's day is over."""
+    def on_messages(self, messages: Messages) -> None:
+        """Raises ProtocolError for a malformed message. They may come after the session's day is over."""
 
     def on_retransmission_request(self, request: RetransmissionRequest) -> None:
         raise ProtocolError("this port takes no retransmission requests: log in with the sequence number you need")
@@ -112,11 +112,10 @@ class SesmConnection(asyncio.Protocol, ABC):
         try:
             self.listener.committer.keep_schedule()
             messages = self.sesm.next_messages(int(self._rate.allowance), BYTES_PER_VISIT)
-            self._rate.spend(len(messages))
-            for message in messages:
-                if not self.input_closed:
-                    self.on_message(message)
-            if not messages or not self.sesm.unread():
+            if messages.count:
+                self._rate.spend(messages.count)
+                self.on_messages(messages)
+            if not messages.count or not self.sesm.unread():
                 return self._serve_one_packet()
         except ProtocolError as fault:
             self.goodbye_after_answers("B", str(fault))
@@ -143,7 +142,7 @@ class SesmConnection(asyncio.Protocol, ABC):
 
     def _on_packet(self, packet: Packet) -> None:
         if isinstance(packet, Data):
-            self.on_message(packet.message)
+            self.on_messages(Messages.of(packet.message))
         elif isinstance(packet, LoginRequest):
             self.start(self._log_in(packet))
         elif isinstance(packet, RetransmissionRequest):

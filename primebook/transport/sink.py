@@ -3,11 +3,14 @@
 from abc import ABC, abstractmethod
 from typing import final
 
+from mypy_extensions import mypyc_attr
+
 from primebook.engine.commands import Command
 from primebook.engine.events import DayOpened, Event
 from primebook.transport.outbox import Outbox
 
 
+@mypyc_attr(acyclic=True)
 class Asker:
     """Who gave a command, and is owed its acknowledgement. Each protocol has its own kind, and answers only that."""
 
@@ -16,6 +19,9 @@ class Sink(ABC):
     @abstractmethod
     def publish(self, time: int, asker: Asker | None, command: Command, events: list[Event]) -> None:
         """Add messages to the outbox. It is called after every command, but not during recovery."""
+
+    def end_batch(self) -> None:  # noqa: B027
+        """What has been published so far goes to the journal now, and what follows is for the next batch."""
 
 
 @final
@@ -26,5 +32,5 @@ class SessionRoll(Sink):
         self._outbox = outbox
 
     def publish(self, time: int, asker: Asker | None, command: Command, events: list[Event]) -> None:
-        if events and type(first := events[0]) is DayOpened:
+        if events and isinstance(first := events[0], DayOpened):
             self._outbox.begin_day(first.day)

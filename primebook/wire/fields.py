@@ -6,8 +6,8 @@ from enum import Enum
 from typing import Annotated, Any
 
 from primebook import terms
+from primebook.wire.values import UNITS_PER_CENT
 
-UNITS_PER_CENT = 100  # four-decimal prices
 NO_PRICE = 0xFFFF_FFFF
 NO_NET_PRICE = -(2**63)
 
@@ -25,6 +25,11 @@ class Wire:
     write: Callable[[Any], Any] = _same
     read: Callable[[Any], Any] = _same
     values: str = ""
+    # For generated code, which does the same as the two functions.
+    in_units: bool = False  # a price with four decimals
+    none: int | None = None  # the raw value that stands for None
+    subject: str = ""  # of the codes
+    codes: tuple[tuple[bytes, Any], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ def alpha(size: int) -> Wire:
     return Wire("alpha", f"{size}s", write, lambda raw: raw.decode("ascii").rstrip(" "))
 
 
-def coded(codes: Mapping[bytes, Any]) -> Wire:
+def coded(subject: str, codes: Mapping[bytes, Any]) -> Wire:
     """One character that stands for one of a few values."""
     by_value = {value: code for code, value in codes.items()}
     listing = ", ".join(f"`{code.decode().replace(' ', 'SP')}` {str(value).lower()}" for code, value in codes.items())
@@ -60,7 +65,8 @@ def coded(codes: Mapping[bytes, Any]) -> Wire:
         return convert
 
     write = look_up(by_value, f"is not valid: use {', '.join(names[:-1])} or {names[-1]}")
-    return Wire("ch", "c", write, look_up(codes, f"is not one of {listing.replace('`', '')}"), listing)
+    read = look_up(codes, f"is not one of {listing.replace('`', '')}")
+    return Wire("ch", "c", write, read, listing, subject=subject, codes=tuple(codes.items()))
 
 
 def _to_units(price: int) -> int:
@@ -80,6 +86,8 @@ def _optional_price(name: str, format: str, none: int, values: str) -> Wire:
         lambda price: none if price is None else _to_units(price),
         lambda units: None if units == none else _to_cents(units),
         values,
+        in_units=True,
+        none=none,
     )
 
 
@@ -105,8 +113,8 @@ I32 = Annotated[int, Wire("i32", "i")]
 Nanoseconds = Annotated[int, Wire("ns", "I")]
 TimeOfDay = Annotated[int, Wire("tod", "Q")]
 Char = Annotated[str, Wire("ch", "c", lambda text: text.encode("ascii"), lambda raw: raw.decode("ascii"))]
-Price = Annotated[int, Wire("P4", "I", _to_units, _to_cents)]
-NetPrice = Annotated[int, Wire("SP4", "q", _to_units, _to_cents)]
+Price = Annotated[int, Wire("P4", "I", _to_units, _to_cents, in_units=True)]
+NetPrice = Annotated[int, Wire("SP4", "q", _to_units, _to_cents, in_units=True)]
 ShortPrice = Annotated[int, Wire("P2", "H")]
 ShortNetPrice = Annotated[int, Wire("SP2", "h")]
 OptionalPrice = Annotated[int | None, _optional_price("P4", "I", NO_PRICE, "0xFFFFFFFF for none")]
@@ -114,9 +122,9 @@ OptionalNetPrice = Annotated[int | None, _optional_price("SP4", "q", NO_NET_PRIC
 Mpid = Annotated[str, alpha(4)]
 Underlying = Annotated[str, alpha(11)]
 Text8 = Annotated[str, alpha(8)]
-Flag = Annotated[bool, coded(FLAGS)]
-SideCode = Annotated[terms.Side, coded(SIDES)]
-FillSideCode = Annotated[terms.Side, coded(FILL_SIDES)]
-OriginCode = Annotated[terms.Origin, coded(ORIGINS)]
-OptionalOriginCode = Annotated[terms.Origin | None, coded({**ORIGINS, b" ": None})]
-TimeInForceCode = Annotated[terms.TimeInForce, coded(TIMES_IN_FORCE)]
+Flag = Annotated[bool, coded("flag", FLAGS)]
+SideCode = Annotated[terms.Side, coded("side", SIDES)]
+FillSideCode = Annotated[terms.Side, coded("fill_side", FILL_SIDES)]
+OriginCode = Annotated[terms.Origin, coded("origin", ORIGINS)]
+OptionalOriginCode = Annotated[terms.Origin | None, coded("optional_origin", {**ORIGINS, b" ": None})]
+TimeInForceCode = Annotated[terms.TimeInForce, coded("time_in_force", TIMES_IN_FORCE)]

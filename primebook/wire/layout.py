@@ -42,7 +42,7 @@ class Field:
 
 
 class Layout:
-    """`struct` packs the code and the raw fields. Hot paths use it directly, and skip the message object."""
+    """The general codec, which names any fault. The generated ones are faster, and are tested against it."""
 
     def __init__(self, message: type[Message]) -> None:
         self.message = message

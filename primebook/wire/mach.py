@@ -3,8 +3,11 @@
 import struct
 from typing import Final, NamedTuple
 
+from librt.strings import BytesWriter, write_u16_le, write_u64_le
+
 from primebook.errors import ProtocolError
 from primebook.wire.sesm import SEQUENCED_HEADER_SIZE, skip_packets
+from primebook.wire.values import write_span
 
 HEARTBEAT: Final = 0
 START_OF_SESSION: Final = 1
@@ -44,18 +47,19 @@ def decode(datagram: bytes) -> list[Packet]:
 def bundle(frames: bytes, sequence: int, session: int) -> list[bytes]:
     """Repack SesM sequenced packets, the first of them numbered `sequence`, into as few datagrams as hold them."""
     datagrams: list[bytes] = []
-    parts: list[bytes] = []
-    size = offset = 0
+    out, offset = BytesWriter(), 0
     while offset < len(frames):
-        end = skip_packets(frames, 1, offset)
-        packet = encode(sequence, APPLICATION_DATA, session, frames[offset + SEQUENCED_HEADER_SIZE : end])
-        if size + len(packet) > DATAGRAM_BYTES_MAX:
-            datagrams.append(b"".join(parts))
-            parts, size = [], 0
-        parts.append(packet)
-        size += len(packet)
+        start, offset = offset + SEQUENCED_HEADER_SIZE, skip_packets(frames, 1, offset)
+        length = _HEADER_SIZE + offset - start
+        if len(out) + length > DATAGRAM_BYTES_MAX:
+            datagrams.append(out.getvalue())
+            out.truncate(0)
+        write_u64_le(out, sequence)
+        write_u16_le(out, length)
+        out.append(APPLICATION_DATA)
+        out.append(session)
+        write_span(out, frames, start, offset)
         sequence += 1
-        offset = end
-    if parts:
-        datagrams.append(b"".join(parts))
+    if len(out):
+        datagrams.append(out.getvalue())
     return datagrams

@@ -4,6 +4,8 @@ import struct
 from enum import Enum
 from typing import Final, final
 
+from librt.strings import BytesWriter, read_u64_le, write_u16_le, write_u64_le
+
 from primebook.errors import ProtocolError
 from primebook.wire import packets
 from primebook.wire.layout import Message, layout_of
@@ -13,6 +15,7 @@ LARGEST_PACKET: Final = 0xFFFF
 SEQUENCED_HEADER: Final = struct.Struct("<HcQ")
 SEQUENCED_HEADER_SIZE: Final = 11
 _HEADER: Final = struct.Struct("<Hc")
+_HEADER_SIZE: Final = 3
 _SEQUENCED: Final = 0x53
 _UNSEQUENCED: Final = 0x55
 
@@ -61,6 +64,28 @@ def sequenced(sequence: int, message: bytes) -> bytes:
     return SEQUENCED_HEADER.pack(len(message) + 9, b"S", sequence) + message
 
 
+def begin_sequenced(out: BytesWriter, sequence: int) -> int:
+    """Returns where the packet starts, which `end_packet` needs once its message has been written."""
+    start = len(out)
+    write_u16_le(out, 0)
+    out.append(_SEQUENCED)
+    write_u64_le(out, sequence)
+    return start
+
+
+def begin_unsequenced(out: BytesWriter) -> int:
+    start = len(out)
+    write_u16_le(out, 0)
+    out.append(_UNSEQUENCED)
+    return start
+
+
+def end_packet(out: BytesWriter, start: int) -> None:
+    length = len(out) - start - 2
+    out[start] = length & 0xFF
+    out[start + 1] = length >> 8
+
+
 def encode(packet: Packet) -> bytes:
     if isinstance(packet, Data):
         return sequenced(packet.sequence, packet.message) if packet.sequence else unsequenced(packet.message)
@@ -90,6 +115,31 @@ def split_packets(frames: bytes, bytes_max: int) -> list[bytes]:
             pieces.append(frames[start:end])
             start = end
     return pieces
+
+
+@final
+class Messages:
+    """A run of whole `U` packets, read where they lie. `advance` moves to each one's message in turn."""
+
+    def __init__(self, data: bytes, start: int, count: int) -> None:
+        self.data = data
+        self.count = count
+        self.start = self.end = start  # of the message in hand
+        self._left = count
+
+    @staticmethod
+    def of(message: bytes) -> "Messages":
+        return Messages(unsequenced(message), 0, 1)
+
+    def advance(self) -> bool:
+        if not self._left:
+            return False
+        self._left -= 1
+        self.start, self.end = self.end + _HEADER_SIZE, skip_packets(self.data, 1, self.end)
+        return True
+
+    def message(self) -> bytes:
+        return self.data[self.start : self.end]
 
 
 @final
@@ -128,21 +178,35 @@ class Connection:
             if code == _UNSEQUENCED and length > 1:
                 return Data(0, buffer[start + 3 : end])
             if code == _SEQUENCED and length > 9 and self.end is End.CLIENT:
-                sequence: int = SEQUENCED_HEADER.unpack_from(buffer, start)[2]
+                sequence = int(read_u64_le(buffer, start + 3))
                 return Data(sequence, buffer[start + SEQUENCED_HEADER_SIZE : end])
         return self._session_packet(chr(code), buffer[start + 2 : end])
 
-    def next_messages(self, count_max: int, bytes_max: int) -> list[bytes]:
+    def next_messages(self, count_max: int, bytes_max: int) -> Messages:
         """A short cut for a server: the whole `U` packets that come next and begin within `bytes_max`."""
-        buffer, start = self._buffer, self._offset
-        messages: list[bytes] = []
+        buffer, start, count = self._buffer, self._offset, 0
         stop = min(len(buffer) - 3, start + bytes_max) if self.state is State.OPEN else 0
-        while start < stop and len(messages) < count_max and buffer[start + 2] == _UNSEQUENCED:
+        while start < stop and count < count_max and buffer[start + 2] == _UNSEQUENCED:
             length = buffer[start] + (buffer[start + 1] << 8)
             if not 1 < length <= self._packet_bytes_max or start + 2 + length > len(buffer):
                 break
-            messages.append(buffer[start + 3 : start + 2 + length])
+            count += 1
             start += 2 + length
+        first, self._offset = self._offset, start
+        return Messages(buffer, first, count)
+
+    def next_in_sequence(self, sequence: int) -> list[bytes]:
+        """A short cut for a client: the messages of the whole `S` packets that come next, numbered from `sequence`."""
+        buffer, start = self._buffer, self._offset
+        messages: list[bytes] = []
+        while self.state is State.OPEN and start + SEQUENCED_HEADER_SIZE < len(buffer):
+            end = skip_packets(buffer, 1, start)
+            if buffer[start + 2] != _SEQUENCED or not start + SEQUENCED_HEADER_SIZE < end <= len(buffer):
+                break
+            if int(read_u64_le(buffer, start + 3)) != sequence + len(messages):
+                break
+            messages.append(buffer[start + SEQUENCED_HEADER_SIZE : end])
+            start = end
         self._offset = start
         return messages
 

@@ -19,7 +19,7 @@ from support.scenarios import ROOT
 
 SLICES = 2
 DIGEST = """
-import hashlib, msgspec, reference
+import hashlib, reference
 from primebook.scenario import player, script
 digest = hashlib.sha256()
 for seed in range(150):
@@ -27,7 +27,7 @@ for seed in range(150):
     playing = player.Player(scenario)
     for step in scenario.steps:
         playing.take(step)
-    digest.update(msgspec.msgpack.encode(playing.log))
+    digest.update(repr(playing.log).encode())
 print(digest.hexdigest())
 """
 

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import msgspec
 import pytest
+from librt.strings import BytesWriter
 
 from primebook import Origin, Side
 from primebook.config.loader import build, parse
 from primebook.engine.commands import Configure
 from primebook.engine.revisions import FIRST_REVISION, REVISION, Legacy
 from primebook.engine.settings import Settings
-from primebook.journal import batches, format_1
+from primebook.journal import batches, format_1, records
 from primebook.journal.location import Location
 from primebook.journal.recovery import State
 from primebook.process.errors import Diverged, VenueError
@@ -111,5 +112,7 @@ def test_changing_a_default_does_not_rewrite_history(tmp_path, fixture):
 
 
 def test_every_setting_is_stored_and_has_a_value_for_format_1():
-    _, _, stored = msgspec.msgpack.decode(batches.pack(Configure("XYZ", Settings())))
+    out = BytesWriter()
+    records.write_command(out, Configure("XYZ", Settings()))
+    _, _, stored = msgspec.msgpack.decode(out.getvalue())
     assert list(stored) == list(format_1.SETTINGS) == list(Settings.__struct_fields__)

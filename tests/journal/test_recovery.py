@@ -12,6 +12,7 @@ from primebook.config.loader import build, parse
 from primebook.engine.commands import Configure, Tick
 from primebook.engine.settings import Settings
 from primebook.journal import batches
+from primebook.journal.batch_body import BatchBody
 from primebook.journal.location import Location
 from primebook.journal.recovery import State, recover
 from primebook.process.errors import Deposed, VenueError
@@ -106,7 +107,11 @@ async def test_events_that_the_engine_does_not_reproduce_stop_the_start_but_are_
     ((number, data),) = sql(stopped, "SELECT * FROM batches ORDER BY number DESC LIMIT 1")
     batch = batches.decode(number, data)
     batch.events[0][0].serial += 1
-    sql(stopped, "UPDATE batches SET data = ? WHERE number = ?", batches.encode(batch), number)
+    body = BatchBody()
+    for entry in zip(batch.times, batch.commands, batch.events):
+        body.add(*entry)
+    altered = batches.encode_batch(number, batch.chunks, body, batch.profile)
+    sql(stopped, "UPDATE batches SET data = ? WHERE number = ?", altered, number)
     with pytest.raises(VenueError, match=f"does not reproduce the events of batch {number}"):
         await stopped.start()
     result = primebook("replay", stopped.data, "--order", "br01:3")

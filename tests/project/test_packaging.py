@@ -44,7 +44,7 @@ def test_the_wheel_holds_one_package():
 
 @compiled_only
 def test_nothing_of_ours_is_interpreted_between_a_request_and_its_messages():
-    """Apart from the general codec of the rarer messages, and the settings' properties."""
+    """Apart from the settings' properties, and a strategy's legs."""
     package, interpreted = Path(primebook.__file__).parent, set()
 
     def watched_dispatch(*arguments):
@@ -56,7 +56,7 @@ def test_nothing_of_ours_is_interpreted_between_a_request_and_its_messages():
 
     assert parsers.requests(parsers.good_requests(), watched_dispatch) > 15
     ours = {path.relative_to(package).as_posix() for path in interpreted if path.is_relative_to(package)}
-    assert {name for name in ours if not name.startswith("wire/")} <= {"engine/settings.py"}
+    assert ours <= {"engine/settings.py", "wire/reference.py"}
 
 
 @compiled_only

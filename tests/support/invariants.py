@@ -47,7 +47,7 @@ class Auditor:
             ):
                 self._note(command.member, command.target, command.size + self._returned(command), command.limit)
             case commands.Quotes():
-                for index, (_, _, price, _) in enumerate(command.entries):
+                for index, price in enumerate(entry.price for entry in command.entries):
                     self.limits[command.member, command.id, index] = price
 
     def _returned(self, command):

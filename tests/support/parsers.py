@@ -17,7 +17,7 @@ from primebook.gateway.binary.session import Directory
 from primebook.gateway.entitlements import Entitlements
 from primebook.gateway.order_entry import OrderEntry
 from primebook.journal import batches
-from primebook.journal.batches import Batch, Profile
+from primebook.journal.batches import Profile
 from primebook.runtime import venue_file
 from primebook.runtime.clock import Clock
 from primebook.runtime.sequencer import Sequencer
@@ -25,7 +25,7 @@ from primebook.scenario import player, script, transcript
 from primebook.scenario.translation import START
 from primebook.transport.outbox import Outbox
 from primebook.transport.sink import SessionRoll
-from primebook.wire import ctom, feeds, mach, mei, mei_protection, orders, sesm
+from primebook.wire import codec, ctom, feeds, mach, mei, mei_protection, orders, sesm
 from primebook.wire.layout import Catalogue, layout_of
 from primebook.wire.reference import Hours, wire_legs
 from support import raw
@@ -74,9 +74,9 @@ def requests(data, dispatch=dispatch):
     while data:
         message, data = data[1 : 1 + data[0]], data[1 + data[0] :]
         with suppress(ProtocolError):
-            dispatch(directory, directory.sessions["ALL"], message)
-    batch = Batch(1, [], *venue.take_batch(), None)
-    assert batches.decode(1, batches.encode(batch)).events == batch.events
+            dispatch(directory, directory.sessions["ALL"], outbox.day, sesm.Messages.of(message))
+    batch = batches.decode(1, batches.encode_batch(1, [], venue.take_batch(), None))
+    assert batch.events == list(map(Engine().apply, batch.times, batch.commands))
     for delivery in outbox.seal():
         for packet in read_session(sesm.End.CLIENT, delivery.frames, 10**6):
             assert (REPORTS.decode if delivery.chunk.stream == "login:ALL" else feeds.decode)(packet.message)
@@ -85,13 +85,13 @@ def requests(data, dispatch=dispatch):
 
 def reports(data):
     with suppress(ProtocolError):
-        REPORTS.decode(data)
+        assert codec.decode_report(data) == REPORTS.decode(data)
 
 
 def datagram(data):
     with suppress(ProtocolError):
         for packet in mach.decode(data):
-            feeds.decode(packet.message)
+            assert codec.decode_update(packet.message) == feeds.decode(packet.message)
 
 
 def scenario(data):

@@ -1,7 +1,7 @@
 import pytest
 
 from primebook import ProtocolError
-from primebook.wire import packets
+from primebook.wire import packets, sesm
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Logout, RetransmissionRequest
 from primebook.wire.sesm import Connection, End
 from support.raw import login_packet, packet
@@ -52,12 +52,18 @@ def test_a_clients_packets_arrive_however_tcp_cuts_them(piece):
 def test_the_short_cut_stops_at_its_limits_and_at_anything_unusual():
     _, server = open_pair()
     server.receive(packet(b"Ua") * 5 + packet(b"1") + packet(b"Ub") + packet(b"Ucut")[:-1])
-    assert [len(server.next_messages(*limits)) for limits in ((1, 99), (9, 5), (9, 99), (9, 99))] == [1, 2, 2, 0]
-    assert (server.next_packet(), server.next_messages(9, 99), server.next_packet()) == (
-        packets.CLIENT_HEARTBEAT,
-        [b"b"],
-        None,
-    )
+    assert [server.next_messages(*limits).count for limits in ((1, 99), (9, 5), (9, 99), (9, 99))] == [1, 2, 2, 0]
+    assert server.next_packet() == packets.CLIENT_HEARTBEAT
+    last = server.next_messages(9, 99)
+    assert (last.advance(), last.message(), last.advance(), server.next_packet()) == (True, b"b", False, None)
+
+
+def test_a_clients_short_cut_stops_at_a_gap_and_at_anything_unusual():
+    client, _ = open_pair()
+    numbered = [sesm.sequenced(number, b"m%d" % number) for number in (1, 2, 3, 5, 6)]
+    client.receive(b"".join([*numbered[:2], packet(b"Uunnumbered"), *numbered[2:]])[:-1])
+    assert (client.next_in_sequence(1), client.next_packet()) == ([b"m1", b"m2"], Data(0, b"unnumbered"))
+    assert [client.next_in_sequence(number) for number in (3, 4, 5, 6)] == [[b"m3"], [], [b"m5"], []]
 
 
 @pytest.mark.parametrize(

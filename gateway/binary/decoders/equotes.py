@@ -1,49 +1,50 @@
 """MEI eQuotes: a market maker's auction responses and immediate-or-cancel orders."""
 
-from typing import Final
-
 from primebook.engine import commands
 from primebook.engine.terms import Kind
 from primebook.terms import Origin, Side, TimeInForce
-from primebook.wire import mei
-from primebook.wire.fields import SIDES
-from primebook.wire.layout import layout_of
+from primebook.wire.generated import requests
 
 from ...order_entry import Refusal
 from ..request import BinaryRequest
-from .values import cents
-
-_EQUOTE: Final = layout_of(mei.EQuote).struct.unpack
-_COMPLEX_EQUOTE: Final = layout_of(mei.ComplexEQuote).struct.unpack
+from .values import cents, side_or_none
 
 
 def equote(request: BinaryRequest) -> commands.Request:
-    """Takes `eq` and `ce`, whose fields come in the same order."""
-    message, member = request.message, request.member
-    complex = message[:2] == b"ce"
-    values = _COMPLEX_EQUOTE(message)[:-1] if complex else _EQUOTE(message)
-    _, id, _, _, instrument, action, type, event, target, price, size, side = values
-    if action == b"C":
-        return commands.Cancel(member, id, target)
-    if action != b"N" and action != b"R":
+    quote = requests.EQuote(request.data, request.start)
+    return _command(request.member, quote, quote.product, False)
+
+
+def complex_equote(request: BinaryRequest) -> commands.Request:
+    quote = requests.ComplexEQuote(request.data, request.start)
+    return _command(request.member, quote, quote.strategy, True)
+
+
+def _command(
+    member: str, quote: requests.EQuote | requests.ComplexEQuote, instrument: int, complex: bool
+) -> commands.Request:
+    id, action, type, size, price = quote.id, quote.action, quote.type, quote.size, cents(quote.price)
+    if action == "C":
+        return commands.Cancel(member, id, quote.target)
+    if action != "N" and action != "R":
         raise Refusal("bad_action")
-    if type == b"A":
-        response = (event, _side(side), size, cents(price), Origin.MM, Kind.EQUOTE, "")
-        return commands.Respond(member, id, instrument, *response, target if action == b"R" else None, complex)
-    if type != b"I" and (complex or type != b"S"):
+    if type == "A":
+        response = (quote.event, _side(quote.side), size, price, Origin.MM, Kind.EQUOTE, "")
+        return commands.Respond(member, id, instrument, *response, quote.target if action == "R" else None, complex)
+    if type != "I" and (complex or type != "S"):
         raise Refusal("bad_type")
-    if action == b"R":
+    if action == "R":
         raise Refusal("unknown_order")  # an immediate eQuote never rests
     if complex and not instrument:
         raise Refusal("unknown_instrument")
-    order = (_side(side), size, cents(price), Origin.MM, TimeInForce.IOC)
+    order = (_side(quote.side), size, price, Origin.MM, TimeInForce.IOC)
     if complex:
         return commands.ComplexOrder(member, id, instrument, [], *order, kind=Kind.EQUOTE)
-    return commands.NewOrder(member, id, instrument, *order, iso=type == b"S", kind=Kind.EQUOTE)
+    return commands.NewOrder(member, id, instrument, *order, iso=type == "S", kind=Kind.EQUOTE)
 
 
-def _side(code: bytes) -> Side:
-    side = SIDES.get(code)
+def _side(code: int) -> Side:
+    side = side_or_none(code)
     if side is None:
         raise Refusal("bad_side")
     return side

@@ -4,47 +4,57 @@ from typing import Final
 
 from primebook.engine import commands
 from primebook.engine.state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES
+from primebook.wire.generated import requests
 
 from ...order_entry import Refusal
 from ..request import BinaryRequest
 
-_SIMPLE_LOCKS: Final = {b"Y": QUOTES | EQUOTES, b"Q": QUOTES, b"N": 0}
-_COMPLEX_LOCKS: Final = {b"Y": COMPLEX_EQUOTES, b"N": 0}
+_SIMPLE_LOCKS: Final = {"Y": QUOTES | EQUOTES, "Q": QUOTES, "N": 0}
+_COMPLEX_LOCKS: Final = {"Y": COMPLEX_EQUOTES, "N": 0}
+
+
+def mass_quote_cancel(request: BinaryRequest) -> commands.Request:
+    """This and `quote_reset` are the older messages, which mean the simple market."""
+    name = class_name(requests.MassQuoteCancel(request.data, request.start).underlying)
+    return commands.MassCancel(request.member, request.id, name, QUOTES | EQUOTES)
+
+
+def quote_reset(request: BinaryRequest) -> commands.Request:
+    name = class_name(requests.QuoteReset(request.data, request.start).underlying)
+    return commands.ResetProtection(request.member, request.id, name, QUOTES | EQUOTES)
 
 
 def mass_cancel(request: BinaryRequest) -> commands.Request:
-    """Takes `xq` and `xk`."""
-    _, id, _, _, underlying, *scope = request.type.layout.struct.unpack(request.message)
-    locks, name = _locks(scope), class_name(underlying)
-    if locks & (QUOTES | EQUOTES) == QUOTES and not name:
+    scope = requests.MassCancel(request.data, request.start)
+    locks = _locks(scope.simple, scope.complex)
+    if locks & (QUOTES | EQUOTES) == QUOTES and not scope.underlying:
         raise Refusal("unknown_instrument")
-    return commands.MassCancel(request.member, id, name, locks)
+    return commands.MassCancel(request.member, request.id, class_name(scope.underlying), locks)
 
 
 def reset(request: BinaryRequest) -> commands.Request:
-    """Takes `PX` and `PC`."""
-    _, id, _, underlying, *scope = request.type.layout.struct.unpack(request.message)
-    return commands.ResetProtection(request.member, id, class_name(underlying), _locks(scope))
+    scope = requests.Reset(request.data, request.start)
+    locks = _locks(scope.simple, scope.complex)
+    return commands.ResetProtection(request.member, request.id, class_name(scope.underlying), locks)
 
 
 def set_arm(request: BinaryRequest) -> commands.Request:
-    _, id, _, action, underlying, percent, period_ms = request.type.layout.struct.unpack(request.message)
-    if action != b"S" and action != b"D":
+    arm = requests.ArmRequest(request.data, request.start)
+    if arm.action != "S" and arm.action != "D":
         raise Refusal("bad_action")
-    return commands.SetArm(request.member, id, class_name(underlying), percent, period_ms, action == b"D")
+    name = class_name(arm.underlying)
+    return commands.SetArm(request.member, request.id, name, arm.percent, arm.period, arm.action == "D")
 
 
 def not_supported(request: BinaryRequest) -> commands.Request:
     raise Refusal("not_supported")
 
 
-def class_name(raw: bytes) -> str:
-    return raw.decode("ascii", "replace").replace("\ufffd", "?").rstrip(" ")
+def class_name(text: str) -> str:
+    return text.encode("ascii", "replace").decode()
 
 
-def _locks(scope: list[bytes]) -> int:
-    """The older messages have no scope, and mean the simple market."""
-    simple, complex = scope or [b"Y", b"N"]
-    if simple not in _SIMPLE_LOCKS or complex not in _COMPLEX_LOCKS or simple == complex == b"N":
+def _locks(simple: str, complex: str) -> int:
+    if simple not in _SIMPLE_LOCKS or complex not in _COMPLEX_LOCKS or simple == complex == "N":
         raise Refusal("bad_field")
     return _SIMPLE_LOCKS[simple] | _COMPLEX_LOCKS[complex]

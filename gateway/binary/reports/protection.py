@@ -12,15 +12,15 @@ _REASONS: Final = {Cause.HALT: "T", Cause.MASS_CANCEL: "U", Cause.RISK: "R", Cau
 
 
 def quotes_pulled(directory: Directory, event: events.QuotesPulled) -> None:
-    mpid = directory.mpids.get(event.member)
-    if mpid is None:
+    stream = directory.streams.get(event.member)
+    if stream is None:
         return
     kind = mei.ComplexProtection if event.complex else mei.QuoteProtection
-    notice = kind(directory.time_of_day(), mpid.name, event.underlying, _REASONS.get(event.cause, "E")).encode()
+    notice = kind(directory.time_of_day(), event.member, event.underlying, _REASONS.get(event.cause, "E"))
     if event.cause is Cause.RESTART or event.cause is Cause.DISCONNECT:
-        mpid.stream.add(notice)  # numbered, against MEI, because nobody is connected to hear it
+        stream.add(notice)  # numbered, against MEI, because nobody is connected to hear it
     else:
-        mpid.stream.add_unsequenced(notice)
+        stream.add_unsequenced(notice)
 
 
 def arm_changed(directory: Directory, event: events.ArmChanged) -> None:

@@ -5,6 +5,7 @@ from primebook.engine.complex.order_entry import strategy_listing
 from primebook.engine.day.operations import listing
 from primebook.engine.terms import Phase
 from primebook.wire import mei
+from primebook.wire.layout import Message
 from primebook.wire.reference import series_fields, session_of, wire_legs
 
 from ..session import Directory
@@ -48,22 +49,22 @@ def trading_status(directory: Directory, event: events.TradingStatus) -> None:
     directory.broadcast(_status(directory, event.underlying, event.halted))
 
 
-def _system_state(directory: Directory, status: str) -> bytes:
+def _system_state(directory: Directory, status: str) -> Message:
     session = session_of(directory.exchange.day)
-    return mei.SystemState(directory.time_of_day(), mei.PROTOCOL, session, status).encode()
+    return mei.SystemState(directory.time_of_day(), mei.PROTOCOL, session, status)
 
 
-def _series_update(directory: Directory, event: events.Listed) -> bytes:
+def _series_update(directory: Directory, event: events.Listed) -> Message:
     series, today = event.series, directory.exchange.date
     fields = series_fields(series, event.ticks, event.priority_width, event.active, directory.hours, today)
-    return mei.SeriesUpdate(directory.time_of_day(), series.id, *fields).encode()
+    return mei.SeriesUpdate(directory.time_of_day(), series.id, *fields)
 
 
-def _strategy_update(directory: Directory, event: events.StrategyListed) -> bytes:
+def _strategy_update(directory: Directory, event: events.StrategyListed) -> Message:
     legs = wire_legs(event.legs)
-    return mei.StrategyUpdate(directory.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs).encode()
+    return mei.StrategyUpdate(directory.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs)
 
 
-def _status(directory: Directory, underlying: str, halted: bool) -> bytes:
+def _status(directory: Directory, underlying: str, halted: bool) -> Message:
     time = directory.time_of_day()
-    return mei.UnderlyingStatus(time, underlying, "H" if halted else "R", "M", 0 if halted else time).encode()
+    return mei.UnderlyingStatus(time, underlying, "H" if halted else "R", "M", 0 if halted else time)

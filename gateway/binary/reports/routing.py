@@ -21,7 +21,7 @@ def routed(directory: Directory, event: events.Routed) -> None:
     _status(directory, event.party, "S", event.route, event.exchange, event.size, event.price)
     if (router := directory.sessions.get(directory.order_entry.router)) is not None:
         iso = (event.exchange, event.option, event.side, event.size, event.price)
-        router.stream.add(orders.RouteOrder(directory.time_of_day(), event.route, *iso).encode())
+        router.stream.add(orders.RouteOrder(directory.time_of_day(), event.route, *iso))
 
 
 def reported(directory: Directory, event: events.RouteReported) -> None:

@@ -12,9 +12,7 @@ from ..session import Directory
 from . import protection, reference, routing, trading
 
 REPORTS: Final[dict[type, Callable[[Directory, Any], None]]] = {
-    events.Trade: trading.trade,
     events.ComplexTrade: trading.complex_trade,
-    events.Cancelled: trading.cancelled,
     events.QuotesPulled: protection.quotes_pulled,
     events.ArmChanged: protection.arm_changed,
     events.Carried: trading.carried,
@@ -41,6 +39,11 @@ class Reports(Sink):
 
     def publish(self, time: int, asker: Asker | None, command: Command, happened: list[Event]) -> None:
         for event in happened:
-            report = REPORTS.get(type(event))
-            if report is not None:
+            if isinstance(event, (events.Accepted, events.Top)):  # the commonest skip the table
+                continue
+            if isinstance(event, events.Trade):
+                trading.trade(self._directory, event)
+            elif isinstance(event, events.Cancelled):
+                trading.cancelled(self._directory, event)
+            elif (report := REPORTS.get(type(event))) is not None:
                 report(self._directory, event)

@@ -2,22 +2,20 @@
 
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from primebook.engine import events
 from primebook.engine.events import Party
 from primebook.engine.terms import AuctionKind, Cause, Context, Kind
 from primebook.terms import Side
-from primebook.wire import mei, orders
-from primebook.wire.layout import layout_of
+from primebook.wire import orders
+from primebook.wire.generated import write_gateway as write
 
-from ..session import Directory, Mpid
+from ..session import Directory
 
-_FILLED: Final = layout_of(orders.Filled).struct.pack
-_CANCELLED: Final = layout_of(orders.Cancelled).struct.pack
-_EXECUTION: Final = layout_of(mei.Execution).struct.pack
-_CANCEL_NOTICE: Final = layout_of(mei.CancelNotice).struct.pack
-_CAUSE_WORDS: Final = {cause: cause.value.encode().ljust(orders.WORD_SIZE) for cause in Cause}
+_CAUSE_WORDS: Final = {cause: cause.value for cause in Cause}
 # A quote that goes for any other cause goes with all its class, and one `QP` tells of them all.
-_QUOTE_CANCEL_REASONS: Final = {Cause.REQUESTED: b"S", Cause.BAD_REPLACEMENT: b"A", Cause.SELF_CROSS: b"C"}
+_QUOTE_CANCEL_REASONS: Final = {Cause.REQUESTED: "S", Cause.BAD_REPLACEMENT: "A", Cause.SELF_CROSS: "C"}
 
 
 def trade(directory: Directory, trade: events.Trade) -> None:
@@ -26,34 +24,36 @@ def trade(directory: Directory, trade: events.Trade) -> None:
 
 
 def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool) -> None:
-    mpid = directory.mpids.get(party.member)
-    if mpid is None:
+    stream = directory.streams.get(party.member)
+    if stream is None:
         return
-    time, kind, side, price = directory.time_of_day(), party.kind, b"B" if bought else b"S", trade.price * 100
-    if kind is Kind.QUOTE or kind is Kind.EQUOTE:
-        liquidity, execution = b"Q" if kind is Kind.QUOTE else _equote_type(trade), 2 * trade.id + bought
-        ids = (party.id, party.index, trade.auction, trade.id, execution)
-        message = _EXECUTION(b"EN", time, mpid.padded, trade.option, liquidity, *ids, b"E", price, side, trade.size)
-    else:
-        message = _FILLED(
-            b"OE",
+    out, time, side = stream.packet(), directory.time_of_day(), Side.BUY if bought else Side.SELL
+    member, option, price, size = party.member, trade.option, trade.price, trade.size
+    if party.kind is Kind.QUOTE or party.kind is Kind.EQUOTE:
+        liquidity, execution = "Q" if party.kind is Kind.QUOTE else _equote_type(trade), 2 * trade.id + bought
+        write.execution(
+            out,
             time,
+            member,
+            option,
+            liquidity,
             party.id,
-            mpid.padded,
-            trade.option,
+            party.index,
             trade.auction,
             trade.id,
-            side,
+            execution,
+            "E",
             price,
-            trade.size,
-            party.left,
+            side,
+            size,
         )
-    mpid.stream.add(message)
+    else:
+        write.filled(out, time, party.id, member, option, trade.auction, trade.id, side, price, size, party.left)
 
 
-def _equote_type(trade: events.Trade) -> bytes:
+def _equote_type(trade: events.Trade) -> str:
     """A simple eQuote never rests, so an eQuote in a leg's trade is the complex one."""
-    return b"C" if trade.context is Context.COMPLEX or trade.context is Context.LEGGED else b"E"
+    return "C" if trade.context is Context.COMPLEX or trade.context is Context.LEGGED else "E"
 
 
 def complex_trade(directory: Directory, trade: events.ComplexTrade) -> None:
@@ -72,22 +72,23 @@ def _strategy_fill(directory: Directory, trade: events.ComplexTrade, party: Part
 
 def cancelled(directory: Directory, event: events.Cancelled) -> None:
     party, cause = event.party, event.cause
-    mpid, kind = directory.mpids.get(party.member), party.kind
-    if mpid is None or cause is Cause.REPLACED:
+    stream, kind = directory.streams.get(party.member), party.kind
+    if stream is None or cause is Cause.REPLACED:
         return
+    time = directory.time_of_day()
     if kind is Kind.EQUOTE:
-        mpid.stream.add(_cancel_notice(directory, mpid, event, b"C" if event.complex else b"E", b"S"))
+        _cancel_notice(stream.packet(), time, event, "C" if event.complex else "E", "S")
     elif kind is not Kind.QUOTE:
-        time = directory.time_of_day()
-        mpid.stream.add(_CANCELLED(b"OC", time, party.id, mpid.padded, event.size, party.left, _CAUSE_WORDS[cause]))
+        write.cancelled(stream.packet(), time, party.id, party.member, event.size, party.left, _CAUSE_WORDS[cause])
     elif cause in _QUOTE_CANCEL_REASONS:
-        mpid.stream.add_unsequenced(_cancel_notice(directory, mpid, event, b"Q", _QUOTE_CANCEL_REASONS[cause]))
+        _cancel_notice(stream.unsequenced_packet(), time, event, "Q", _QUOTE_CANCEL_REASONS[cause])
 
 
-def _cancel_notice(directory: Directory, mpid: Mpid, event: events.Cancelled, liquidity: bytes, reason: bytes) -> bytes:
-    party, side = event.party, b"B" if event.side is Side.BUY else b"A"
-    what = (event.instrument, liquidity, party.id, party.index, side, event.size)
-    return _CANCEL_NOTICE(b"XN", directory.time_of_day(), mpid.padded, *what, event.serial, reason)
+def _cancel_notice(out: BytesWriter, time: int, event: events.Cancelled, liquidity: str, reason: str) -> None:
+    party, side, size = event.party, event.side, event.size
+    write.cancel_notice(
+        out, time, party.member, event.instrument, liquidity, party.id, party.index, side, size, event.serial, reason
+    )
 
 
 def carried(directory: Directory, event: events.Carried) -> None:

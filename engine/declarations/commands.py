@@ -1,0 +1,245 @@
+"""What the engine can be told. `member` is an MPID, and `id` is the member's own number for the request."""
+
+from primebook.terms import Origin, Side, TimeInForce
+
+from ..record import Legs, Record, Series
+from ..settings import Settings
+from ..terms import Kind
+
+
+class Tick(Record, tag=1):
+    """Let time pass, so that timers fire."""
+
+
+class OpenDay(Record, tag=2):
+    date: str  # YYYY-MM-DD
+
+
+class Configure(Record, tag=3):
+    """Create a class, or change its settings."""
+
+    underlying: str
+    settings: Settings
+
+
+class ListSeries(Record, tag=4):
+    series: Series
+
+
+class Halt(Record, tag=5):
+    underlying: str
+
+
+class Resume(Record, tag=6):
+    underlying: str
+
+
+class NewOrder(Record, tag=7):
+    member: str
+    id: int
+    option: int
+    side: Side
+    size: int
+    limit: int | None  # None is a market order
+    origin: Origin
+    time_in_force: TimeInForce = TimeInForce.DAY
+    iso: bool = False
+    do_not_route: bool = False
+    auction: bool = False
+    kind: Kind = Kind.ORDER
+    account: str = ""
+
+
+class Cancel(Record, tag=8):
+    member: str
+    id: int
+    target: int
+
+
+class Replace(Record, tag=9):
+    member: str
+    id: int
+    target: int
+    size: int  # the new total, filled contracts included
+    limit: int
+
+
+class QuoteEntry(Record):
+    option: int
+    side: Side
+    price: int | None  # None withdraws the side
+    size: int
+
+
+class Quotes(Record, tag=10):
+    """A bulk quote. A bid and an offer for one option, next to each other, are one two-sided quote."""
+
+    member: str
+    id: int
+    entries: list[QuoteEntry]
+
+
+class CancelQuote(Record, tag=11):
+    member: str
+    id: int
+    option: int
+
+
+class AwayQuote(Record, tag=12):
+    """Another exchange's whole quote. A side of size 0 is absent."""
+
+    member: str
+    id: int
+    exchange: str
+    option: int
+    bid: int
+    bid_size: int
+    offer: int
+    offer_size: int
+
+
+class PairedOrder(Record, tag=13):
+    """An agency order with the contra order that guarantees it at `price`."""
+
+    member: str
+    id: int
+    contra_id: int
+    option: int
+    side: Side
+    size: int
+    price: int
+    limit: int | None = None
+    origin: Origin = Origin.CUSTOMER
+    contra_origin: Origin = Origin.FIRM
+    solicited: bool = False
+    last_priority: bool = False
+    auto_match: bool = False
+    auto_match_limit: int | None = None
+    iso: bool = False
+    solicitation: bool = False
+    account: str = ""
+    complex: bool = False  # whether `option` is a strategy, which is never eligible
+
+
+class Respond(Record, tag=14):
+    member: str
+    id: int
+    instrument: int
+    auction: int  # or a route timer
+    side: Side
+    size: int
+    price: int
+    origin: Origin
+    kind: Kind = Kind.ORDER
+    account: str = ""
+    replaces: int | None = None  # a response of the same member, withdrawn if this one is accepted
+    complex: bool = False  # whether `instrument` is a strategy
+
+
+class AwayReport(Record, tag=15):
+    """How much of a routed ISO filled. The rest comes back."""
+
+    member: str
+    id: int
+    route: int
+    filled: int
+
+
+class SetRouter(Record, tag=16):
+    connected: bool
+
+
+class DefineStrategy(Record, tag=17):
+    member: str
+    id: int
+    legs: Legs
+
+
+class ComplexOrder(Record, tag=18):
+    """On a strategy that exists, or, with `strategy` 0, on the one that `legs` make."""
+
+    member: str
+    id: int
+    strategy: int
+    legs: Legs
+    side: Side
+    size: int
+    limit: int | None
+    origin: Origin
+    time_in_force: TimeInForce = TimeInForce.DAY
+    iso: bool = False
+    auction: bool = False
+    kind: Kind = Kind.ORDER
+    account: str = ""
+
+
+class CloseDay(Record, tag=19):
+    pass
+
+
+class MassCancel(Record, tag=20):
+    member: str
+    id: int
+    underlying: str  # "" is every class
+    locks: int  # see `state.member`
+
+
+class ResetProtection(Record, tag=21):
+    member: str
+    id: int
+    underlying: str
+    locks: int
+
+
+class SetArm(Record, tag=22):
+    member: str
+    id: int
+    underlying: str  # "" is the member's default
+    percent: int
+    period_ms: int
+    delete: bool = False
+
+
+class SetLimits(Record, tag=23):
+    """0 is no limit."""
+
+    member: str
+    size: int
+    notional: int
+    open_orders: int
+
+
+class KillSwitch(Record, tag=24):
+    member: str
+    on: bool
+
+
+class Disconnected(Record, tag=25):
+    member: str
+    cancel_orders: bool
+    restart: bool = False
+
+
+class AdoptRules(Record, tag=26):
+    """From here on, this revision of the rules is in force."""
+
+    revision: int
+
+
+# What a member asks for, under an id of its own.
+Request = (
+    NewOrder
+    | Cancel
+    | Replace
+    | Quotes
+    | CancelQuote
+    | AwayQuote
+    | PairedOrder
+    | Respond
+    | AwayReport
+    | DefineStrategy
+    | ComplexOrder
+    | MassCancel
+    | ResetProtection
+    | SetArm
+)

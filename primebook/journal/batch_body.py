@@ -1,0 +1,60 @@
+"""A batch's commands, their times and their events: three MessagePack arrays, written as the commands are done."""
+
+from typing import final
+
+from librt.strings import BytesWriter
+
+from primebook.engine.commands import Command
+from primebook.engine.core import Engine
+from primebook.engine.events import Event
+from primebook.journal import packing, records
+from primebook.journal.packing import Reader
+
+
+@final
+class BatchBody:
+    def __init__(self) -> None:
+        self.count = 0
+        self.began = 0  # the time of the first command
+        self._times = BytesWriter()
+        self._commands = BytesWriter()
+        self._events = BytesWriter()
+
+    def add(self, time: int, command: Command, events: list[Event]) -> None:
+        if not self.count:
+            self.began = time
+        self.count += 1
+        packing.integer(self._times, time)
+        records.write_command(self._commands, command)
+        _write_events(self._events, events)
+
+    def arrays(self) -> list[bytes]:
+        """The times, the commands and the events."""
+        head = BytesWriter()
+        packing.array(head, self.count)
+        return [head.getvalue() + items.getvalue() for items in (self._times, self._commands, self._events)]
+
+
+def _write_events(out: BytesWriter, events: list[Event]) -> None:
+    packing.array(out, len(events))
+    for event in events:
+        records.write_event(out, event)
+
+
+def read_commands(data: bytes) -> list[Command]:
+    reader = Reader(data)
+    return [records.read_command(reader) for _ in range(reader.array())]
+
+
+def read_events(data: bytes) -> list[list[Event]]:
+    reader = Reader(data)
+    return [[records.read_event(reader) for _ in range(reader.array())] for _ in range(reader.array())]
+
+
+def replay(engine: Engine, times: list[int], commands: list[Command]) -> bytes:
+    """Carry out the commands, and return their events as they would be stored."""
+    out = BytesWriter()
+    packing.array(out, len(commands))
+    for time, command in zip(times, commands):
+        _write_events(out, engine.apply(time, command))
+    return out.getvalue()

@@ -1,0 +1,1 @@
+"""Codecs that follow from the messages' declarations. `make generate` writes them."""

@@ -1,0 +1,21 @@
+"""Generated code is what its declarations give."""
+
+import ast
+import json
+import subprocess
+import sys
+
+from support.processes import REPOSITORY
+
+
+def meaning(source):
+    """Formatting sorts the imports and drops those that are not used."""
+    return [ast.dump(node) for node in ast.parse(source).body if not isinstance(node, ast.Import | ast.ImportFrom)]
+
+
+def test_generated_code_is_current():
+    program = "import codegen, json; print(json.dumps(codegen.sources()))"
+    sources = json.loads(subprocess.check_output([sys.executable, "-B", "-c", program], cwd=REPOSITORY))
+    assert len(sources) == 9
+    stale = [path for path, source in sources.items() if meaning(source) != meaning((REPOSITORY / path).read_text())]
+    assert not stale, "run `make generate`"
