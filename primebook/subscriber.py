@@ -11,7 +11,7 @@ from primebook._client.inbox import Inbox
 from primebook._client.link import Link, LinkObserver, Login
 from primebook._client.usage import Usage
 from primebook.errors import Disconnected, PrimebookError
-from primebook.wire import feeds
+from primebook.wire import codec, feeds
 from primebook.wire.layout import Message
 
 Feed = Literal["ais", "tom", "ctom"]
@@ -56,15 +56,22 @@ class _Decoder(LinkObserver):
             self.on_message(sequence, message)
 
     def on_message(self, sequence: int, message: bytes) -> None:
+        self.on_messages(sequence, [message])
+
+    def on_messages(self, first: int, messages: list[bytes]) -> None:
         if self._held is not None:
-            self._held.append((sequence, message))
+            self._held += enumerate(messages, first)
             return
-        decoded = feeds.decode(message)
-        if isinstance(decoded, feeds.SystemTime):
-            self._second = decoded.seconds * SECOND
-            self.inbox.put(Update(sequence, self._second, decoded))
-        elif decoded is not None:
-            self.inbox.put(Update(sequence, self._second and self._second + cast(_Timed, decoded).nanoseconds, decoded))
+        updates, second = [], self._second
+        try:
+            for sequence, decoded in enumerate(map(codec.decode_update, messages), first):
+                if type(decoded) is feeds.SystemTime:
+                    self._second = second = decoded.seconds * SECOND
+                    updates.append(Update(sequence, second, decoded))
+                elif decoded is not None:
+                    updates.append(Update(sequence, second and second + cast(_Timed, decoded).nanoseconds, decoded))
+        finally:  # those before a malformed one are good
+            self.inbox.put_all(updates)
 
     def on_failed(self, error: PrimebookError) -> None:
         self.inbox.close(error)

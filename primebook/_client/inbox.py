@@ -23,10 +23,15 @@ class Inbox(Generic[Item]):
         self._error: PrimebookError | None = None
 
     def put(self, item: Item) -> None:
-        if len(self._items) >= UNREAD_MAX:
+        self.put_all([item])
+
+    def put_all(self, items: list[Item]) -> None:
+        room = UNREAD_MAX - len(self._items)
+        if not self._items:
+            self._changed.set()
+        self._items += items[:room]
+        if len(items) > room:
             raise PrimebookError(f"{UNREAD_MAX:,} messages are waiting unread")
-        self._items.append(item)
-        self._changed.set()
 
     def close(self, error: PrimebookError | None = None) -> None:
         if not self._closed:

@@ -62,10 +62,17 @@ class Login:
 
 
 class Socket(asyncio.Protocol):
-    """One connection. `on_packet` gets every packet from the login's response on; `closed` says why it ended."""
+    """One connection. `on_packet` gets every packet from the login's response on; `closed` says why it ended.
 
-    def __init__(self, on_packet: Callable[[Packet], None]) -> None:
-        loop = asyncio.get_running_loop()
+    Before each packet, `take_run` may take any number of them from the connection by a quicker way.
+    """
+
+    def __init__(
+        self, on_packet: Callable[[Packet], None], take_run: Callable[[Connection], None] = lambda _: None
+    ) -> None:
+        self._loop = loop = asyncio.get_running_loop()
+        self._take_run = take_run
+        self._unsent: list[bytes] = []
         self.closed: asyncio.Future[PrimebookError] = loop.create_future()
         self.heartbeats = True
         self._on_packet = on_packet
@@ -112,7 +119,10 @@ class Socket(asyncio.Protocol):
         self._silent_watches = 0
         self._connection.receive(data)
         try:
-            while not self._transport.is_closing() and (packet := self._connection.next_packet()) is not None:
+            while not self._transport.is_closing():
+                self._take_run(self._connection)
+                if (packet := self._connection.next_packet()) is None:
+                    return
                 if isinstance(packet, LoginResponse):
                     self._answer.set_result(packet)
                     if packet.status != packets.ACCEPTED:
@@ -133,9 +143,20 @@ class Socket(asyncio.Protocol):
         self.write(self._connection.send(packet))
 
     def write(self, data: bytes) -> None:
+        self._unsent.append(data)
+        self._flush()
+
+    def write_soon(self, data: bytes) -> None:
+        """All that is given in one turn of the loop goes out in one write."""
+        if not self._unsent:
+            self._loop.call_soon(self._flush)
+        self._unsent.append(data)
+
+    def _flush(self) -> None:
+        unsent, self._unsent = self._unsent, []
         self._last_sent = time.monotonic()
-        if not self._transport.is_closing():
-            self._transport.write(data)
+        if unsent and not self._transport.is_closing():
+            self._transport.write(b"".join(unsent))
 
     async def log_out(self) -> None:
         if self.is_open:
@@ -168,6 +189,10 @@ class LinkObserver:
 
     def on_message(self, sequence: int, message: bytes) -> None:
         """Each sequenced message comes once and in order. An unsequenced one has sequence 0."""
+
+    def on_messages(self, first: int, messages: list[bytes]) -> None:
+        for sequence, message in enumerate(messages, first):
+            self.on_message(sequence, message)
 
     def on_new_session(self) -> None:
         """A new trading day has begun, and numbering starts again."""
@@ -234,7 +259,7 @@ class Link:
 
     def send(self, message: bytes) -> None:
         if self._socket is not None:
-            self._socket.write(sesm.unsequenced(message))
+            self._socket.write_soon(sesm.unsequenced(message))
 
     async def _keep_up(self, socket: Socket) -> None:
         try:
@@ -279,7 +304,8 @@ class Link:
     async def _connect_to_any(self) -> Socket:
         failures = []
         for _ in self._addresses:
-            self._socket = socket = Socket(self._take)  # in place first, since the login itself may bring the link up
+            # In place first, since the login itself may bring the link up.
+            self._socket = socket = Socket(self._take, self._take_run)
             try:
                 await socket.log_in(self._login, self._addresses[0], self.session, self.next_sequence - self._repeats)
             except Disconnected as failure:
@@ -290,6 +316,11 @@ class Link:
                 socket.send(packets.CLIENT_HEARTBEAT)  # tells a feed port that no gap-fill request is coming
             return socket
         raise Disconnected("; ".join(failures))
+
+    def _take_run(self, connection: Connection) -> None:
+        if not self._repeats and (messages := connection.next_in_sequence(first := self.next_sequence)):
+            self.next_sequence += len(messages)
+            self._observer.on_messages(first, messages)
 
     def _take(self, packet: Packet) -> None:
         if type(packet) is Data:

@@ -2,17 +2,21 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import cast
 
 from primebook._client.ids import FreeIds
 from primebook._client.link import Link, LinkObserver, Login
 from primebook.errors import Disconnected, NotDelivered, PrimebookError
-from primebook.wire import mei, mei_protection, orders
-from primebook.wire.answers import Answer, id_of
-from primebook.wire.layout import Catalogue, Message
+from primebook.wire import codec, mei, mei_protection, orders
+from primebook.wire.answers import Answer, Identified
+from primebook.wire.layout import Message
 
 REQUESTS_IN_FLIGHT_MAX = 100_000
 
-_REPORTS = Catalogue(mei.REPORTS + mei_protection.REPORTS + orders.REPORTS)
+_REPORTS = mei.REPORTS + mei_protection.REPORTS + orders.REPORTS
+_IDENTIFIED = frozenset(kind for kind in _REPORTS if issubclass(kind, Identified))
+_ANSWERS = frozenset(kind for kind in _REPORTS if issubclass(kind, Answer))
+_NOTED = frozenset([orders.EventStarted, mei.SeriesUpdate, mei.StrategyUpdate])
 # Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
 _NOT_REPLAYED: tuple[type[Message], ...] = (
     mei.BulkQuote,
@@ -50,7 +54,7 @@ class GatewaySession(LinkObserver):
 
     async def request(self, id: int, request: Message) -> Message:
         """Send a request, once the link is up, and return its answer."""
-        data = request.encode()
+        data = codec.encode(request)
         while self._error is None and not self.link.is_up:
             self._settled.clear()
             await self._settled.wait()
@@ -73,27 +77,32 @@ class GatewaySession(LinkObserver):
         self.link.abort()
 
     def on_message(self, sequence: int, message: bytes) -> None:
-        report = _REPORTS.decode(message)
+        report = codec.decode_report(message)
         if report is None:
             return
-        id = id_of(report)
-        if not isinstance(report, orders.Rejected):
+        kind = type(report)
+        id = cast(orders.Accepted, report).id if kind in _IDENTIFIED else 0
+        if kind is not orders.Rejected:
             self._ids.note_used(id)
+        if kind in _ANSWERS and id in self._waiting:
+            answer = self._waiting.pop(id)[1]
+            if not answer.done():
+                answer.set_result(report)
+                return
+        if kind in _NOTED:
+            self._note(report)
+        if self._reporting:
+            self._on_report(report)
+
+    def _note(self, report: Message) -> None:
         if isinstance(report, orders.EventStarted):
-            self._ids.note_used(id + 1)  # a contra, which we number next, is not named until its auction is over
+            self._ids.note_used(report.id + 1)  # a contra, numbered next, is not named until its auction is over
         if isinstance(report, mei.SeriesUpdate) and report.active == "A":
             self.series[report.product] = report
         elif isinstance(report, mei.SeriesUpdate):
             self.series.pop(report.product, None)
         elif isinstance(report, mei.StrategyUpdate):
             self.strategies[report.strategy] = report
-        if isinstance(report, Answer) and id in self._waiting:
-            answer = self._waiting.pop(id)[1]
-            if not answer.done():
-                answer.set_result(report)
-                return
-        if self._reporting:
-            self._on_report(report)
 
     def on_new_session(self) -> None:
         self._ids.begin_day()
