@@ -10,6 +10,7 @@ from rich.table import Table
 import auctions
 import books
 import latency
+import library
 import replication
 import scale
 import strategies
@@ -23,7 +24,9 @@ BENCHMARKS = {
     "strategies": strategies.quotes_with_strategies,
     "scale": scale.a_million_orders,
     "orders": throughput.orders_and_recovery,
+    "mixed": throughput.mixed,
     "quotes": throughput.quotes,
+    "library": library.client_and_subscriber,
     "round_trip": throughput.round_trip,
     "timers": latency.timers,
     "latency": latency.fixed_rates,

@@ -70,6 +70,7 @@ def venue(options: int = 1, makers: bool = False, journal: str = "", port: int =
                 f'logins.{name} = {{ secret = "DEMO", roles = ["{role}"], mpids = ["{name}"] }}'
                 for name, role in roles.items()
             ),
+            'logins.FEED = { secret = "DEMO", roles = ["feeds"] }',
             journal,
         ]
         (directory / "venue.toml").write_text("\n".join(lines))
