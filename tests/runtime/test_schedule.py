@@ -7,7 +7,7 @@ import pytest
 from primebook import RequestRejected, Side, TimeInForce
 from primebook.audit.entries import ReferenceData, read_entries
 from primebook.engine import commands, events
-from primebook.engine.terms import Phase
+from primebook.engine.terms import Phase, Reason
 from primebook.process.errors import VenueError
 from primebook.runtime.clock import Clock
 from primebook.wire import orders
@@ -35,7 +35,7 @@ async def test_nothing_that_comes_after_the_close_is_taken_before_it(harness):
     assert (await maker.message(b"ER"))[1][-1:] != b" "
     close, *_, last = [each for each in await journalled(harness.venue) if each.time >= at("2026-12-21 16:00")]
     assert (close.time, close.command) == (at("2026-12-21 16:00"), commands.CloseDay())
-    assert last.events == [events.Rejected("MM01", 2, "closed")]
+    assert last.events == [events.Rejected("MM01", 2, Reason.CLOSED)]
 
 
 async def test_on_the_real_clock_the_close_comes_before_any_later_command(harness):

@@ -144,7 +144,7 @@ async def test_a_steady_reader_is_not_cut_off_by_a_long_replay_among_live_fills(
     async with MemberClient(harness.address(), "BRK01", "DEMO") as broker:
         await broker.order(1, Side.BUY, 999_999, 100)
     for _ in range(60_000):  # more than the system's own buffers hold
-        harness.venue.gateway.sessions["BRK01"].stream.add(b"ZZ" + bytes(130))
+        harness.venue.gateway.sessions["BRK01"].stream.packet().write(b"ZZ" + bytes(130))
     reader, numbers = await small_window(harness, "BRK01", sequence=1), []
     while (body := await reader.packet()) not in (b"C", None):
         numbers.append(int.from_bytes(body[1:9], "little"))
@@ -157,7 +157,7 @@ async def test_a_steady_reader_is_not_cut_off_by_a_long_replay_among_live_fills(
 
 async def long_gap_fill(venue):
     for _ in range(60_000):
-        venue.venue.publisher.tom.send(b"Z" + bytes(130))
+        venue.venue.publisher.tom.stream.packet().write(b"Z" + bytes(130))
     client = await venue.raw("FEED1", "tom")
     client.write(packet(b"A" + (1).to_bytes(8, "little") + (10**6).to_bytes(8, "little")))
     return client
