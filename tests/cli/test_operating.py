@@ -35,7 +35,7 @@ def test_reports_are_printed_in_their_order_to_the_last(tmp_path):
     with Server(tmp_path, "--clock", "manual") as server:
         offers = [f"order S{price} firm sell 1 {price / 100:.2f}" for price in range(100, 400)]
         lines = member(server, "BRK01", "\n".join([*offers, "order B customer buy 300 4.00"]))
-    assert [cents(line[-4:]) for line in lines if line.startswith("B bought")] == list(range(100, 400))
+    assert [cents(line[-4:]) for line in lines if " of option 1 at " in line] == sorted([*range(100, 400)] * 2)
 
 
 def test_operating(tmp_path):
