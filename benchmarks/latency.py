@@ -7,21 +7,24 @@ import sys
 import time
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import count, islice
 from pathlib import Path
 
 import servers
-from load import Line, on_schedule, order_frame, saturate
+from flows import standard_flow
+from load import Line, on_schedule, order_frame, order_frames, saturate
+from makers import SIDES_PER_SECOND, quoted_venue
 from measuring import Figure
 from primebook import Origin, Side
 from primebook.wire import orders, sesm
 from primebook.wire.reference import EASTERN
 from scale import LARGE_OPTIONS, resting_orders
-from throughput import IN_FLIGHT, order_rate, standard_frames
+from throughput import IN_FLIGHT, order_rate
 
 RATES = (1000, 10_000, 50_000)
 LARGE_RATE = 10_000
-SECONDS = 4
-AUCTIONS = 1000
+SECONDS = 30
+AUCTIONS = 3000
 PLOT = Path(__file__).parent.parent / "build/latency.png"
 
 Runs = dict[str, list[float]]
@@ -31,11 +34,19 @@ def percentile(ordered: list[float], share: float) -> float:
     return ordered[min(len(ordered) - 1, int(share * len(ordered)))]
 
 
+def long_flow(commands: int) -> list[bytes]:
+    """The standard flow over and over, under new ids."""
+    flow = standard_flow()
+    again = ((id + lap * len(flow), buys, price, size) for lap in count() for id, buys, price, size in flow)
+    return order_frames(list(islice(again, commands)))
+
+
 def fixed_rates() -> Iterator[Figure]:
     runs: Runs = {}
     for rate in RATES:
-        with servers.venue() as venue, Line(venue.address(), "BRK1") as line:
-            runs[str(rate)] = on_schedule(line, standard_frames()[: rate * SECONDS], rate)
+        frames = long_flow(rate * SECONDS)
+        with quoted_venue() as venue, Line(venue.address(), "BRK1") as line:
+            runs[str(rate)] = on_schedule(line, frames, rate)
     runs |= _with_a_million_resting()
     for name, delays in runs.items():
         delays.sort()
@@ -45,21 +56,22 @@ def fixed_rates() -> Iterator[Figure]:
 
 
 def _with_a_million_resting() -> Runs:
-    frames, count = standard_frames(), LARGE_RATE * SECONDS
+    first = LARGE_RATE * SECONDS
+    frames = long_flow(3 * first)
     resting = [order_frame(id, product + 1, *terms) for id, product, *terms in resting_orders(LARGE_OPTIONS)]  # type: ignore[arg-type]
-    with servers.venue(LARGE_OPTIONS + 1, journal="journal.snapshot_commands = 1000000000") as venue:
+    with quoted_venue(LARGE_OPTIONS + 1, journal="journal.snapshot_commands = 1000000000") as venue:
         with Line(venue.address(), "BRK2") as line:
             saturate({line: resting}, IN_FLIGHT)
         with Line(venue.address(), "BRK1") as line:
-            quiet = on_schedule(line, frames[:count], LARGE_RATE)
+            quiet = on_schedule(line, frames[:first], LARGE_RATE)
         command = [sys.executable, "-P", "-m", "primebook", "admin", "--url", venue.address("admin"), "snapshot"]
         during: list[float] = []
         with (
             servers.process("nice", *command, stdout=subprocess.DEVNULL) as request,
             Line(venue.address(), "BRK1") as line,
         ):
-            while request.poll() is None and count + len(during) < len(frames):
-                during += on_schedule(line, frames[count + len(during) :][: LARGE_RATE // 2], LARGE_RATE)
+            while request.poll() is None and first + len(during) < len(frames):
+                during += on_schedule(line, frames[first + len(during) :][: LARGE_RATE // 2], LARGE_RATE)
             venue.logged("snapshot taken")
     return {f"{LARGE_RATE}_million": quiet, f"{LARGE_RATE}_million_snapshot": during}
 
@@ -84,10 +96,10 @@ def _plot(runs: Runs) -> None:
 def timers() -> Iterator[Figure]:
     """Lateness is seen from outside: from the deadline until the member has the auction's end in hand."""
     with servers.venue() as venue:
-        rate = order_rate(venue) / 2
-    frames = standard_frames()
+        rate = order_rate(venue) / 2 - SIDES_PER_SECOND
+    frames = long_flow(int(rate * SECONDS))
     with (
-        servers.venue(AUCTIONS + 1) as venue,
+        quoted_venue(AUCTIONS + 1) as venue,
         Line(venue.address(), "BRK1") as load,
         Line(venue.address(), "BRK2") as broker,
     ):
@@ -98,7 +110,8 @@ def timers() -> Iterator[Figure]:
     late = sorted(_lateness(broker))
     if late[0] < 0:
         raise RuntimeError(f"an auction ended {-late[0]:.3f} ms early")
-    yield Figure("timer_late_p99_ms", percentile(late, 0.99), f"{len(late)} auctions at {rate:,.0f} commands a second")
+    detail = f"{len(late):,} auctions among {rate:,.0f} commands and {SIDES_PER_SECOND:,} quote sides a second"
+    yield Figure("timer_late_p99_ms", percentile(late, 0.99), detail)
 
 
 def _run_auctions(broker: Line, interval: float) -> None:

@@ -9,7 +9,7 @@ from typing import Self
 
 from flows import Action
 from primebook import Origin, Side, TimeInForce
-from primebook.wire import orders, packets, sesm
+from primebook.wire import codec, orders, packets, sesm
 
 SEND_SECONDS_MIN = 0.0002  # a sender that woke for every order would take a whole core from the venue
 ANSWERS = (b"OA", b"QR")
@@ -20,13 +20,13 @@ def order_frames(flow: list[Action], product: int = 1) -> list[bytes]:
 
 
 def cancel_frame(target: int) -> bytes:
-    return sesm.unsequenced(orders.CancelOrder(0, "", target).encode())
+    return sesm.unsequenced(codec.encode(orders.CancelOrder(0, "", target)))
 
 
 def order_frame(id: int, product: int, buys: bool, price: int, size: int, origin: Origin = Origin.CUSTOMER) -> bytes:
     terms = (origin, TimeInForce.DAY, False, False, False, "")
     return sesm.unsequenced(
-        orders.NewOrder(id, "", product, Side.BUY if buys else Side.SELL, size, price, *terms).encode()
+        codec.encode(orders.NewOrder(id, "", product, Side.BUY if buys else Side.SELL, size, price, *terms))
     )
 
 

@@ -11,17 +11,14 @@ from statistics import median
 import servers
 from flows import make_flow, standard_flow
 from load import Line, cancel_frame, order_frame, order_frames, round_trips, saturate
+from makers import QUOTED_OPTIONS, bulk_frames
 from measuring import Figure, interleaved, ratio
 from primebook import Origin
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.journal.sqlite import FILE_NAME
-from primebook.wire import mei, sesm
-from strategies import bulk
 
 IN_FLIGHT = 1000
-QUOTED_OPTIONS = 10_000
-BULKS_EACH = 400  # which covers every option once
 ROUND_TRIPS = 2000
 BROKERS = ("BRK1", "BRK2")
 MIXED_OPTIONS = 100
@@ -101,18 +98,6 @@ def mixed_frames() -> list[list[bytes]]:
         else:
             broker, id = entered[product, order]
             frames[broker].append(cancel_frame(id))
-    return frames
-
-
-def bulk_frames(chance: random.Random, in_order: bool) -> list[bytes]:
-    products = list(range(1, QUOTED_OPTIONS + 1))
-    if not in_order:
-        chance.shuffle(products)
-    frames = []
-    for id in range(BULKS_EACH):
-        sides = bulk(chance, products[25 * id : 25 * id + 25])
-        entries = [mei.QuoteEntry(each.option, each.price or 0, each.size, each.side) for each in sides]
-        frames.append(sesm.unsequenced(mei.BulkQuote(id, "", 0, len(entries), entries).encode()))
     return frames
 
 
