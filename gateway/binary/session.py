@@ -15,9 +15,7 @@ from ..order_entry import OrderEntry
 
 SECOND: Final = 1_000_000_000
 HOUR: Final = 3600 * SECOND
-
-
-BLANK: Final = 0x2020_2020
+BLANK: Final = 0x2020_2020  # an MPID of four spaces
 
 
 @final
