@@ -16,7 +16,8 @@ LINKED = ("config", "engine", "feeds", "gateway")  # top-level folders that inst
 
 # A folder stands for every module in it, however deep.
 TRADING_PATH = """
-    terms.py engine gateway feeds transport wire/codec.py wire/generated wire/mach.py wire/sesm.py wire/values.py
+    by_id.py terms.py engine gateway feeds transport
+    wire/codec.py wire/generated wire/mach.py wire/sesm.py wire/values.py
     journal/batch_body.py journal/packing.py journal/records.py
     runtime/clock.py runtime/sequencer.py admin/digest.py
 """
@@ -77,8 +78,8 @@ if "bdist_wheel" in sys.argv and can_build():
 
     options = ["--config-file=", "--strict", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *compiled_modules()], opt_level="2", debug_level="0", group_name="primebook")
-    # The first makes calls within the library direct. The second spreads the work over every core.
-    flags = [flag for flag in ("-fvisibility=hidden", "-flto=auto") if can_build(flag)]
+    # Two make calls direct, within the library and out of it. The last spreads the work over every core.
+    flags = [flag for flag in ("-fvisibility=hidden", "-fno-plt", "-flto=auto") if can_build(flag)]
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *flags]
         extension.extra_link_args = [*flags, "-O2"]

@@ -38,7 +38,7 @@ def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[t
         for option in list(exchange.options.values()):
             top = BytesWriter()
             messages.top_of(top, nanoseconds, option)
-            yield channel.sequence_of("Q", option.id), top.getvalue()
+            yield channel.sequence_of_top(option.id), top.getvalue()
     elif type == "C":
         for strategy in list(exchange.strategies.values()):
             yield (

@@ -17,7 +17,7 @@ from ..state.option import Option
 from ..state.order import Order, Quote
 from ..state.ticks import on_tick
 from ..terms import MAX_SIZE, Cause, Kind, Reason
-from . import requote
+from . import prefetch, requote
 
 
 @final
@@ -38,6 +38,8 @@ def bulk_quote(exchange: Exchange, command: Quotes) -> None:
     first_serial = exchange.last_serial + 1
     exchange.last_serial += len(entries)
     exchange.accept(member.name, id, first_serial)
+    if prefetch.is_worthwhile(member, entries):
+        prefetch.prefetch(member, entries)
     position = 0
     while position < len(entries):
         if not _is_two_sided(entries, position):
@@ -115,7 +117,8 @@ def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entr
 
 
 def new_quote(member: Member, option: Option) -> Quote:
-    quote = member.quotes_by_option[option.id] = Quote(option)
+    quote = Quote(option)
+    member.quotes_by_option.add(quote)
     member.quotes.setdefault(option.option_class.underlying, []).append(quote)
     return quote
 

@@ -31,7 +31,7 @@ def close_day(exchange: Exchange, command: CloseDay) -> None:
             [order for order in member.orders.values() if order.time_in_force is not TimeInForce.GTC],
             Cause.CLOSE,
         )
-        member.quotes, member.quotes_by_option = {}, {}
+        member.forget_quotes()
     for option in exchange.options.values():
         option.away_bids, option.away_offers = {}, {}
         option.refresh_away()
@@ -53,7 +53,7 @@ def _write_off_routes(exchange: Exchange) -> None:
 def _delist(exchange: Exchange, options: list[Option]) -> None:
     for option in options:
         withdraw(exchange, option.bids.orders() + option.offers.orders(), Cause.EXPIRED)
-        del exchange.options[option.id]
+        exchange.options.remove(option.id)
         exchange.events.append(
             Listed(option.series, option.option_class.ticks, option.option_class.priority_width, False)
         )
@@ -104,7 +104,7 @@ def _announce_instruments(exchange: Exchange) -> None:
 
 def _carry_over(exchange: Exchange, member: Member) -> None:
     orders = list(member.orders.values())
-    member.quotes, member.quotes_by_option = {}, {}  # empty ones, made by quotes that came while it was closed
+    member.forget_quotes()  # empty ones, made by quotes that came while it was closed
     member.orders, member.used_ids, member.locks, member.engagements = {}, UsedIds({}), {}, {}
     for order in orders:
         member.add(order)

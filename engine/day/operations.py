@@ -38,7 +38,8 @@ def list_series(exchange: Exchange, command: ListSeries) -> None:
     if option_class is None or series.id in exchange.options:
         exchange.reject("", 0, Reason.UNKNOWN_INSTRUMENT if option_class is None else Reason.DUPLICATE_ID)
         return
-    option = exchange.options[series.id] = Option(series, option_class)
+    option = Option(series, option_class)
+    exchange.options.add(option)
     option_class.options.append(option)
     exchange.last_product = max(exchange.last_product, series.id)
     exchange.events.append(listing(option))

@@ -48,7 +48,8 @@ def _instruments(exchange: Exchange, state: schema.SavedExchange) -> None:
         option_class = exchange.classes[underlying] = OptionClass(underlying, settings)
         option_class.phase = Phase.HALTED if halted else Phase.OPEN
     for series, bids, offers in state.options:
-        option = exchange.options[series.id] = Option(series, exchange.classes[series.underlying])
+        option = Option(series, exchange.classes[series.underlying])
+        exchange.options.add(option)
         option.option_class.options.append(option)
         option.away_bids = {name: AwaySide(price, size) for name, price, size in bids}
         option.away_offers = {name: AwaySide(price, size) for name, price, size in offers}

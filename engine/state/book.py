@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, final
+from typing import TYPE_CHECKING, Final, final
 
 from sortedcontainers import SortedList
 
+from primebook.by_id import Numbered
 from primebook.terms import Side
 
 from ..events import Best
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from .option import OptionClass
     from .route import RouteTimer
 
+_NONE_MANAGED: Final[dict[int, Order]] = {}  # shared by the many sides that never have any
+
 
 @final
 class BookSide(Ladder):
@@ -27,7 +30,7 @@ class BookSide(Ladder):
         self.book = book
         self.name = Side.BUY if buys else Side.SELL
         self.away = self.missing
-        self.managed: dict[int, Order] = {}  # by serial
+        self.managed = _NONE_MANAGED  # by serial
         self.route_timer: RouteTimer | None = None
         self.triggers: SortedList[tuple[int, int]] | None = None  # see `complex.triggers`
         self.nearest_trigger = MISSING
@@ -96,6 +99,8 @@ class BookSide(Ladder):
             level.display(order, order.left)
             order.displayed_at = level
         order.managed = True
+        if not self.managed:
+            self.managed = {}
         self.managed[order.serial] = order
 
     def top_change(self, arrival: Order | None) -> Best | None:
@@ -121,7 +126,7 @@ class BookSide(Ladder):
         return Best(price if size else 0, size, customer_size, public, led)
 
 
-class Book:
+class Book(Numbered):
     def __init__(self, id: int, option_class: OptionClass, is_complex: bool) -> None:
         self.id = id
         self.option_class = option_class

@@ -2,6 +2,7 @@
 
 from typing import final
 
+from primebook.by_id import ById
 from primebook.terms import Origin, Side
 
 from ..events import (
@@ -39,7 +40,7 @@ class Exchange:
         self.closed_at = 0
         self.closed_date = ""  # of the latest day to have closed
         self.classes: dict[str, OptionClass] = {}
-        self.options: dict[int, Option] = {}
+        self.options: ById[Option] = ById()
         self.strategies: dict[int, Strategy] = {}
         self.members: dict[str, Member] = {}
         self._latest_member: Member | None = None  # requests come in runs

@@ -41,7 +41,7 @@ class Level:
 
     def join(self, order: Order) -> None:
         ahead = self.last_customer if order.customer else self.last
-        while ahead is not None and ahead.customer == order.customer and ahead.place > order.place:
+        while ahead is not None and ahead.place > order.place and ahead.customer == order.customer:
             ahead = ahead.ahead
         behind = self.first if ahead is None else ahead.behind
         self._link(ahead, order)

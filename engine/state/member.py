@@ -3,6 +3,8 @@
 from collections import deque
 from typing import Final, final
 
+from primebook.by_id import ById
+
 from ..terms import MILLISECOND
 from .order import MISSING, Order, Quote
 from .used_ids import UsedIds
@@ -38,7 +40,7 @@ class Member:
         self.name = name
         self.orders: dict[int, Order] = {}  # live orders and responses, by the member's id
         self.quotes: dict[str, list[Quote]] = {}  # by class
-        self.quotes_by_option: dict[int, Quote] = {}
+        self.quotes_by_option: ById[Quote] = ById()
         self.used_ids = UsedIds({})
         self.killed = False
         self.size_max = MISSING
@@ -51,6 +53,9 @@ class Member:
     def add(self, order: Order) -> None:
         self.used_ids.add(order.id)
         self.orders[order.id] = order
+
+    def forget_quotes(self) -> None:
+        self.quotes, self.quotes_by_option = {}, ById()
 
     def has_priority_quote(self, option: int) -> bool:
         quote = self.quotes_by_option.get(option)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import mypyc_attr
 
+from primebook.by_id import Numbered
 from primebook.terms import Origin, TimeInForce
 
 from ..events import Party
@@ -31,11 +32,14 @@ class Order:
     def __init__(
         self, member: Member, id: int, serial: int, kind: Kind, origin: Origin, side: BookSide, size: int, limit: int
     ) -> None:
+        # What a neighbour in the queue reads comes first, so that it is in one line of the processor's cache.
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        self.place = serial  # in time: lower is earlier
         self.member = member
         self.id = id
         self.index = 0
         self.serial = serial
-        self.place = serial  # in time: lower is earlier
         self.kind = kind
         self.origin = origin
         self.side = side
@@ -56,8 +60,6 @@ class Order:
         self.quote: Quote | None = None
         self.level: Level | None = None  # where it is booked
         self.displayed_at: Level | None = None  # where it is displayed
-        self.ahead: Order | None = None
-        self.behind: Order | None = None
 
     def is_market(self) -> bool:
         return self.limit == self.side.market
@@ -75,10 +77,11 @@ class Order:
 
 
 @final
-class Quote:
+class Quote(Numbered):
     """One market maker's standing quote in one option."""
 
     def __init__(self, option: Option) -> None:
+        self.id = option.id
         self.option = option
         self.bid: Order | None = None
         self.offer: Order | None = None

@@ -3,6 +3,8 @@
 from math import gcd
 from typing import Final, final
 
+from primebook.by_id import ById
+
 from ..record import Legs
 from .book import Book, BookSide
 from .option import Option
@@ -56,7 +58,7 @@ def canonical(legs: Legs) -> Legs:
     return [(option, -ratio if reverse else ratio) for option, ratio in sorted(legs)]
 
 
-def is_valid(legs: Legs, options: dict[int, Option]) -> bool:
+def is_valid(legs: Legs, options: ById[Option]) -> bool:
     ids, ratios = {option for option, _ in legs}, [abs(ratio) for _, ratio in legs]
     if not LEGS_MIN <= len(ids) == len(legs) <= LEGS_MAX or not all(id in options for id in ids):
         return False

@@ -7,7 +7,7 @@ import pytest
 from primebook import Origin, Side
 from primebook.engine import commands
 from primebook.engine.commands import QuoteEntry
-from primebook.engine.continuous import requote
+from primebook.engine.continuous import prefetch, requote
 from primebook.engine.core import Engine, is_compiled
 from primebook.engine.record import Series
 from primebook.engine.settings import Settings
@@ -53,3 +53,29 @@ def test_moving_in_place_changes_no_event_and_no_state(seed, monkeypatch):
     assert 100 < sum(moved) < len(moved) - 100
     monkeypatch.setattr(requote, "try_in_place", lambda *_: False)
     assert play(seed) == in_place
+
+
+def test_a_large_market_takes_a_bulk_as_it_takes_its_quotes_one_by_one():
+    """Only a large market reads ahead. Product IDs that share their low bits are found like any others."""
+    chance = random.Random(1)
+    products = [*range(1, prefetch.QUOTES_THAT_STAY_CACHED + 100), *range(2**16, 2**22, 2**16)]
+    listing = [commands.ListSeries(Series(id, "XYZ", "XYZ", "2069-07-16", id, True)) for id in products]
+    order = products + chance.choices([*products[-100:], 2**23], k=500)
+    quotes = [
+        [QuoteEntry(id, side, 280 + way * chance.randint(-1, 5), 9) for side, way in [(Side.BUY, -1), (Side.SELL, 1)]]
+        for id in order
+    ]
+
+    def books(per_bulk):
+        engine = Engine()
+        for command in OPENING[:2] + listing:
+            engine.apply(0, command)
+        for start in range(0, len(quotes), per_bulk):
+            engine.apply(0, commands.Quotes("M0", 1, [side for each in quotes[start:][:per_bulk] for side in each]))
+        options = engine.exchange.options
+        return [
+            [(o.limit, o.place) for o in options.get(id).bids.orders() + options[id].offers.orders()] for id in products
+        ]
+
+    assert all(in_bulks := books(25))
+    assert in_bulks == books(1)
