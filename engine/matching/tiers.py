@@ -64,10 +64,14 @@ class Pool:
             self.give(claim.order, claim.size, claim.why(rule, self.left, 0))
 
     def pro_rata(self, claims: list[Claim], rule: Rule) -> None:
+        self.pro_rata_of(claims, total_size(claims), rule)
+
+    def pro_rata_of(self, claims: list[Claim], total: int, rule: Rule) -> None:
+        """`total` is the size of the whole group. Those of it that are too small to get any need not be in `claims`."""
         if not claims or not self.left:
             return
-        pool, total = self.left, total_size(claims)
-        share_pro_rata(pool, claims)
+        pool = self.left
+        share_pro_rata(pool, claims, total)
         for claim in claims:
             if claim.share:
                 self.give(claim.order, claim.share, claim.why(rule, pool, total))
@@ -89,9 +93,8 @@ def auction_claim(order: Order, auction: Auction) -> Claim:
     return Claim(order, min(order.left, auction.size) if order.in_auction else order.left)
 
 
-def share_pro_rata(pool: int, claims: list[Claim]) -> None:
+def share_pro_rata(pool: int, claims: list[Claim], total: int) -> None:
     """514(c)(2): shares by size, rounded down. Odd contracts go to the largest, and of equals to the earliest."""
-    total = total_size(claims)
     odd = min(pool, total)
     for claim in claims:
         claim.share = claim.size if pool >= total else pool * claim.size // total
@@ -128,11 +131,11 @@ def share_level(level: Level, size: int, lead: str | None) -> Pool:
         pool.give(order, order.left, Why(Rule.CUSTOMER, pool.left, order.left))
         order = order.behind
     if order is not None and pool.left:
-        others = []
+        tiers = _Tiers()
         while order is not None:
-            others.append(order)
+            tiers.add(order)
             order = order.behind
-        _share_after_customers(pool, others, lead)
+        tiers.share(pool, level.size - (size - pool.left), lead)
     return pool
 
 
@@ -140,21 +143,32 @@ def share_orders(orders: list[Order], size: int) -> Pool:
     """The same tiers, without a lead, for some of the orders at a price."""
     pool = Pool(size)
     pool.in_time_order(real_claims([order for order in orders if order.customer]), Rule.CUSTOMER)
-    _share_after_customers(pool, [order for order in orders if not order.customer], None)
+    tiers, others = _Tiers(), [order for order in orders if not order.customer]
+    for order in others:
+        tiers.add(order)
+    tiers.share(pool, sum([order.left for order in others]), None)
     return pool
 
 
-def _share_after_customers(pool: Pool, orders: list[Order], lead: str | None) -> None:
-    priority: list[Claim] = []
-    professional: list[Claim] = []
-    for order in orders:
-        (priority if order.is_priority_quote() else professional).append(Claim(order, order.left))
-    position = _lead_position(priority, lead)
-    if position is None:
-        pool.pro_rata(priority, Rule.PRIORITY)
-    else:
-        _share_with_lead(pool, priority, position)
-    pool.pro_rata(professional, Rule.PROFESSIONAL)
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class _Tiers:
+    """Those who come after the customers."""
+
+    def __init__(self) -> None:
+        self.priority: list[Claim] = []
+        self.professional: list[Claim] = []
+
+    def add(self, order: Order) -> None:
+        (self.priority if order.is_priority_quote() else self.professional).append(Claim(order, order.left))
+
+    def share(self, pool: Pool, total: int, lead: str | None) -> None:
+        position = _lead_position(self.priority, lead)
+        if position is None:
+            pool.pro_rata(self.priority, Rule.PRIORITY)
+        else:
+            _share_with_lead(pool, self.priority, position)
+        pool.pro_rata_of(self.professional, total - total_size(self.priority), Rule.PROFESSIONAL)
 
 
 def _lead_position(priority: list[Claim], lead: str | None) -> int | None:
@@ -169,7 +183,7 @@ def _share_with_lead(pool: Pool, priority: list[Claim], position: int) -> None:
     """514(g): the lead gets its pro rata share or its percentage, whichever is more."""
     lead, others = priority[position], priority[:position] + priority[position + 1 :]
     percent = LEAD_PERCENT_AGAINST_ONE if len(others) == 1 else LEAD_PERCENT_AGAINST_MORE
-    share_pro_rata(pool.left, priority)
+    share_pro_rata(pool.left, priority, total_size(priority))
     share = min(lead.size, max(lead.share, pool.left * percent // 100))
     pool.give(lead.order, share, Why(Rule.LEAD, pool.left, lead.size, total_size(priority), percent, len(others)))
     pool.pro_rata(others, Rule.PRIORITY)
