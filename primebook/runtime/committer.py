@@ -17,6 +17,7 @@ from primebook.transport.history import Chunk
 from primebook.transport.outbox import Outbox
 
 BATCH_COMMANDS_MAX = 2000
+FILL_SECONDS = 0.0015  # between two batches of a busy venue, unless a timer fires
 
 
 class Commit(NamedTuple):
@@ -47,9 +48,14 @@ class Committer:
         self._new_profile: Profile | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due = NEVER
+        self._more_is_coming = False
+        self._filling_since = 0.0
 
     def has_room(self) -> bool:
         return self.sequencer.batch.count < BATCH_COMMANDS_MAX
+
+    def expect_more(self) -> None:
+        self._more_is_coming = True
 
     def keep_schedule(self) -> None:
         self.sequencer.keep_schedule()
@@ -70,6 +76,8 @@ class Committer:
             while True:
                 self._set_timer()
                 await self._wanted.wait()
+                while self._should_fill():
+                    await asyncio.sleep(0)
                 self._wanted.clear()
                 waiters, self._waiters = self._waiters, []
                 await self._commit()
@@ -80,7 +88,14 @@ class Committer:
             if self._timer is not None:
                 self._timer.cancel()
 
+    def _should_fill(self) -> bool:
+        """Short turns let answers out promptly. This keeps batches large, since a commit costs many commands."""
+        expected, self._more_is_coming = self._more_is_coming, False
+        in_time = time.perf_counter() < self._filling_since + FILL_SECONDS
+        return expected and in_time and not self.sequencer.timer_has_fired
+
     async def _commit(self) -> None:
+        self._filling_since = time.perf_counter()
         body = self.sequencer.take_batch()
         deliveries = self.outbox.seal()
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]

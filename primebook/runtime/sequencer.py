@@ -24,6 +24,7 @@ class Sequencer(CommandStream):
         self.time = engine.exchange.now
         self.sinks: list[Sink] = []
         self.batch = BatchBody()  # what is not yet on its way to the journal
+        self.timer_has_fired = False  # in that batch
         # The schedule, which `Scheduler` keeps up to date.
         self.closes_at = NEVER
         self.opens_at = NEVER
@@ -67,6 +68,7 @@ class Sequencer(CommandStream):
     def _tick(self, time: int) -> None:
         if self.exchange.timers.deadline <= time:
             self.submit_at(time, TICK, None)
+            self.timer_has_fired = True
 
     def submit_at(self, time: int, command: Command, asker: Asker | None) -> list[Event]:
         self.check_whole()
@@ -102,7 +104,7 @@ class Sequencer(CommandStream):
 
     def take_batch(self) -> BatchBody:
         self.check_whole()
-        batch, self.batch = self.batch, BatchBody()
+        batch, self.batch, self.timer_has_fired = self.batch, BatchBody(), False
         for sink in self.sinks:
             sink.end_batch()
         return batch

@@ -17,7 +17,7 @@ from primebook.transport.timing import CHECK_SECONDS
 if TYPE_CHECKING:
     from primebook.transport.sesm_connection import SesmConnection
 
-TURN_SECONDS = 0.002
+TURN_SECONDS = 0.0005
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,9 @@ class Committer(Protocol):
 
     def has_room(self) -> bool:
         """Whether the open batch can take more."""
+
+    def expect_more(self) -> None:
+        """More requests are waiting for their turn, so the open batch may as well wait for them."""
 
     def keep_schedule(self) -> None:
         """Close or open the day if it is time. Call it between requests."""
@@ -136,7 +139,10 @@ class Listener:
             connection.queued = False
             if connection.serve():
                 self.enqueue(connection)
-        self._turn = asyncio.get_running_loop().call_soon(self._take_turn) if self.ready else None
+        self._turn = None
+        if self.ready:
+            self.committer.expect_more()
+            self._turn = asyncio.get_running_loop().call_soon(self._take_turn)
 
     async def _wait_for_room(self) -> None:
         await self.committer.flush()
