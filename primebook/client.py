@@ -121,7 +121,7 @@ class MemberClient:
         account: str = "",
     ) -> int:
         """Enter an order. A `limit` of None is a market order."""
-        id = self.next_id()
+        id = self._ids.take()
         terms = (origin, time_in_force, iso, do_not_route, False, account)
         await self._ask(orders.NewOrder(id, self._mpid, product, side, size, limit, *terms))
         return id
@@ -287,7 +287,8 @@ class MemberClient:
         return cast(orders.ClockTime, await self._ask(orders.AdvanceClock(self.next_id(), self._mpid, milliseconds)))
 
     async def _ask(self, request: Message) -> Message:
-        answer = await self.request(request)
+        self._usage.check_entered()
+        answer = await self._session.request(request.id, request)  # type: ignore[attr-defined]
         if isinstance(answer, orders.Rejected):
             raise RequestRejected(answer.reason, answer.detail)
         return answer

@@ -23,7 +23,10 @@ class Inbox(Generic[Item]):
         self._error: PrimebookError | None = None
 
     def put(self, item: Item) -> None:
-        self.put_all([item])
+        if 0 < len(self._items) < UNREAD_MAX:
+            self._items.append(item)
+        else:
+            self.put_all([item])
 
     def put_all(self, items: list[Item]) -> None:
         room = UNREAD_MAX - len(self._items)

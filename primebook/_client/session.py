@@ -1,8 +1,7 @@
 """A member's session with one gateway: requests matched to their answers, and reference data kept up to date."""
 
 import asyncio
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Awaitable, Callable
 
 from primebook._client.ids import FreeIds
 from primebook._client.link import Link, LinkObserver, Login
@@ -50,24 +49,33 @@ class GatewaySession(LinkObserver):
         self._settled = asyncio.Event()  # the link has come up, or has failed for good
 
     async def open(self) -> None:
+        self._loop = asyncio.get_running_loop()
         await self.link.open()
 
-    async def request(self, id: int, request: Message) -> Message:
+    def request(self, id: int, request: Message) -> Awaitable[Message]:
         """Send a request, once the link is up, and return its answer."""
         data = codec.encode(request)
+        if self._error is None and self.link.is_up:
+            return self._send(id, request, data)
+        return self._send_later(id, request, data)
+
+    async def _send_later(self, id: int, request: Message, data: bytes) -> Message:
         while self._error is None and not self.link.is_up:
             self._settled.clear()
             await self._settled.wait()
         if self._error is not None:
             raise self._error
+        return await self._send(id, request, data)
+
+    def _send(self, id: int, request: Message, data: bytes) -> asyncio.Future[Message]:
         if id in self._waiting:
             raise ValueError(f"request {id} is still waiting for its answer")
         if len(self._waiting) >= REQUESTS_IN_FLIGHT_MAX:
             raise PrimebookError(f"{REQUESTS_IN_FLIGHT_MAX:,} requests are waiting for their answers")
-        answer: asyncio.Future[Message] = asyncio.get_running_loop().create_future()
+        answer: asyncio.Future[Message] = self._loop.create_future()
         self._waiting[id] = (request, answer)
         self.link.send(data)
-        return await answer
+        return answer
 
     async def close(self) -> None:
         self._fail(Disconnected("the client was closed"))
@@ -81,7 +89,7 @@ class GatewaySession(LinkObserver):
         if report is None:
             return
         kind = type(report)
-        id = cast(orders.Accepted, report).id if kind in _IDENTIFIED else 0
+        id: int = report.id if kind in _IDENTIFIED else 0  # type: ignore[attr-defined]
         if kind is not orders.Rejected:
             self._ids.note_used(id)
         if kind in _ANSWERS and id in self._waiting:
