@@ -19,6 +19,7 @@ from primebook.engine.commands import Cancel, Command, NewOrder, QuoteEntry, Quo
 from primebook.engine.events import Trade
 from primebook.terms import Origin, Side
 
+TIERS = (Origin.MM, Origin.CUSTOMER, Origin.FIRM)
 Book = Callable[[list[Action]], tuple[float, int | None]]  # the seconds taken, and the volume if comparable
 
 
@@ -88,28 +89,22 @@ def run_uncompiled(flow: list[Action]) -> tuple[float, int]:
 
 def run_three_tiers(flow: list[Action]) -> tuple[float, None]:
     """A third of the orders are customers', a third are firms', and a third become two-sided quotes of 50 makers."""
-    apply, fills = open_engine().apply, []
+    apply, buy, sell, fills = open_engine().apply, Side.BUY, Side.SELL, []
+    terms = [
+        (f"M{id % 50}" if id % 3 == 0 else "", (abs(price - MIDDLE) or 1 + id % 20) % 21, TIERS[id % 3])
+        for id, _, price, _ in flow
+    ]
+    command: Command
     began = time.perf_counter()
-    for id, buys, price, size in flow:
-        command: Command = Cancel("A", 0, id)
-        if id % 3 == 0:
-            half = abs(price - MIDDLE) or 1 + id % 20
-            command = Quotes(
-                f"M{id % 50}",
-                id,
-                [QuoteEntry(1, Side.BUY, MIDDLE - half % 21, 10), QuoteEntry(1, Side.SELL, MIDDLE + 1 + half % 21, 10)],
-            )
-        elif size:
-            command = NewOrder(
-                "A",
-                id,
-                1,
-                Side.BUY if buys else Side.SELL,
-                size,
-                price,
-                Origin.CUSTOMER if id % 3 == 1 else Origin.FIRM,
-            )
-        fills += [event.size for event in apply(TIME, command) if type(event) is Trade]
+    for (id, buys, price, size), (maker, half, origin) in zip(flow, terms):
+        if maker:
+            entries = [QuoteEntry(1, buy, MIDDLE - half, 10), QuoteEntry(1, sell, MIDDLE + 1 + half, 10)]
+            command = Quotes(maker, id, entries)
+        else:
+            command = NewOrder("A", id, 1, buy if buys else sell, size, price, origin) if size else Cancel("A", 0, id)
+        for event in apply(TIME, command):
+            if type(event) is Trade:
+                fills.append(event.size)
     return time.perf_counter() - began, None
 
 
