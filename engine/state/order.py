@@ -77,6 +77,7 @@ class Order:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Quote(Numbered):
     """One market maker's standing quote in one option."""
 

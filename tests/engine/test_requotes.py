@@ -72,10 +72,8 @@ def test_a_large_market_takes_a_bulk_as_it_takes_its_quotes_one_by_one():
             engine.apply(0, command)
         for start in range(0, len(quotes), per_bulk):
             engine.apply(0, commands.Quotes("M0", 1, [side for each in quotes[start:][:per_bulk] for side in each]))
-        options = engine.exchange.options
-        return [
-            [(o.limit, o.place) for o in options.get(id).bids.orders() + options[id].offers.orders()] for id in products
-        ]
+        options = map(engine.exchange.options.get, products)
+        return [[(order.limit, order.left) for order in each.bids.orders() + each.offers.orders()] for each in options]
 
     assert all(in_bulks := books(25))
     assert in_bulks == books(1)
