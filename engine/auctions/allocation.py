@@ -165,7 +165,7 @@ def _step_around_customer(walk: Walk, interest: Interest, wanted: int) -> None:
     bids = walk.own.find(interest.price)
     if bids is None or interest.price == walk.auction.stop:
         return
-    customer_size = sum([order.left for order in bids.orders() if order.customer])
+    customer_size = bids.customer_size(interest.real_size + 1)
     if customer_size and interest.real_size < wanted + customer_size:
         last = walk.steps[-1]
         last.price = walk.own.cent_better(last.price)

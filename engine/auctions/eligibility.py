@@ -98,4 +98,7 @@ def _is_behind_book(own: BookSide, stop: int) -> bool:
     level = own.displayed_level()
     if level is None or own.better(stop, level.price):
         return False
-    return any(order.kind is not Kind.QUOTE for order in level.orders())
+    order = level.first
+    while order is not None and order.kind is Kind.QUOTE:
+        order = order.behind
+    return order is not None

@@ -6,12 +6,13 @@ from ..complex import handling as complex_orders
 from ..events import AuctionEnded
 from ..matching.execution import execute, furthest_price, next_level, take_level
 from ..matching.handling import handle
-from ..matching.tiers import Pool, real_claims
+from ..matching.tiers import Pool, ranked_claims
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.ladder import Level
-from ..state.order import Order, place_of
+from ..state.long_queue import Ranking
+from ..state.order import Order
 from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
 from . import solicitation
 from .allocation import Walk, allocate
@@ -88,9 +89,12 @@ def _fill_locked_customers(exchange: Exchange, auction: Auction) -> None:
     own = auction.agency.side
     for level in auction.responses.levels_to(own.best_price()):
         bids = own.find(level.price)
-        while level.size and bids is not None and bids.first is not None and bids.first.customer:
+        if bids is None or bids.last_customer is None:
+            continue
+        responses = Ranking(level, level.orders())
+        while level.size and bids.first is not None and bids.first.customer:
             customer = bids.first
-            pool = _share_responses(level.orders(), customer.left, Rule.LOCKED_CUSTOMER)
+            pool = _share_responses(level, responses, customer.left, Rule.LOCKED_CUSTOMER)
             execute(exchange, customer, pool, level.price, Context.BOOK, auction.id)
 
 
@@ -99,7 +103,7 @@ def _take_leftover_responses(exchange: Exchange, auction: Auction, buy: Order) -
     for level in auction.responses.levels_to(furthest_price(buy)):
         while buy.left and (offers := next_level(buy)) is not None and _goes_first(exchange, offers, level.price):
             take_level(exchange, buy, offers)
-        pool = _share_responses(level.orders(), buy.left, Rule.LEFTOVER_RESPONSE)
+        pool = _share_responses(level, Ranking(level, level.orders()), buy.left, Rule.LEFTOVER_RESPONSE)
         execute(exchange, buy, pool, level.price, Context.SWEEP if buy.iso else Context.BOOK, auction.id)
 
 
@@ -110,8 +114,8 @@ def _goes_first(exchange: Exchange, offers: Level, response_price: int) -> bool:
     return offers.last_customer is not None and not exchange.legacy.leftover_responses_pass_customers
 
 
-def _share_responses(responses: list[Order], size: int, rule: Rule) -> Pool:
+def _share_responses(level: Level, responses: Ranking, size: int, rule: Rule) -> Pool:
     pool = Pool(size)
-    pool.pro_rata(real_claims(sorted(responses, key=place_of)), rule)
+    pool.pro_rata_of(ranked_claims(responses, [], size, level.size), level.size, rule)
     note_raised(pool)
     return pool

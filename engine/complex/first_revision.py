@@ -58,7 +58,7 @@ def _can_trade_at(strategy: Strategy, side: BookSide, limit: int) -> bool:
 def _units_first(order: Order, market: LegMarket, price: NetPrice | None, levels: list[Level]) -> int:
     if price is not None and order.side.better(market.price, price.net):
         return 0
-    units = market.units_with_customers() if any(level.price == market.price for level in levels) else 0
+    units = market.units_with_customers(order.left) if any(level.price == market.price for level in levels) else 0
     return units if units or (price is not None and price.net == market.price) else market.units
 
 

@@ -7,6 +7,7 @@ from ..matching.tiers import share_level
 from ..state.book import BookSide, shrink
 from ..state.exchange import Exchange
 from ..state.ladder import Level
+from ..state.option import Option
 from ..state.order import Order
 from ..state.strategy import Strategy
 from ..terms import Context
@@ -22,28 +23,32 @@ class LegMarket:
         self.price = sum([leg.ratio * level.price for leg, level in zip(strategy.legs, levels)])
         self.units = min([level.size // leg.contracts for leg, level in zip(strategy.legs, levels)])
 
-    def units_with_customers(self) -> int:
-        """How many of the units would fill a customer on some leg."""
+    def units_with_customers(self, wanted: int) -> int:
+        """How many of the units that are `wanted` would fill a customer on some leg."""
         most = 0
         for leg, level in zip(self.strategy.legs, self.levels):
-            customer_size = sum([order.left for order in level.orders() if order.customer])
-            most = max(most, -(-customer_size // leg.contracts))
-        return min(most, self.units)
+            most = max(most, -(-level.customer_size(wanted * leg.contracts) // leg.contracts))
+        return min(most, self.units, wanted)
 
 
 def leg_market(strategy: Strategy, side: BookSide, limit: int) -> LegMarket | None:
     """What an order on `side` could leg into now, if anything."""
     levels = []
     for leg in strategy.legs:
-        option, far = leg.option, leg.taken_by(side)
-        level = far.best_level()
-        if level is None or far.better(far.away, level.price):
-            return None
-        if option.holder is not None or option.bids.route_timer is not None or option.offers.route_timer is not None:
+        level = open_level(leg.option, leg.taken_by(side))
+        if level is None:
             return None
         levels.append(level)
     market = LegMarket(strategy, levels)
     return market if market.units and side.reaches(limit, market.price) else None
+
+
+def open_level(option: Option, far: BookSide) -> Level | None:
+    """The best level on one side of an option, if complex orders may leg into it."""
+    if option.holder is not None or option.bids.route_timer is not None or option.offers.route_timer is not None:
+        return None
+    level = far.best_level()
+    return None if level is None or far.better(far.away, level.price) else level
 
 
 def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auction: int) -> None:

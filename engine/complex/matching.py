@@ -7,7 +7,7 @@ the very price of legging it has leg prices only if legging would fill no custom
 from typing import final
 
 from ..events import ComplexTrade
-from ..matching.tiers import Claim, Fill, Pool, auction_claim
+from ..matching.tiers import Claim, Fill, Pool, auction_claim, share_level
 from ..state.auction import Auction
 from ..state.book import shrink
 from ..state.exchange import Exchange
@@ -44,9 +44,13 @@ def take_offers(exchange: Exchange, strategy: Strategy, order: Order, auction: A
     """Trade with the best offers and responses. If they have no price, the others have none either."""
     levels = _best_levels(order, auction)
     price = tradable_price(strategy, levels[0].price, order.limit) if levels else None
-    if price is not None:
+    if price is None:
+        return False
+    if len(levels) == 1 and levels[0].ladder is order.side.opposite():
+        _execute(exchange, strategy, order, share_level(levels[0], order.left, None), price, auction)
+    else:
         share_out(exchange, strategy, order, [other for level in levels for other in level.orders()], price, auction)
-    return price is not None
+    return True
 
 
 def take_legs(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
@@ -59,7 +63,7 @@ def take_legs(exchange: Exchange, strategy: Strategy, order: Order, auction: Auc
         return False
     levels = _best_levels(order, auction)
     contested = bool(levels) and order.side.reaches(market.price, levels[0].price)
-    units = market.units_with_customers() if contested else 0
+    units = market.units_with_customers(order.left) if contested else 0
     leg_in(exchange, order, market, units or market.units, 0 if auction is None else auction.id)
     return True
 
@@ -83,6 +87,12 @@ def share_out(
     pool = Pool(order.left)
     pool.in_time_order([claim for claim in claims if claim.order.customer], Rule.CUSTOMER)
     pool.pro_rata([claim for claim in claims if not claim.order.customer], Rule.PROFESSIONAL)
+    _execute(exchange, strategy, order, pool, price, auction)
+
+
+def _execute(
+    exchange: Exchange, strategy: Strategy, order: Order, pool: Pool, price: NetPrice, auction: Auction | None
+) -> None:
     for fill in pool.fills:
         if fill.order.limit != price.net:
             fill.why.bound = Bound.LEG_PRICES

@@ -3,22 +3,20 @@
 A strategy's best order is some cents short of its implied price. That gap is split among the legs, and each leg gets
 a trigger at its part of the way. The order cannot trade until at least one trigger is reached, so a leg update costs
 one comparison, with the nearest trigger, however many strategies have that leg.
+
+An order that has its price may still lack a whole unit: one leg is too small, is held, or is beaten by the away
+market. It then waits for that leg alone, until its best price has enough contracts open to legging.
 """
 
-from typing import Final
-
-from sortedcontainers import SortedList
-
-from ..state.book import BookSide
+from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
+from ..state.leg_triggers import ANY_CHANGE, ANY_PRICE, LegTriggers, Thresholds
+from ..state.option import Option
 from ..state.order import MISSING
 from ..state.strategy import Strategy
 from ..terms import Phase
 from . import first_revision, resting
-
-# Triggers are ranks: a side's best price, negated for offers so that higher is always better.
-ANY_CHANGE: Final = -MISSING
-ANY_PRICE: Final = ANY_CHANGE + 1
+from .legging import open_level
 
 
 def try_resting_orders(exchange: Exchange) -> None:
@@ -55,11 +53,18 @@ def any_triggered(exchange: Exchange) -> bool:
 
 
 def _is_triggered(side: BookSide) -> bool:
-    return side.nearest_trigger != MISSING and _rank(side, side.best_price()) >= side.nearest_trigger
+    if side.nearest_trigger == MISSING or (rank := _rank(side)) < side.nearest_trigger:
+        return False
+    return rank >= _of(side).ranks.lowest or _open_size(side.book, side) >= _of(side).sizes.lowest
 
 
-def _rank(side: BookSide, price: int) -> int:
-    return price if side.buys else -price
+def _rank(side: BookSide) -> int:
+    return side.best_price() if side.buys else -side.best_price()
+
+
+def _open_size(book: Book, side: BookSide) -> int:
+    level = open_level(book, side) if isinstance(book, Option) else None
+    return 0 if level is None else level.size
 
 
 def _triggered(exchange: Exchange) -> set[int]:
@@ -67,37 +72,53 @@ def _triggered(exchange: Exchange) -> set[int]:
     for book in exchange.changed_books():
         for side in (book.bids, book.offers):
             if side.triggers is not None and _is_triggered(side) and exchange.phase_of(book.option_class) is Phase.OPEN:
-                ids.update([id for _, id in side.triggers.irange(maximum=(_rank(side, side.best_price()), MISSING))])
+                ids.update(side.triggers.ranks.reached_by(_rank(side)))
+                ids.update(side.triggers.sizes.reached_by(_open_size(book, side)))
     return ids
 
 
 def set_triggers(strategy: Strategy) -> None:
     """Set a strategy's triggers afresh."""
-    for side, trigger in strategy.triggers:
-        if side.triggers is not None:
-            side.triggers.remove((trigger, strategy.id))
-            side.nearest_trigger = side.triggers[0][0] if side.triggers else MISSING
-    strategy.triggers = _triggers_for(strategy)
-    for side, trigger in strategy.triggers:
-        if side.triggers is None:
-            side.triggers = SortedList()
-        side.triggers.add((trigger, strategy.id))
-        side.nearest_trigger = min(side.nearest_trigger, trigger)
+    old, new = strategy.triggers, _triggers_for(strategy)
+    if new == old:
+        return
+    strategy.triggers = new
+    for _, thresholds, value in old:
+        thresholds.remove(value, strategy.id)
+    for _, thresholds, value in new:
+        thresholds.add(value, strategy.id)
+    for side, _, _ in old + new:
+        side.nearest_trigger = _of(side).nearest()
 
 
-def _triggers_for(strategy: Strategy) -> list[tuple[BookSide, int]]:
-    triggers: list[tuple[BookSide, int]] = []
+def _triggers_for(strategy: Strategy) -> list[tuple[BookSide, Thresholds, int]]:
+    triggers: list[tuple[BookSide, Thresholds, int]] = []
     for side in (strategy.bids, strategy.offers):
         if not side.levels:
             continue
         limit, implied = side.best_price(), strategy.implied(side)
-        if side.reaches(limit, side.opposite().best_price()) or (implied is not None and side.reaches(limit, implied)):
-            # Something other than price holds it back, and any change in a leg may lift that.
-            return [(leg.option.bids, ANY_CHANGE) for leg in strategy.legs]
         taken = [leg.taken_by(side) for leg in strategy.legs]
+        if side.reaches(limit, side.opposite().best_price()):  # it lacks leg prices, and any change may bring some
+            return _on_any_change(strategy)
         if implied is None:
-            triggers.append((next(far for far in taken if far.best_level() is None), ANY_PRICE))
-        else:
+            empty = next(far for far in taken if far.best_level() is None)
+            triggers.append((empty, _of(empty).ranks, ANY_PRICE))
+        elif not side.reaches(limit, implied):
             part = -(-abs(implied - limit) // sum([leg.contracts for leg in strategy.legs]))
-            triggers += [(far, _rank(far, far.best_price()) + part) for far in taken]
+            triggers += [(far, _of(far).ranks, _rank(far) + part) for far in taken]
+        elif short := [leg for leg, far in zip(strategy.legs, taken) if _open_size(leg.option, far) < leg.contracts]:
+            lacking = short[0].taken_by(side)
+            triggers.append((lacking, _of(lacking).sizes, short[0].contracts))
+        else:  # it is about to trade, or its class is not open
+            return _on_any_change(strategy)
     return triggers
+
+
+def _on_any_change(strategy: Strategy) -> list[tuple[BookSide, Thresholds, int]]:
+    return [(leg.option.bids, _of(leg.option.bids).ranks, ANY_CHANGE) for leg in strategy.legs]
+
+
+def _of(side: BookSide) -> LegTriggers:
+    if side.triggers is None:
+        side.triggers = LegTriggers()
+    return side.triggers

@@ -7,7 +7,8 @@ from mypy_extensions import mypyc_attr
 from ..events import Why
 from ..state.auction import Auction
 from ..state.ladder import Level
-from ..state.order import Order
+from ..state.long_queue import LONG, Ranking
+from ..state.order import Order, place_of
 from ..terms import Rule
 
 LEAD_PERCENT_AGAINST_ONE: Final = 60
@@ -131,19 +132,42 @@ def share_level(level: Level, size: int, lead: str | None) -> Pool:
         pool.give(order, order.left, Why(Rule.CUSTOMER, pool.left, order.left))
         order = order.behind
     if order is not None and pool.left:
-        tiers = _Tiers()
-        while order is not None:
-            tiers.add(order)
-            order = order.behind
-        tiers.share(pool, level.size - (size - pool.left), lead)
+        total, tiers = level.size - (size - pool.left), _tiers_from(level, order)
+        tiers.share(pool, total, lead)
     return pool
+
+
+def _tiers_from(level: Level, first: Order) -> "_Tiers":
+    ranking = None if level.shortcuts is None else level.shortcuts.ranking
+    if ranking is None:
+        tiers, count = _Tiers(None), 0
+        order: Order | None = first
+        while order is not None and count < LONG:
+            tiers.add(order)
+            order, count = order.behind, count + 1
+        if order is None:
+            return tiers
+        ranking = Ranking(level, [other for other in level.orders() if not other.customer])
+        level.with_shortcuts().ranking = ranking
+    tiers = _Tiers(ranking)
+    for quote in sorted(ranking.quotes(), key=place_of):
+        tiers.add(quote)
+    return tiers
+
+
+def ranked_claims(ranking: Ranking, others: list[Claim], pool: int, total: int) -> list[Claim]:
+    """In time order: `others`, and those of the ranking that could get any of the pool."""
+    if not pool or not total:
+        return []
+    unshared = pool - sum([pool * claim.size // total for claim in others])
+    return sorted(others + real_claims(ranking.contenders(pool, total, unshared)), key=lambda claim: claim.order.place)
 
 
 def share_orders(orders: list[Order], size: int) -> Pool:
     """The same tiers, without a lead, for some of the orders at a price."""
     pool = Pool(size)
     pool.in_time_order(real_claims([order for order in orders if order.customer]), Rule.CUSTOMER)
-    tiers, others = _Tiers(), [order for order in orders if not order.customer]
+    tiers, others = _Tiers(None), [order for order in orders if not order.customer]
     for order in others:
         tiers.add(order)
     tiers.share(pool, sum([order.left for order in others]), None)
@@ -153,9 +177,10 @@ def share_orders(orders: list[Order], size: int) -> Pool:
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class _Tiers:
-    """Those who come after the customers."""
+    """Those who come after the customers. With a `ranking`, only the quotes need be added."""
 
-    def __init__(self) -> None:
+    def __init__(self, ranking: Ranking | None) -> None:
+        self.ranking = ranking
         self.priority: list[Claim] = []
         self.professional: list[Claim] = []
 
@@ -168,7 +193,10 @@ class _Tiers:
             pool.pro_rata(self.priority, Rule.PRIORITY)
         else:
             _share_with_lead(pool, self.priority, position)
-        pool.pro_rata_of(self.professional, total - total_size(self.priority), Rule.PROFESSIONAL)
+        claims, total = self.professional, total - total_size(self.priority)
+        if self.ranking is not None:
+            claims = ranked_claims(self.ranking, claims, pool.left, total)
+        pool.pro_rata_of(claims, total, Rule.PROFESSIONAL)
 
 
 def _lead_position(priority: list[Claim], lead: str | None) -> int | None:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
-from sortedcontainers import SortedList
-
 from primebook.by_id import Numbered
 from primebook.terms import Side
 
 from ..events import Best
 from .ladder import Ladder, Level
+from .leg_triggers import LegTriggers
 from .order import MISSING, Order
 
 if TYPE_CHECKING:
@@ -32,7 +31,7 @@ class BookSide(Ladder):
         self.away = self.missing
         self.managed = _NONE_MANAGED  # by serial
         self.route_timer: RouteTimer | None = None
-        self.triggers: SortedList[tuple[int, int]] | None = None  # see `complex.triggers`
+        self.triggers: LegTriggers | None = None
         self.nearest_trigger = MISSING
         self.published_price = self.missing
         self.published_size = 0

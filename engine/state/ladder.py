@@ -9,6 +9,7 @@ from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from .long_queue import Shortcuts
 from .order import MISSING, UNLIMITED, Order
 
 
@@ -27,6 +28,7 @@ class Level:
         self.first: Order | None = None
         self.last_customer: Order | None = None
         self.last: Order | None = None
+        self.shortcuts: Shortcuts | None = None
         self.displayed_size = 0
         self.displayed_customer_size = 0
         self.displayed_public_size = 0
@@ -41,8 +43,8 @@ class Level:
 
     def join(self, order: Order) -> None:
         ahead = self.last_customer if order.customer else self.last
-        while ahead is not None and ahead.place > order.place and ahead.customer == order.customer:
-            ahead = ahead.ahead
+        if ahead is not None and ahead.place > order.place and ahead.customer == order.customer:
+            ahead = self.with_shortcuts().order_ahead_of(order, self, ahead)
         behind = self.first if ahead is None else ahead.behind
         self._link(ahead, order)
         self._link(order, behind)
@@ -50,6 +52,21 @@ class Level:
             self.last_customer = order
         order.level = self
         self.size += order.left
+        shortcuts = self.shortcuts
+        if shortcuts is not None and shortcuts.ranking is not None and not order.customer:
+            shortcuts.ranking = shortcuts.ranking if shortcuts.ranking.add(order) else None
+
+    def with_shortcuts(self) -> Shortcuts:
+        if self.shortcuts is None:
+            self.shortcuts = Shortcuts()
+        return self.shortcuts
+
+    def customer_size(self, enough: int) -> int:
+        """The booked size of its customers. Counting stops at `enough`."""
+        size, order = 0, self.first
+        while order is not None and order.customer and size < enough:
+            size, order = size + order.left, order.behind
+        return size
 
     def leave(self, order: Order) -> None:
         if order is self.last_customer:
@@ -143,6 +160,7 @@ class Ladder:
 
     def drop_if_empty(self, level: Level) -> None:
         if level.first is None and not level.displayed_size:
+            level.shortcuts = None
             self.levels.pop(self._position(level.price))
 
     def _position(self, price: int) -> int:

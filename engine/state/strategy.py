@@ -7,6 +7,7 @@ from primebook.by_id import ById
 
 from ..record import Legs
 from .book import Book, BookSide
+from .leg_triggers import Thresholds
 from .option import Option
 
 LEGS_MIN: Final = 2
@@ -32,7 +33,7 @@ class Strategy(Book):
     def __init__(self, id: int, legs: list[Leg]) -> None:
         super().__init__(id, legs[0].option.option_class, True)
         self.legs = legs
-        self.triggers: list[tuple[BookSide, int]] = []  # see `complex.triggers`
+        self.triggers: list[tuple[BookSide, Thresholds, int]] = []
 
     def definition(self) -> Legs:
         return [(leg.option.id, leg.ratio) for leg in self.legs]

@@ -73,7 +73,7 @@ async def test_a_venue_killed_under_the_first_rules_starts_with_the_same_books_a
 async def test_it_goes_on_under_todays_rules_and_the_whole_journal_replays(killed):
     venue = await killed.start(CONFIG)
     member = await killed.member("SCEN")
-    product = next(id for id, option in venue.exchange.options.items() if option.series.root == "U5")
+    product = next(option.id for option in venue.exchange.options.values() if option.series.root == "U5")
     await member.prime(product, Side.BUY, 100, 105)
     await member.order(product, Side.BUY, 1, 106, origin=Origin.FIRM, time_in_force="ioc")
     assert venue.exchange.options[product].auction is not None

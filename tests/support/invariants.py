@@ -28,7 +28,7 @@ class Auditor:
         self._check_contracts(exchange)
         self._check_agencies(happened)
         held = {option: auction for auction, options in self.holders.items() for option in options}
-        assert held == {id: option.holder.id for id, option in exchange.options.items() if option.holder}
+        assert held == {option.id: option.holder.id for option in exchange.options.values() if option.holder}
         for option in exchange.options.values():
             assert option.bids.best_price() < option.offers.best_price(), "the book is locked or crossed"
             assert option.bids.displayed() < option.offers.displayed(), "the MBBO is locked or crossed"
