@@ -628,3 +628,54 @@ class AdoptRules(Command):
         revision: int,
     ) -> None:
         self.revision = revision
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class SliceWork(Command):
+    """From here on, long work is done this many steps at a time. With 0, each command finishes its own."""
+
+    TAG: ClassVar[int] = 27
+    FIELDS: ClassVar[tuple[str, ...]] = ("steps",)
+
+    def __init__(
+        self,
+        steps: int,
+    ) -> None:
+        self.steps = steps
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Continue(Command):
+    """Do the next slice of the work that earlier commands have left."""
+
+    TAG: ClassVar[int] = 28
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Delist(Command):
+    TAG: ClassVar[int] = 29
+    FIELDS: ClassVar[tuple[str, ...]] = ("option",)
+
+    def __init__(
+        self,
+        option: int,
+    ) -> None:
+        self.option = option
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class OperatorCancel(Command):
+    TAG: ClassVar[int] = 30
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "target")
+
+    def __init__(
+        self,
+        member: str,
+        target: int,
+    ) -> None:
+        self.member = member
+        self.target = target

@@ -9,11 +9,11 @@ from .commands import Command
 from .complex import order_entry as complex_entry
 from .complex import triggers
 from .continuous import away, order_entry, quotes
-from .day import open_close, operations
+from .day import listing, open_close, operations
 from .events import Event
 from .matching import handling
 from .revisions import REVISION
-from .risk import protection
+from .risk import protection, pulling
 from .routing import isos
 from .state.auction import Auction
 from .state.exchange import Exchange
@@ -24,6 +24,15 @@ from .terms import Ending
 def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
     """Due timers have fired before any command is handled, so nothing is left to do."""
 
+
+def _continue(exchange: Exchange, command: commands.Continue) -> None:
+    exchange.chores.do_slice()
+
+
+# These finish any work that is waiting, in one go. So a venue holds them back until there is none.
+AFTER_CHORES: Final = (commands.OpenDay, commands.Resume, commands.Delist)
+# And so does every other command during an opening, but these.
+DURING_OPENING: Final = (commands.Continue, commands.Tick, commands.Disconnected, commands.SetRouter)
 
 HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Replace: order_entry.replace,
@@ -47,7 +56,11 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.CloseDay: open_close.close_day,
     commands.AdoptRules: operations.adopt_rules,
     commands.Configure: operations.configure,
-    commands.ListSeries: operations.list_series,
+    commands.ListSeries: listing.list_series,
+    commands.Delist: listing.delist,
+    commands.OperatorCancel: operations.cancel_order,
+    commands.SliceWork: operations.slice_work,
+    commands.Continue: _continue,
     commands.Halt: operations.halt,
     commands.Resume: operations.resume,
 }
@@ -71,6 +84,8 @@ class Engine:
         while exchange.timers.deadline <= time:
             self._fire()
         exchange.now = time
+        if exchange.chores.is_busy:
+            self._make_way(command)
         if isinstance(command, commands.NewOrder):  # the two commonest skip the table, for a direct call
             order_entry.new_order(exchange, command)
         elif isinstance(command, commands.Cancel):
@@ -80,14 +95,25 @@ class Engine:
         self._settle()
         return events
 
+    def _make_way(self, command: Command) -> None:
+        chores = self.exchange.chores
+        if isinstance(command, AFTER_CHORES) or (chores.is_opening and not isinstance(command, DURING_OPENING)):
+            chores.finish()
+            self._settle()
+        else:
+            pulling.clear_for(self.exchange, command)
+
     def _fire(self) -> None:
         exchange = self.exchange
         timer = exchange.timers.earliest()
         exchange.now = timer.due
         if isinstance(timer, Auction):
+            pulling.clear(exchange, timer.book)
             ending.conclude(exchange, timer, Ending.TIMER, None)
         elif isinstance(timer, RouteTimer):
-            handling.route_when_due(exchange, timer)
+            pulling.clear(exchange, timer.side.book)
+            if timer.orders:
+                handling.route_when_due(exchange, timer)
         elif isinstance(timer, Route):
             isos.note_overdue(exchange, timer)
         self._settle()

@@ -146,15 +146,17 @@ class Listed(Event):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class TradingStatus(Event):
     TAG: ClassVar[int] = 3
-    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "halted")
+    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "halted", "tops_follow")
 
     def __init__(
         self,
         underlying: str,
         halted: bool,
+        tops_follow: bool = False,  # the class is large, so each of its tops will be stated again, in slices
     ) -> None:
         self.underlying = underlying
         self.halted = halted
+        self.tops_follow = tops_follow
 
 
 @final
@@ -221,7 +223,7 @@ class Cancelled(Event):
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
 class QuotesPulled(Event):
-    """Follows the Cancelled events of a market maker's quotes in a class."""
+    """None of a market maker's quotes in a class can trade now. In a large pull, their Cancelled events follow."""
 
     TAG: ClassVar[int] = 7
     FIELDS: ClassVar[tuple[str, ...]] = ("member", "underlying", "cause", "complex")

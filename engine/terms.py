@@ -110,6 +110,8 @@ class Cause(StrEnum):
     MASS_CANCEL = "mass_cancel"
     RISK = "risk"
     KILL_SWITCH = "kill_switch"
+    DELISTED = "delisted"
+    OPERATOR = "operator"
 
 
 class Rule(StrEnum):

@@ -133,6 +133,8 @@ def _listed(publisher: Publisher, event: events.Listed) -> None:
 def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
     status = messages.underlying_status(publisher.time, event.underlying, event.halted)
     _send_to_all(publisher, "U", event.underlying, status)
+    if event.tops_follow:
+        return
     option_class, ctom = publisher.exchange.classes[event.underlying], publisher.ctom
     # Every top goes out again, for its change of condition.
     for strategy in option_class.strategies.values():

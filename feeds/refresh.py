@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from librt.strings import BytesWriter
 
 from primebook.engine.complex.order_entry import strategy_listing
-from primebook.engine.day.operations import listing
+from primebook.engine.day.listing import listing
 from primebook.engine.terms import Phase
 from primebook.wire import feeds
 from primebook.wire.codec import encode

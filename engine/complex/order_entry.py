@@ -6,6 +6,7 @@ from ..commands import ComplexOrder, DefineStrategy
 from ..events import StrategyListed
 from ..record import Legs
 from ..risk.checks import collar_check, protection_check, trading_check, usual_checks
+from ..risk.pulling import clear
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
@@ -59,11 +60,14 @@ def strategy_listing(strategy: Strategy) -> StrategyListed:
 def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
     member, named, limit = exchange.member(command.member), exchange.strategies.get(command.strategy), command.limit
     legs = command.legs if named is None else named.definition()
+    for option, _ in legs:
+        clear(exchange, exchange.options.get(option))
     reason = _check(exchange, member, legs, command)
     if reason is not None or limit is None:
         exchange.reject(member.name, command.id, reason or Reason.BAD_TERMS)
         return
     strategy, flipped = _strategy_of(exchange, legs), is_reversed(legs)
+    clear(exchange, strategy)
     side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
     order = exchange.admit(
         member, command.id, command.kind, command.origin, side, command.size, -limit if flipped else limit

@@ -8,6 +8,7 @@ An order that has its price may still lack a whole unit: one leg is too small, i
 market. It then waits for that leg alone, until its best price has enough contracts open to legging.
 """
 
+from ..risk.pulling import clear
 from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
 from ..state.leg_triggers import ANY_CHANGE, ANY_PRICE, LegTriggers, Thresholds
@@ -22,9 +23,10 @@ from .legging import open_level
 def try_resting_orders(exchange: Exchange) -> None:
     """Call it once a command is complete. Strategies go in the order of their creation."""
     before = -1
-    while before != exchange.last_complex_trade_id:  # legging moves legs in its turn
-        before = exchange.last_complex_trade_id
+    while before != len(exchange.events):  # legging moves legs in its turn, and so does clearing them
+        before = len(exchange.events)
         for strategy in _due(exchange):
+            clear(exchange, strategy)
             if exchange.legacy.net_prices_are_passed_over:
                 first_revision.trade(exchange, strategy)
             else:

@@ -10,7 +10,8 @@ from ..auctions.ending import receive
 from ..commands import CancelQuote, QuoteEntry, Quotes
 from ..events import Rejected
 from ..risk.checks import book_protection_check, trading_check
-from ..risk.protection import cancel_sides, enforce_arm
+from ..risk.protection import enforce_arm
+from ..risk.pulling import cancel_sides, clear
 from ..state.exchange import Exchange
 from ..state.member import QUOTES, Member
 from ..state.option import Option
@@ -42,6 +43,8 @@ def bulk_quote(exchange: Exchange, command: Quotes) -> None:
         prefetch.prefetch(member, entries)
     position = 0
     while position < len(entries):
+        if exchange.chores.pulls:
+            clear(exchange, exchange.options.get(entries[position].option))
         if not _is_two_sided(entries, position):
             _quote(exchange, member, id, first_serial, [_Entry(entries, position)])
             position += 1
@@ -67,7 +70,7 @@ def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides
     if reason is not None:
         for entry in sides:
             exchange.events.append(Rejected(member.name, id, reason, entry.index))
-    if option is None:
+    if option is None or (quote is None and reason is Reason.CLOSED):
         return
     if quote is None:
         quote = new_quote(member, option)

@@ -1,115 +1,103 @@
-"""The trading day. Only GTC orders, their strategies, listings and settings outlive it."""
+"""The trading day. Only GTC orders, their strategies, listings and settings outlive it.
 
-from primebook.terms import Side, TimeInForce
+Trading stops with the close's first slice, and begins with the opening's last.
+"""
+
+from primebook.terms import Side
 
 from ..commands import CloseDay, OpenDay
 from ..complex.order_entry import strategy_listing
-from ..complex.triggers import set_triggers
-from ..events import ArmChanged, Carried, DayClosed, DayOpened, Listed, TradingStatus
+from ..events import ArmChanged, Carried, DayClosed, DayOpened
 from ..matching.handling import follow_away_move
-from ..risk.protection import pull_quotes, withdraw
-from ..routing.isos import close_route
+from ..risk.pulling import cancel_all, day_orders
+from ..state.chores import Chore
 from ..state.exchange import Exchange
 from ..state.member import Member
-from ..state.option import Option
-from ..state.strategy import Strategy
 from ..state.used_ids import UsedIds
 from ..terms import Cause, Ending, Phase
-from .operations import end_timers, listing
+from .listing import delist_expired, drop_strategy, listing
+from .operations import restate_tops, status_of
+from .stopping import end_timers, write_off_routes
 
 
 def close_day(exchange: Exchange, command: CloseDay) -> None:
     if exchange.phase is Phase.CLOSED:
         return
-    end_timers(exchange, None, Ending.CLOSE)
+    end_timers(exchange, lambda book: True, Ending.CLOSE)
     exchange.phase, exchange.closed_at, exchange.closed_date = Phase.CLOSED, exchange.now, exchange.date
-    _write_off_routes(exchange)
-    for member in exchange.members.values():
-        pull_quotes(exchange, member, list(member.quotes), Cause.CLOSE)
-        withdraw(
-            exchange,
-            [order for order in member.orders.values() if order.time_in_force is not TimeInForce.GTC],
-            Cause.CLOSE,
-        )
+    write_off_routes(exchange, list(exchange.routes.values()))
+    exchange.chores.begin(_close(exchange))
+
+
+def _close(exchange: Exchange) -> Chore:
+    for member in list(exchange.members.values()):
+        yield from cancel_all(exchange, member, list(member.quotes), day_orders(member), Cause.CLOSE)
         member.forget_quotes()
-    for option in exchange.options.values():
-        option.away_bids, option.away_offers = {}, {}
-        option.refresh_away()
-    _delist(exchange, [option for option in exchange.options.values() if option.series.expiry <= exchange.date])
+    for option in list(exchange.options.values()):
+        if option.away_bids or option.away_offers:
+            option.away_bids, option.away_offers = {}, {}
+            option.refresh_away()
+        yield 1
+    yield from delist_expired(exchange, on_last_day=True)
     exchange.events.append(DayClosed(exchange.date))
 
 
-def _write_off_routes(exchange: Exchange) -> None:
-    """Contracts that are still away may have filled there, so they never come back to the book."""
-    for route in list(exchange.routes.values()):
-        order = route.order
-        close_route(exchange, route)
-        order.away -= route.size
-        order.size -= route.size
-        exchange.report_cancelled(order, route.size, Cause.UNANSWERED)
-        exchange.release_if_done(order)
-
-
-def _delist(exchange: Exchange, options: list[Option]) -> None:
-    for option in options:
-        withdraw(exchange, option.bids.orders() + option.offers.orders(), Cause.EXPIRED)
-        exchange.options.remove(option.id)
-        exchange.events.append(
-            Listed(option.series, option.option_class.ticks, option.option_class.priority_width, False)
-        )
-    for option_class in exchange.classes.values() if options else []:
-        option_class.options = [option for option in option_class.options if option.id in exchange.options]
-    for strategy in list(exchange.strategies.values()):
-        if any(leg.option.id not in exchange.options for leg in strategy.legs):
-            _drop(exchange, strategy)
-
-
-def _drop(exchange: Exchange, strategy: Strategy) -> None:
-    withdraw(exchange, strategy.bids.orders() + strategy.offers.orders(), Cause.EXPIRED)
-    set_triggers(strategy)
-    del exchange.strategies[strategy.id], strategy.option_class.strategies[tuple(strategy.definition())]
-
-
 def open_day(exchange: Exchange, command: OpenDay) -> None:
-    """Everything that carries over is announced again, so that a day's messages stand on their own."""
     if exchange.phase is Phase.OPEN:
         return
-    exchange.date, exchange.opened_at, exchange.phase = command.date, exchange.now, Phase.OPEN
+    exchange.date, exchange.opened_at = command.date, exchange.now
     exchange.day += 1
     exchange.last_trade_id = exchange.last_complex_trade_id = exchange.last_event_id = 0
     exchange.events.append(DayOpened(command.date, exchange.day))
-    _delist(exchange, [option for option in exchange.options.values() if option.series.expiry < exchange.date])
-    _announce_instruments(exchange)
-    for member in exchange.members.values():
-        _carry_over(exchange, member)
-    for option in exchange.options.values():
-        if option.option_class.phase is Phase.OPEN:
-            follow_away_move(exchange, option, True, True)
+    exchange.chores.is_opening = True
+    exchange.chores.begin(_open(exchange))
 
 
-def _announce_instruments(exchange: Exchange) -> None:
-    for option in exchange.options.values():
+def _open(exchange: Exchange) -> Chore:
+    """Everything that carries over is announced again, so that a day's messages stand on their own."""
+    yield from delist_expired(exchange, on_last_day=False)
+    yield from _announce_instruments(exchange)
+    for member in list(exchange.members.values()):
+        yield from _carry_over(exchange, member)
+    waiting = []
+    for option in list(exchange.options.values()):
+        if option.option_class.phase is Phase.OPEN and option.has_waiting_interest():
+            waiting.append(option)
+        yield 1
+    exchange.phase, exchange.chores.is_opening = Phase.OPEN, False
+    for option in waiting:
+        exchange.mark_changed(option)
+        follow_away_move(exchange, option, True, True)
+
+
+def _announce_instruments(exchange: Exchange) -> Chore:
+    for option in list(exchange.options.values()):
         exchange.events.append(listing(option))
         exchange.republish(option)
+        yield 2
     for strategy in list(exchange.strategies.values()):
         if strategy.bids.levels or strategy.offers.levels:
             exchange.events.append(strategy_listing(strategy))
             exchange.republish(strategy)
         else:
-            _drop(exchange, strategy)
-    exchange.events += [
-        TradingStatus(name, True) for name, each in exchange.classes.items() if each.phase is Phase.HALTED
-    ]
+            drop_strategy(exchange, strategy)
+        yield 2
+    for option_class in list(exchange.classes.values()):
+        if option_class.phase is Phase.HALTED:
+            status = status_of(exchange, option_class)
+            exchange.events.append(status)
+            yield from restate_tops(exchange, status)
 
 
-def _carry_over(exchange: Exchange, member: Member) -> None:
-    orders = list(member.orders.values())
-    member.forget_quotes()  # empty ones, made by quotes that came while it was closed
-    member.orders, member.used_ids, member.locks, member.engagements = {}, UsedIds({}), {}, {}
-    for order in orders:
-        member.add(order)
+def _carry_over(exchange: Exchange, member: Member) -> Chore:
+    member.forget_quotes()
+    member.used_ids, member.locks, member.engagements = UsedIds({}), {}, {}
+    for order in list(member.orders.values()):
+        member.used_ids.add(order.id)
         book, side = order.side.book, Side.BUY if order.side.buys != order.flipped else Side.SELL
         limit = None if order.is_market() else -order.limit if order.flipped else order.limit
         exchange.events.append(Carried(order.party(), book.id, book.is_complex, side, limit))
-    for underlying, (percent, period_ms) in member.arm.items():
+        yield 1
+    for underlying, (percent, period_ms) in list(member.arm.items()):
         exchange.events.append(ArmChanged(member.name, underlying, percent, period_ms, False, False))
+        yield 1

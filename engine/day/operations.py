@@ -1,24 +1,26 @@
-"""What operators do: list, configure, halt and resume."""
+"""What operators do: configure, halt, resume, and cancel an order."""
 
-from ..auctions.ending import conclude
-from ..commands import AdoptRules, Configure, Halt, ListSeries, Resume
-from ..events import Listed, TradingStatus
+from ..commands import AdoptRules, Configure, Halt, OperatorCancel, Resume, SliceWork
+from ..events import TradingStatus
 from ..matching.handling import follow_away_move
 from ..revisions import Legacy
-from ..risk.protection import enforce_arm, pull_quotes
-from ..state.auction import Auction
+from ..risk.pulling import cancel_all
+from ..state.book import Book
+from ..state.chores import Chore
 from ..state.exchange import Exchange
-from ..state.option import Option, OptionClass
-from ..state.route import RouteTimer
+from ..state.option import OptionClass
+from ..state.order import MISSING
 from ..terms import Cause, Ending, Phase, Reason
-
-
-def listing(option: Option) -> Listed:
-    return Listed(option.series, option.option_class.ticks, option.option_class.priority_width)
+from .listing import listing
+from .stopping import end_timers
 
 
 def adopt_rules(exchange: Exchange, command: AdoptRules) -> None:
     exchange.legacy = Legacy(command.revision)
+
+
+def slice_work(exchange: Exchange, command: SliceWork) -> None:
+    exchange.chores.slice_steps = command.steps or MISSING
 
 
 def configure(exchange: Exchange, command: Configure) -> None:
@@ -29,42 +31,30 @@ def configure(exchange: Exchange, command: Configure) -> None:
     published = (option_class.ticks, option_class.priority_width)
     option_class.configure(command.settings)
     if published != (option_class.ticks, option_class.priority_width):
-        exchange.events += [listing(option) for option in option_class.options]
+        exchange.chores.begin(_announce_again(exchange, option_class))
 
 
-def list_series(exchange: Exchange, command: ListSeries) -> None:
-    series = command.series
-    option_class = exchange.classes.get(series.underlying)
-    if option_class is None or series.id in exchange.options:
-        exchange.reject("", 0, Reason.UNKNOWN_INSTRUMENT if option_class is None else Reason.DUPLICATE_ID)
-        return
-    option = Option(series, option_class)
-    exchange.options.add(option)
-    option_class.options.append(option)
-    exchange.last_product = max(exchange.last_product, series.id)
-    exchange.events.append(listing(option))
+def _announce_again(exchange: Exchange, option_class: OptionClass) -> Chore:
+    for option in option_class.options:
+        exchange.events.append(listing(option))
+        yield 1
 
 
 def halt(exchange: Exchange, command: Halt) -> None:
     option_class = exchange.classes.get(command.underlying)
     if option_class is None or option_class.phase is Phase.HALTED:
         return
-    end_timers(exchange, option_class, Ending.HALT)
+    end_timers(exchange, lambda book: book.option_class is option_class, Ending.HALT)
     option_class.phase = Phase.HALTED
-    exchange.events.append(TradingStatus(option_class.underlying, True))
-    for member in exchange.members.values():
-        pull_quotes(exchange, member, [option_class.underlying], Cause.HALT)
+    status = status_of(exchange, option_class)
+    exchange.events.append(status)
+    exchange.chores.begin(_pull_quotes(exchange, option_class, status))
 
 
-def end_timers(exchange: Exchange, only: OptionClass | None, ending: Ending) -> None:
-    """Auctions are allocated, since their agency orders are guaranteed. Then route timers end, without routing."""
-    for timer in list(exchange.timers.running.values()):
-        if isinstance(timer, Auction) and (only is None or timer.book.option_class is only):
-            conclude(exchange, timer, ending, None)
-            enforce_arm(exchange)
-    for timer in list(exchange.timers.running.values()):
-        if isinstance(timer, RouteTimer) and (only is None or timer.side.book.option_class is only):
-            exchange.end_route_timer(timer, ending)
+def _pull_quotes(exchange: Exchange, option_class: OptionClass, status: TradingStatus) -> Chore:
+    for member in list(exchange.members.values()):
+        yield from cancel_all(exchange, member, [option_class.underlying], [], Cause.HALT)
+    yield from restate_tops(exchange, status)
 
 
 def resume(exchange: Exchange, command: Resume) -> None:
@@ -72,7 +62,35 @@ def resume(exchange: Exchange, command: Resume) -> None:
     if option_class is None or option_class.phase is Phase.OPEN:
         return
     option_class.phase = Phase.OPEN
-    exchange.events.append(TradingStatus(option_class.underlying, False))
+    status = status_of(exchange, option_class)
+    exchange.events.append(status)
     for option in option_class.options if exchange.phase is Phase.OPEN else []:
-        exchange.mark_changed(option)
-        follow_away_move(exchange, option, True, True)
+        if not status.tops_follow or option.has_waiting_interest():
+            exchange.mark_changed(option)
+            follow_away_move(exchange, option, True, True)
+    exchange.chores.begin(restate_tops(exchange, status))
+
+
+def status_of(exchange: Exchange, option_class: OptionClass) -> TradingStatus:
+    is_large = exchange.chores.is_large(len(option_class.options) + len(option_class.strategies))
+    return TradingStatus(option_class.underlying, option_class.phase is Phase.HALTED, is_large)
+
+
+def restate_tops(exchange: Exchange, status: TradingStatus) -> Chore:
+    """Each top carries its class's state. The feeds restate a small class's by themselves."""
+    option_class = exchange.classes[status.underlying]
+    books: list[Book] = [*option_class.strategies.values(), *option_class.options]
+    for book in books:
+        if status.tops_follow:
+            exchange.restate(book)
+        yield 1
+
+
+def cancel_order(exchange: Exchange, command: OperatorCancel) -> None:
+    order = exchange.member(command.member).orders.get(command.target)
+    if order is None or order.cancelled:
+        exchange.reject("", 0, Reason.UNKNOWN_ORDER)
+    elif order.is_auctioned():
+        exchange.reject("", 0, Reason.IN_AUCTION)
+    else:
+        exchange.cancel(order, Cause.OPERATOR)

@@ -226,6 +226,25 @@ class AdoptRules(Record, tag=26):
     revision: int
 
 
+class SliceWork(Record, tag=27):
+    """From here on, long work is done this many steps at a time. With 0, each command finishes its own."""
+
+    steps: int
+
+
+class Continue(Record, tag=28):
+    """Do the next slice of the work that earlier commands have left."""
+
+
+class Delist(Record, tag=29):
+    option: int
+
+
+class OperatorCancel(Record, tag=30):
+    member: str
+    target: int
+
+
 # What a member asks for, under an id of its own.
 Request = (
     NewOrder

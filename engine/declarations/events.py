@@ -59,6 +59,7 @@ class Listed(Record, tag=2):
 class TradingStatus(Record, tag=3):
     underlying: str
     halted: bool
+    tops_follow: bool = False  # the class is large, so each of its tops will be stated again, in slices
 
 
 class Accepted(Record, tag=4):
@@ -85,7 +86,7 @@ class Cancelled(Record, tag=6):
 
 
 class QuotesPulled(Record, tag=7):
-    """Follows the Cancelled events of a market maker's quotes in a class."""
+    """None of a market maker's quotes in a class can trade now. In a large pull, their Cancelled events follow."""
 
     member: str
     underlying: str

@@ -2,76 +2,47 @@
 
 from typing import Final
 
-from primebook.terms import TimeInForce
-
 from .. import commands
 from ..events import ArmChanged, QuotesPulled
 from ..state.exchange import Exchange
 from ..state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
-from ..state.order import MISSING, Order, Quote
-from ..terms import Cause, Kind, Reason
+from ..state.order import MISSING, Order
+from ..terms import Cause, Reason
+from .pulling import begin_if_large, cancel_sides, day_orders, pull
 
 ARM_PERCENT_MAX: Final = 65_535
 ARM_PERIODS_MS: Final = range(100, 15_001, 100)
 
 
-def cancel_sides(exchange: Exchange, quote: Quote, cause: Cause) -> bool:
-    """Returns whether there was anything to cancel."""
-    bid, offer = quote.bid, quote.offer
-    if bid is not None:
-        exchange.cancel(bid, cause)
-    if offer is not None:
-        exchange.cancel(offer, cause)
-    return bid is not None or offer is not None
-
-
-def _cancel_quotes(exchange: Exchange, member: Member, underlying: str, cause: Cause) -> bool:
-    found = False
-    for quote in member.quotes.get(underlying, []):
-        found = cancel_sides(exchange, quote, cause) or found
-    return found
-
-
-def pull_quotes(exchange: Exchange, member: Member, underlyings: list[str], cause: Cause) -> None:
-    """The owner is told once for each class in which it had any."""
+def _lock(exchange: Exchange, member: Member, underlyings: list[str], locks: int, cause: Cause) -> None:
+    """Pull some kinds of a market maker's interest in some classes, and refuse more until it resets."""
+    quoted = [underlying for underlying in underlyings if locks & ~member.locks.get(underlying, 0) & QUOTES]
+    in_slices = begin_if_large(exchange, member, quoted, [], cause)
+    equotes: dict[str, list[Order]] = {}
+    for order in member.equotes.values():
+        equotes.setdefault(order.side.book.option_class.underlying, []).append(order)
     for underlying in underlyings:
-        if _cancel_quotes(exchange, member, underlying, cause):
+        new = locks & ~member.locks.get(underlying, 0)
+        if not new:
+            continue
+        member.locks[underlying] = member.locks.get(underlying, 0) | new
+        member.engagements.pop(underlying, None)
+        for quote in member.quotes.get(underlying, []) if new & QUOTES and not in_slices else []:
+            cancel_sides(exchange, quote, cause)
+        for order in equotes.get(underlying, []):
+            if new & (COMPLEX_EQUOTES if order.side.book.is_complex else EQUOTES):
+                exchange.cancel(order, cause)
+        if new & (QUOTES | EQUOTES):
             exchange.events.append(QuotesPulled(member.name, underlying, cause))
-
-
-def withdraw(exchange: Exchange, orders: list[Order], cause: Cause) -> None:
-    """An order that is being auctioned runs its course, but nothing of it will rest."""
-    for order in orders:
-        if order.is_auctioned():
-            order.time_in_force = TimeInForce.IOC
-        else:
-            exchange.cancel(order, cause)
-
-
-def _lock(exchange: Exchange, member: Member, underlying: str, locks: int, cause: Cause) -> None:
-    """Pull some kinds of a market maker's interest in a class, and refuse more until it resets."""
-    new = locks & ~member.locks.get(underlying, 0)
-    if not new:
-        return
-    member.locks[underlying] = member.locks.get(underlying, 0) | new
-    member.engagements.pop(underlying, None)
-    if new & QUOTES:
-        _cancel_quotes(exchange, member, underlying, cause)
-    for order in [order for order in member.orders.values() if order.kind is Kind.EQUOTE]:
-        book = order.side.book
-        if book.option_class.underlying == underlying and new & (COMPLEX_EQUOTES if book.is_complex else EQUOTES):
-            exchange.cancel(order, cause)
-    if new & (QUOTES | EQUOTES):
-        exchange.events.append(QuotesPulled(member.name, underlying, cause))
-    if new & COMPLEX_EQUOTES:
-        exchange.events.append(QuotesPulled(member.name, underlying, cause, True))
+        if new & COMPLEX_EQUOTES:
+            exchange.events.append(QuotesPulled(member.name, underlying, cause, True))
 
 
 def enforce_arm(exchange: Exchange) -> None:
     """Call it between executions: the one that reaches the limit is never cut short."""
     while exchange.tripped:
         member, underlying = exchange.tripped.pop(0)
-        _lock(exchange, member, underlying, QUOTES | EQUOTES, Cause.RISK)
+        _lock(exchange, member, [underlying], QUOTES | EQUOTES, Cause.RISK)
 
 
 def _classes_named(exchange: Exchange, underlying: str) -> list[str]:
@@ -89,8 +60,8 @@ def _accept_if_known(exchange: Exchange, member: str, id: int, underlying: str) 
 
 def mass_cancel(exchange: Exchange, command: commands.MassCancel) -> None:
     if _accept_if_known(exchange, command.member, command.id, command.underlying):
-        for underlying in _classes_named(exchange, command.underlying):
-            _lock(exchange, exchange.member(command.member), underlying, command.locks, Cause.MASS_CANCEL)
+        underlyings = _classes_named(exchange, command.underlying)
+        _lock(exchange, exchange.member(command.member), underlyings, command.locks, Cause.MASS_CANCEL)
 
 
 def reset(exchange: Exchange, command: commands.ResetProtection) -> None:
@@ -123,17 +94,12 @@ def kill_switch(exchange: Exchange, command: commands.KillSwitch) -> None:
     member = exchange.member(command.member)
     member.killed = command.on
     if command.on:
-        pull_quotes(exchange, member, list(member.quotes), Cause.KILL_SWITCH)
-        withdraw(exchange, list(member.orders.values()), Cause.KILL_SWITCH)
+        pull(exchange, member, list(member.orders.values()), Cause.KILL_SWITCH)
 
 
 def disconnected(exchange: Exchange, command: commands.Disconnected) -> None:
     member, cause = exchange.member(command.member), Cause.RESTART if command.restart else Cause.DISCONNECT
-    pull_quotes(exchange, member, list(member.quotes), cause)
-    if command.cancel_orders:
-        withdraw(
-            exchange, [order for order in member.orders.values() if order.time_in_force is not TimeInForce.GTC], cause
-        )
+    pull(exchange, member, day_orders(member) if command.cancel_orders else [], cause)
 
 
 def set_limits(exchange: Exchange, command: commands.SetLimits) -> None:

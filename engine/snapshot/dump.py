@@ -12,6 +12,8 @@ from . import schema
 
 
 def dump(exchange: Exchange) -> schema.SavedExchange:
+    if exchange.chores.is_busy:
+        raise RuntimeError("the state cannot be stored between two slices")
     timers = list(exchange.timers.running.values())
     return schema.SavedExchange(
         exchange.now,
@@ -45,6 +47,8 @@ def dump(exchange: Exchange) -> schema.SavedExchange:
         exchange.legacy.revision,
         exchange.closed_at,
         exchange.closed_date,
+        exchange.chores.slice_steps,
+        sorted(exchange.delisted),
     )
 
 

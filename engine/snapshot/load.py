@@ -10,7 +10,7 @@ from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.member import Engagement, Member
 from ..state.option import AwaySide, Option, OptionClass
-from ..state.order import Order, place_of
+from ..state.order import MISSING, Order, place_of
 from ..state.route import Route, RouteTimer
 from ..state.used_ids import UsedIds
 from ..terms import Phase
@@ -29,6 +29,7 @@ def load(exchange: Exchange, state: schema.SavedExchange) -> None:
     exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy
     exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
     exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
+    exchange.chores.slice_steps, exchange.delisted = state.slice_steps or MISSING, set(state.delisted)
     _instruments(exchange, state)
     prices: Prices = {}
     for member in state.members:
@@ -50,7 +51,7 @@ def _instruments(exchange: Exchange, state: schema.SavedExchange) -> None:
     for series, bids, offers in state.options:
         option = Option(series, exchange.classes[series.underlying])
         exchange.options.add(option)
-        option.option_class.options.append(option)
+        option.option_class.add(option)
         option.away_bids = {name: AwaySide(price, size) for name, price, size in bids}
         option.away_offers = {name: AwaySide(price, size) for name, price, size in offers}
         option.refresh_away()
@@ -60,7 +61,8 @@ def _instruments(exchange: Exchange, state: schema.SavedExchange) -> None:
 
 def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> None:
     member = exchange.member(state.name)
-    member.orders = {order.id: _order(exchange, member, order, prices) for order in state.orders}
+    for saved in state.orders:
+        member.add(_order(exchange, member, saved, prices))
     for option, sides in state.quotes:
         quote = new_quote(member, exchange.options[option])
         for side in sides:

@@ -118,3 +118,5 @@ class SavedExchange(Record):
     revision: int = FIRST_REVISION
     closed_at: int = 0
     closed_date: str = ""
+    slice_steps: int = 0
+    delisted: list[tuple[str, str, int, bool]] = []  # noqa: RUF012

@@ -139,6 +139,10 @@ class Book(Numbered):
     def side(self, name: Side) -> BookSide:
         return self.bids if name is Side.BUY else self.offers
 
+    def dismantle(self) -> None:
+        """A book and its sides hold each other, and a collection that would free them takes too long to run."""
+        self.bids.book = self.offers.book = self.option_class.no_book
+
 
 def shrink(order: Order, size: int) -> None:
     """Take contracts off an order, booked or not, without moving it."""

@@ -20,8 +20,9 @@ from ..events import (
 from ..revisions import Legacy
 from ..terms import Cause, Context, Ending, Kind, Phase, Reason
 from .book import Book, BookSide, shrink, unbook
+from .chores import Chores
 from .member import Member
-from .option import Option, OptionClass
+from .option import Identity, Option, OptionClass
 from .order import Order
 from .route import Route, RouteTimer
 from .strategy import Strategy
@@ -45,6 +46,8 @@ class Exchange:
         self.members: dict[str, Member] = {}
         self._latest_member: Member | None = None  # requests come in runs
         self.timers = Timers()
+        self.chores = Chores()
+        self.delisted: set[Identity] = set()  # by an operator, and not yet expired
         self.routes: dict[int, Route] = {}  # those that await a report
         self.has_router = True
         self.last_product = 0
@@ -57,6 +60,7 @@ class Exchange:
         self.events: list[Event] = []
         self.first_changed: Book | None = None  # and on through `Book.next_changed`
         self.last_changed: Book | None = None
+        self.retired: list[Book] = []
         self.arrival: Order | None = None
         self.to_handle: list[Order] = []
         self.tripped: list[tuple[Member, str]] = []  # who has reached an Aggregate Risk Manager limit, in which class
@@ -171,7 +175,7 @@ class Exchange:
         if order.quote is not None:
             order.quote.put(order.side.buys, None)
         elif order.kind is not Kind.QUOTE and not order.away:
-            del order.member.orders[order.id]
+            order.member.remove(order)
 
     def mark_changed(self, book: Book) -> None:
         """Note that a book may have changed during this command."""
@@ -197,6 +201,11 @@ class Exchange:
         book.offers.forget_published()
         self.mark_changed(book)
 
+    def restate(self, book: Book) -> None:
+        """The same, even if it is empty."""
+        book.bids.published_size = book.offers.published_size = -1
+        self.mark_changed(book)
+
     def publish_tops(self) -> None:
         while (book := self.first_changed) is not None:
             self.first_changed, book.next_changed, book.is_changed = book.next_changed, None, False
@@ -205,3 +214,5 @@ class Exchange:
                 self.events.append(StrategyTop(book.id, bid, offer) if book.is_complex else Top(book.id, bid, offer))
         self.last_changed = None
         self.arrival = None
+        while self.retired:
+            self.retired.pop().dismantle()

@@ -5,7 +5,7 @@ from typing import Final, final
 
 from primebook.by_id import ById
 
-from ..terms import MILLISECOND
+from ..terms import MILLISECOND, Kind
 from .order import MISSING, Order, Quote
 from .used_ids import UsedIds
 
@@ -39,6 +39,7 @@ class Member:
     def __init__(self, name: str) -> None:
         self.name = name
         self.orders: dict[int, Order] = {}  # live orders and responses, by the member's id
+        self.equotes: dict[int, Order] = {}  # those of them that are eQuotes
         self.quotes: dict[str, list[Quote]] = {}  # by class
         self.quotes_by_option: ById[Quote] = ById()
         self.used_ids = UsedIds({})
@@ -53,6 +54,13 @@ class Member:
     def add(self, order: Order) -> None:
         self.used_ids.add(order.id)
         self.orders[order.id] = order
+        if order.kind is Kind.EQUOTE:
+            self.equotes[order.id] = order
+
+    def remove(self, order: Order) -> None:
+        del self.orders[order.id]
+        if order.kind is Kind.EQUOTE:
+            del self.equotes[order.id]
 
     def forget_quotes(self) -> None:
         self.quotes, self.quotes_by_option = {}, ById()

@@ -8,10 +8,17 @@ from ..record import Series
 from ..settings import Settings
 from ..terms import Phase
 from .book import Book
+from .order import MISSING
 
 if TYPE_CHECKING:
     from .auction import Auction
     from .strategy import Strategy
+
+Identity = tuple[str, str, int, bool]  # what an OCC symbol says
+
+
+def identity(series: Series) -> Identity:
+    return series.root, series.expiry, series.strike, series.call
 
 
 @final
@@ -22,8 +29,15 @@ class OptionClass:
         self.underlying = underlying
         self.options: list[Option] = []
         self.strategies: dict[tuple[tuple[int, int], ...], Strategy] = {}  # by canonical legs
+        self.last_expiries: dict[str, str] = {}  # by root
         self.phase = Phase.OPEN
+        self.no_book = Book(0, self, False)  # see `Book.dismantle`
         self.configure(settings)
+
+    def add(self, option: Option) -> None:
+        self.options.append(option)
+        root = option.series.root
+        self.last_expiries[root] = max(option.series.expiry, self.last_expiries.get(root, ""))
 
     def configure(self, settings: Settings) -> None:
         self.settings = settings
@@ -56,6 +70,11 @@ class Option(Book):
 
     def away_sides(self, buys: bool) -> dict[str, AwaySide]:
         return self.away_bids if buys else self.away_offers
+
+    def has_waiting_interest(self) -> bool:
+        """Whether anything here may trade as soon as trading begins: managed orders, or strategies that need a leg."""
+        bids, offers = self.bids, self.offers
+        return bool(bids.managed or offers.managed) or min(bids.nearest_trigger, offers.nearest_trigger) != MISSING
 
     def refresh_away(self) -> None:
         """Work out the ABBO from the exchanges' quotes."""

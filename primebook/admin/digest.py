@@ -17,7 +17,7 @@ from primebook.engine.terms import Reason
 from primebook.transport.sink import Asker, Sink
 
 TRADES_KEPT: Final = 50
-TAGS: Final = 32  # above every command's
+TAGS: Final = 48  # above every command's
 
 
 @final

@@ -112,6 +112,18 @@ def write_command(out: BytesWriter, command: commands.Command) -> None:
     if isinstance(command, commands.AdoptRules):
         return _write_adopt_rules(out, command)
 
+    if isinstance(command, commands.SliceWork):
+        return _write_slice_work(out, command)
+
+    if isinstance(command, commands.Continue):
+        return _write_continue(out, command)
+
+    if isinstance(command, commands.Delist):
+        return _write_delist(out, command)
+
+    if isinstance(command, commands.OperatorCancel):
+        return _write_operator_cancel(out, command)
+
     raise TypeError(command)
 
 
@@ -194,6 +206,18 @@ def read_command(reader: Reader) -> commands.Command:
 
     if tag == 26:
         return _read_adopt_rules(reader, count)
+
+    if tag == 27:
+        return _read_slice_work(reader, count)
+
+    if tag == 28:
+        return _read_continue(reader, count)
+
+    if tag == 29:
+        return _read_delist(reader, count)
+
+    if tag == 30:
+        return _read_operator_cancel(reader, count)
 
     raise ValueError(f"no command has the tag {tag}")
 
@@ -687,6 +711,50 @@ def _read_adopt_rules(reader: Reader, count: int) -> commands.AdoptRules:
     return commands.AdoptRules(reader.integer())
 
 
+def _write_slice_work(out: BytesWriter, record: commands.SliceWork) -> None:
+    packing.array(out, 2)
+    out.append(27)
+    packing.integer(out, record.steps)
+
+
+def _read_slice_work(reader: Reader, count: int) -> commands.SliceWork:
+    packing.check_count(count, 1, 1)
+    return commands.SliceWork(reader.integer())
+
+
+def _write_continue(out: BytesWriter, record: commands.Continue) -> None:
+    packing.array(out, 1)
+    out.append(28)
+
+
+def _read_continue(reader: Reader, count: int) -> commands.Continue:
+    packing.check_count(count, 0, 0)
+    return commands.Continue()
+
+
+def _write_delist(out: BytesWriter, record: commands.Delist) -> None:
+    packing.array(out, 2)
+    out.append(29)
+    packing.integer(out, record.option)
+
+
+def _read_delist(reader: Reader, count: int) -> commands.Delist:
+    packing.check_count(count, 1, 1)
+    return commands.Delist(reader.integer())
+
+
+def _write_operator_cancel(out: BytesWriter, record: commands.OperatorCancel) -> None:
+    packing.array(out, 3)
+    out.append(30)
+    packing.text(out, record.member)
+    packing.integer(out, record.target)
+
+
+def _read_operator_cancel(reader: Reader, count: int) -> commands.OperatorCancel:
+    packing.check_count(count, 2, 2)
+    return commands.OperatorCancel(reader.text(), reader.integer())
+
+
 def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.Accepted):
         return _write_accepted(out, event)
@@ -935,15 +1003,16 @@ def _read_listed(reader: Reader, count: int) -> events.Listed:
 
 
 def _write_trading_status(out: BytesWriter, record: events.TradingStatus) -> None:
-    packing.array(out, 3)
+    packing.array(out, 4)
     out.append(3)
     packing.text(out, record.underlying)
     packing.flag(out, record.halted)
+    packing.flag(out, record.tops_follow)
 
 
 def _read_trading_status(reader: Reader, count: int) -> events.TradingStatus:
-    packing.check_count(count, 2, 2)
-    return events.TradingStatus(reader.text(), reader.flag())
+    packing.check_count(count, 2, 3)
+    return events.TradingStatus(reader.text(), reader.flag(), (reader.flag()) if count > 2 else False)
 
 
 def _write_accepted(out: BytesWriter, record: events.Accepted) -> None:
@@ -1689,6 +1758,12 @@ def _write_cause(out: BytesWriter, word: Cause) -> None:
 
     if word is Cause.KILL_SWITCH:
         return out.write(b"\xabkill_switch")
+
+    if word is Cause.DELISTED:
+        return out.write(b"\xa8delisted")
+
+    if word is Cause.OPERATOR:
+        return out.write(b"\xa8operator")
 
     raise TypeError(word)
 

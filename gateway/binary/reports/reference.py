@@ -2,7 +2,7 @@
 
 from primebook.engine import events
 from primebook.engine.complex.order_entry import strategy_listing
-from primebook.engine.day.operations import listing
+from primebook.engine.day.listing import listing
 from primebook.engine.terms import Phase
 from primebook.wire import mei
 from primebook.wire.layout import Message

@@ -15,7 +15,12 @@ from ..session import Directory
 
 _CAUSE_WORDS: Final = {cause: cause.value for cause in Cause}
 # A quote that goes for any other cause goes with all its class, and one `QP` tells of them all.
-_QUOTE_CANCEL_REASONS: Final = {Cause.REQUESTED: "S", Cause.BAD_REPLACEMENT: "A", Cause.SELF_CROSS: "C"}
+_QUOTE_CANCEL_REASONS: Final = {
+    Cause.REQUESTED: "S",
+    Cause.BAD_REPLACEMENT: "A",
+    Cause.SELF_CROSS: "C",
+    Cause.DELISTED: "S",
+}
 
 
 def trade(directory: Directory, trade: events.Trade) -> None:
