@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -15,7 +15,7 @@ import msgspec
 from primebook.engine.settings import Settings
 
 from .environment import override
-from .hours import Schedule, parse_hours
+from .hours import Schedule, read_schedule
 from .schema import Login, Role, VenueFile
 from .sections import read_section, unknown
 from .series import Listing, check_underlying, from_symbol
@@ -42,6 +42,16 @@ class Config:
     partition: int = 0  # the one that this is the part for, if the venue has any
     demo: bool = False
     warnings: tuple[str, ...] = ()
+    own_logins: frozenset[str] = frozenset()  # which this process has added to those of the file
+    _last_expiries: dict[tuple[str, str], date] = field(default_factory=dict, init=False)
+
+    def last_expiries(self, today: date) -> dict[tuple[str, str], date]:
+        """By root and class. A file's are worked out once."""
+        if self.demo or not self._last_expiries:
+            for listing in self.listings(today):
+                key = listing.root, listing.underlying
+                self._last_expiries[key] = max(listing.expiry, self._last_expiries.get(key, date.min))
+        return self._last_expiries
 
 
 def load(path: Path, with_series: bool = True) -> Config:
@@ -77,7 +87,7 @@ def build(table: dict[str, Any], source: str, directory: Path = Path(), with_ser
         listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
         if file.venue.series and with_series:
             listings += read_series(directory / file.venue.series, warnings.append)
-        schedule = _within("venue.hours", lambda: parse_hours(file.venue.hours))
+        schedule = read_schedule(file.venue.hours, file.calendar)
         defaults = _within("settings", lambda: changed(Settings(), file.settings))
         classes = _classes(file, defaults, listings)
         logins = _logins(file, classes if with_series else None)

@@ -1,6 +1,7 @@
 """A venue split by class. Each partition is a whole venue of its own, with its own ports and journal."""
 
 import dataclasses
+from functools import lru_cache
 
 from msgspec.structs import replace
 
@@ -32,8 +33,13 @@ def part_of(config: Config, number: int | None) -> Config:
         file=file,
         partition=number,
         classes={name: settings for name, settings in config.classes.items() if name in names},
-        listings=lambda today: [listing for listing in config.listings(today) if listing.underlying in names],
+        listings=lru_cache(1)(lambda today: [each for each in config.listings(today) if each.underlying in names]),
     )
+
+
+def every_part(config: Config) -> list[Config]:
+    """Each partition's view, or the whole venue alone if it has none."""
+    return [part_of(config, number) for number in sorted(_checked(config))] or [config]
 
 
 def other_gateways(config: Config) -> dict[int, str]:

@@ -1,5 +1,6 @@
 """The shape of a venue file."""
 
+from datetime import date
 from enum import StrEnum
 from ipaddress import IPv4Address, ip_network
 from typing import Annotated, Any
@@ -27,6 +28,17 @@ class VenueSection(Struct, frozen=True):
     hours: str = "always"
     series: str = ""
     options: list[str] = []
+
+
+class Market(StrEnum):
+    NONE = "none"
+    NYSE = "nyse"
+
+
+class Calendar(Struct, frozen=True):
+    follow: Market = Market.NONE
+    holidays: list[date] = []
+    early_closes: dict[str, str] = {}  # the time, by date
 
 
 class Gateway(Struct, frozen=True):
@@ -92,12 +104,14 @@ class Tls(Struct, frozen=True):
 
 class Journal(Struct, frozen=True):
     snapshot_commands: Annotated[int, Meta(ge=100, le=10**12)] = 1_000_000
+    keep_days: Annotated[int, Meta(ge=0, le=100_000)] = 0  # 0 keeps them all
+    archive: str = ""
     nats: list[str] = []
     stream: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_-]{1,40}\Z", description="1 to 40 letters, digits, _ or -")] = (
         "primebook"
     )
     replicas: Annotated[int, Meta(ge=1, le=5)] = 3
-    lease_seconds: Annotated[float, Meta(ge=0.5, le=600)] = 2.0
+    lease_seconds: Annotated[float, Meta(ge=0.5, le=600)] = 1.0
     user: str = ""
     password: str = ""
     token: str = ""
@@ -108,6 +122,8 @@ class Journal(Struct, frozen=True):
     def __post_init__(self) -> None:
         if any("@" in address for address in self.nats):
             raise ValueError("nats addresses appear in the log, so give user and password as keys of their own")
+        if self.archive and not self.nats:
+            raise ValueError("archive is for a replicated journal; a local one has its archives in DATA/archive")
 
     def __repr__(self) -> str:
         return f"Journal(nats={self.nats}, stream={self.stream!r})"
@@ -161,6 +177,7 @@ class Login(Struct, frozen=True):
 
 class VenueFile(Struct, frozen=True):
     venue: VenueSection = field(default_factory=VenueSection)
+    calendar: Calendar = field(default_factory=Calendar)
     gateway: Gateway = field(default_factory=Gateway)
     feeds: Feeds = field(default_factory=Feeds)
     admin: Admin = field(default_factory=Admin)

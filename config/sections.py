@@ -2,12 +2,15 @@
 
 import difflib
 from collections.abc import Iterable
+from datetime import date, time
 from decimal import Decimal
 from enum import Enum
 from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
 from msgspec import inspect
+
+from .text import parse_date
 
 SECRET_KEYS = ("secret", "token", "password")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -56,6 +59,13 @@ def read_value(kind: Any, value: Any, path: str) -> Any:
         if not isinstance(entries, list):
             raise ValueError(f"{path} must be a list, in square brackets")
         return [read_value(get_args(kind)[0], entry, path) for entry in entries]
+    if kind is date:
+        try:
+            return parse_date(str(value))
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+    if kind is str and isinstance(value, time):
+        value = f"{value:%H:%M}"
     if isinstance(value, str) and kind is bool:
         value = _FLAGS.get(value.lower(), value)
     elif isinstance(value, str) and isinstance(kind, type) and issubclass(kind, Enum):
