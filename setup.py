@@ -25,7 +25,7 @@ INTERPRETED = {
     # msgspec cannot validate a compiled Struct.
     *"engine/declarations/commands.py engine/declarations/events.py".split(),
     *"engine/record.py engine/settings.py engine/snapshot/schema.py".split(),
-    "transport/history.py",
+    *"transport/history.py transport/replay.py".split(),
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),
     *"transport/authenticator.py transport/listener.py transport/output.py transport/sesm_connection.py".split(),

@@ -83,4 +83,5 @@ class SubscriberConnection(SesmConnection):
             responses = [feeds.REFRESH + sequence.to_bytes(8, "little") + message for sequence, message in some]
             self.output.write(b"".join(map(sesm.unsequenced, responses)))
             await self.drain()
+            await self.listener.committer.pace()
         self.output.write(sesm.unsequenced(feeds.END_OF_REFRESH + type.encode()))

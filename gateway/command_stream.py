@@ -1,6 +1,7 @@
 """What order entry needs of the sequencer behind it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Final
 
 from primebook.engine.commands import Command
@@ -30,6 +31,10 @@ class CommandStream(ABC):
     @abstractmethod
     def advance_clock(self, milliseconds: int) -> None:
         """Move a manual clock. Raises ClockIsReal, or ValueError for too long a step."""
+
+    @abstractmethod
+    def after_backlog(self, action: Callable[[], None]) -> None:
+        """Do something once the long work that is under way is finished: at once, if there is none."""
 
     @abstractmethod
     def keep_schedule(self) -> None:

@@ -50,7 +50,8 @@ class OrderEntry:
         self.exchange = stream.exchange
         self.routers: list[str] = []  # by username, the one that has been connected longest first
         self.router = ""  # gets the routes. The last to leave stays, for a timer that fires before the engine hears
-        self._other_partitions = other_partitions  # their gateways' addresses
+        self.refusals: dict[str, int] = {}  # how many, by reason
+        self.other_partitions = other_partitions  # their gateways' addresses
 
     def submit(self, request: Request, command: commands.Request) -> None:
         """Raises Refusal if the login may not give this command."""
@@ -66,6 +67,9 @@ class OrderEntry:
         elif not isinstance(command, commands.Cancel):
             self._check_other(login, command)
         self.stream.submit(command, request)
+
+    def count_refusal(self, reason: str) -> None:
+        self.refusals[reason] = self.refusals.get(reason, 0) + 1
 
     def connect(self, login: Entitlements) -> None:
         if login.router:
@@ -84,7 +88,7 @@ class OrderEntry:
     def explain(self, command: Command, reason: Reason) -> tuple[str, str]:
         """The engine's reject, and any detail. For an instrument of another partition, it says where that is."""
         partition = (_instrument_of(command) - 1) // IDS_PER_PARTITION + 1
-        elsewhere = self._other_partitions.get(partition)
+        elsewhere = self.other_partitions.get(partition)
         if elsewhere is not None and reason in (Reason.UNKNOWN_INSTRUMENT, Reason.BAD_STRATEGY):
             return "wrong_partition", f"partition {partition} is at {elsewhere}"
         return reason.value, ""
@@ -95,6 +99,9 @@ class OrderEntry:
         for position in range(0 if login.classes is None else len(entries)):
             if not _makes_markets_in(login, self.exchange.options.get(entries[position].option)):
                 entries[position] = request.refuse_entry(position, "not_permitted")
+        if request.refused_entries is not None:
+            for reason in request.refused_entries.values():
+                self.count_refusal(reason)
 
     def _check_other(self, login: Entitlements, command: commands.Request) -> None:
         book = self.exchange.book

@@ -18,6 +18,12 @@ def advance_clock(request: BinaryRequest) -> None:
         raise Refusal("not_permitted", str(error)) from None
     except ValueError as fault:
         raise Refusal("bad_field", str(fault)) from None
-    ais, tom, ctom = [request.directory.outbox.streams[feed].last for feed in ("ais", "tom", "ctom")]
-    request.session.stream.add_unsequenced(orders.ClockTime(request.id, commands.now(), ais, tom, ctom))
+    outbox, stream, id, day = request.directory.outbox, request.session.stream, request.id, request.directory.outbox.day
+
+    def answer() -> None:
+        if outbox.day == day:
+            ais, tom, ctom = [outbox.streams[feed].last for feed in ("ais", "tom", "ctom")]
+            stream.add_unsequenced(orders.ClockTime(id, commands.now(), ais, tom, ctom))
+
+    commands.after_backlog(answer)
     commands.keep_schedule()

@@ -70,6 +70,11 @@ def _serve(request: BinaryRequest) -> None:
         else:
             request.directory.order_entry.submit(request, type.decode(request))
     except Refusal as refusal:
-        type.replies.refuse(request, refusal)
+        _refuse(request, refusal)
     except BadCode:
-        type.replies.refuse(request, Refusal("bad_field", type.layout.fault(request.data, request.start)))
+        _refuse(request, Refusal("bad_field", type.layout.fault(request.data, request.start)))
+
+
+def _refuse(request: BinaryRequest, refusal: Refusal) -> None:
+    request.directory.order_entry.count_refusal(refusal.reason)
+    request.type.replies.refuse(request, refusal)

@@ -8,6 +8,7 @@ from primebook.transport.sink import Sink
 from primebook.wire import mei
 from primebook.wire.sesm import Messages
 
+from ..entitlements import Entitlements
 from .acknowledgements import Acknowledgements
 from .dispatch import dispatch
 from .reports.sink import Reports
@@ -19,16 +20,26 @@ class BinaryGateway:
         self, directory: Directory, committer: Committer, authenticator: Authenticator, limits: Limits
     ) -> None:
         self.directory = directory
-        self.sessions = directory.sessions
         self.sinks: list[Sink] = [Acknowledgements(), Reports(directory)]
         self.connected: dict[str, MemberConnection] = {}  # by username
         self.closing = False
         self.listener = Listener(mei.PROTOCOL, committer, authenticator, limits, lambda: MemberConnection(self))
 
+    def seat(self, logins: list[Entitlements]) -> None:
+        """A connected login that loses something under which it may have interest is logged out."""
+        wanted, entry = {login.username: login for login in logins}, self.directory.order_entry
+        for username, connection in list(self.connected.items()):
+            before, after = connection.session.entitlements, wanted.get(username)
+            if after is None or not after.covers(before):
+                connection.log_out("this login has been removed" if after is None else "its entitlements have changed")
+            elif after.router and not before.router and connection.is_trading:
+                entry.connect(after)
+        self.directory.seat(logins)
+
     def disconnect_all(self) -> None:
         """Do now what each disconnection would, while members can still hear of it."""
-        for username in self.connected:
-            self.directory.order_entry.disconnect(self.sessions[username].entitlements)
+        for connection in self.connected.values():
+            connection.stop_trading()
         self.closing = True
 
 
@@ -37,23 +48,37 @@ class MemberConnection(SesmConnection):
         super().__init__(gateway.listener)
         self._gateway = gateway
         self._directory = gateway.directory
+        self.is_trading = False
 
     def stream_for(self, username: str) -> Stream | None:
         if username in self._gateway.connected:
             return None
         self._gateway.connected[username] = self
-        self._session = self._gateway.sessions[username]
-        return self._session.stream
+        self.session = self._directory.sessions[username]
+        return self.session.stream
 
     async def on_login(self, sequence: int, highest: int) -> None:
-        if not self.day_is_over and not self._gateway.closing:
-            self._directory.order_entry.connect(self._session.entitlements)
+        self.is_trading = not self._gateway.closing
+        if self.is_trading and not self.day_is_over:
+            self._directory.order_entry.connect(self.session.entitlements)
         await super().on_login(sequence, highest)
 
+    def is_held(self) -> bool:
+        """So a member that has caught up knows every instrument, and does not find the day still closed."""
+        return bool(self.username) and not self.day_is_over and self.listener.committer.is_opening()
+
     def on_messages(self, messages: Messages) -> None:
-        dispatch(self._directory, self._session, self.day, messages)
+        dispatch(self._directory, self.session, self.day, messages)
+
+    def log_out(self, text: str) -> None:
+        self.stop_trading()
+        self.goodbye_after_answers("A", text)
+
+    def stop_trading(self) -> None:
+        was_trading, self.is_trading = self.is_trading, False
+        if was_trading and not self._gateway.closing:
+            self._directory.order_entry.disconnect(self.session.entitlements)
 
     def on_end(self) -> None:
-        del self._gateway.connected[self._session.entitlements.username]
-        if self.username and not self._gateway.closing:
-            self._directory.order_entry.disconnect(self._session.entitlements)
+        del self._gateway.connected[self.claimed]
+        self.stop_trading()

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Final, final
 
-from primebook.transport.outbox import Outbox
+from primebook.transport.outbox import SHARED, Outbox
 from primebook.transport.sesm_stream import SesmStream
-from primebook.wire import codec
 from primebook.wire.layout import Message
 from primebook.wire.reference import EASTERN, Hours
 
@@ -21,8 +20,11 @@ BLANK: Final = 0x2020_2020  # an MPID of four spaces
 @final
 class Session:
     def __init__(self, entitlements: Entitlements, stream: SesmStream) -> None:
-        self.entitlements = entitlements
         self.stream = stream
+        self.entitle(entitlements)
+
+    def entitle(self, entitlements: Entitlements) -> None:
+        self.entitlements = entitlements
         self._names = {int.from_bytes(name.encode().ljust(4), "little"): name for name in entitlements.mpids}
         self._names[BLANK] = entitlements.mpids[0]
         self._latest_raw, self._latest_name = BLANK, entitlements.mpids[0]  # requests come in runs
@@ -39,20 +41,29 @@ class Session:
 class Directory:
     """Every session and MPID, and what messages to them need."""
 
-    def __init__(self, order_entry: OrderEntry, outbox: Outbox, logins: Iterable[Entitlements], hours: Hours) -> None:
+    def __init__(self, order_entry: OrderEntry, outbox: Outbox, hours: Hours) -> None:
         self.order_entry = order_entry
         self.exchange = order_entry.exchange
         self.outbox = outbox
         self.hours = hours
+        self.shared = SesmStream(outbox, SHARED)
         self.sessions: dict[str, Session] = {}
         self.streams: dict[str, SesmStream] = {}  # by MPID
-        for login in logins:
-            stream = SesmStream(outbox, f"login:{login.username}")
-            self.sessions[login.username] = Session(login, stream)
-            self.streams.update(dict.fromkeys(login.mpids, stream))
+        self._all_sessions: dict[str, Session] = {}  # those of removed logins too, which may come back
         self._hour_begins = 0
         self._hour_ends = 0
         self._midnight = 0
+
+    def seat(self, logins: Iterable[Entitlements]) -> None:
+        """These are the logins from now on. A new one's stream begins with all that the others have heard today."""
+        self.sessions, self.streams = {}, {}
+        for login in logins:
+            session = self._all_sessions.get(login.username)
+            if session is None:
+                session = Session(login, SesmStream(self.outbox, f"login:{login.username}", self.shared))
+            session.entitle(login)
+            self.sessions[login.username] = self._all_sessions[login.username] = session
+            self.streams.update(dict.fromkeys(login.mpids, session.stream))
 
     def time_of_day(self) -> int:
         """The latest command's time, as US Eastern clocks show it."""
@@ -64,9 +75,7 @@ class Directory:
         return time - self._midnight
 
     def broadcast(self, message: Message) -> None:
-        data = codec.encode(message)
-        for session in self.sessions.values():
-            session.stream.packet().write(data)
+        self.shared.add(message)
 
     def send(self, member: str, message: Message) -> None:
         """An MPID that no login owns any longer hears nothing."""

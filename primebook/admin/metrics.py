@@ -4,14 +4,12 @@ import re
 from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
-from prometheus_client.core import CounterMetricFamily
-from prometheus_client.registry import Collector
 
+from primebook.admin.conditions import Conditions
 from primebook.admin.digest import BatchDigest
 from primebook.engine.commands import Command, Request
 from primebook.engine.events import AuctionEnded
 from primebook.engine.terms import Ending
-from primebook.process import logs
 from primebook.runtime.committer import Commit
 from primebook.runtime.venue import Venue
 
@@ -29,11 +27,6 @@ class Released(NamedTuple):
     time: int
 
 
-class _DroppedLogLines(Collector):
-    def collect(self) -> list[CounterMetricFamily]:
-        return [CounterMetricFamily("primebook_log_lines_dropped", "Log lines not written", logs.sink.dropped)]
-
-
 class Metrics:
     def __init__(self, venue: Venue) -> None:
         self.registry = registry = CollectorRegistry()
@@ -46,7 +39,8 @@ class Metrics:
         self._latency = self._histogram("latency", "From a batch's first command to its release")
         self._sync = self._histogram("sync", "Making one batch durable")
         self._lateness = self._histogram("timer_lateness", "From an auction's deadline to the release of its fills")
-        registry.register(_DroppedLogLines())
+        self.conditions = Conditions(venue)
+        registry.register(self.conditions)
         depth = Gauge("primebook_queue_depth", "What is waiting", ["queue"], registry=registry)
         connections = Gauge("primebook_connections", "Open connections", ["port"], registry=registry)
         depth.labels("open_batch_commands").set_function(lambda: venue.sequencer.batch.count)

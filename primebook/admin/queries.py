@@ -25,6 +25,7 @@ routes = web.RouteTableDef()
 
 @routes.get("/metrics")
 async def metrics(request: web.Request) -> web.Response:
+    await activity_of(request).metrics.conditions.measure_storage()
     return web.Response(
         body=generate_latest(activity_of(request).metrics.registry), headers={"Content-Type": CONTENT_TYPE_LATEST}
     )

@@ -7,6 +7,7 @@ import msgspec
 from aiohttp import web
 
 from primebook.admin.activity import RecentActivity
+from primebook.runtime.reloading import Reloader
 from primebook.runtime.venue import Venue
 
 Body = TypeVar("Body")
@@ -25,6 +26,7 @@ class ProcessStatus:
     activity: RecentActivity | None = None
     role: str = "starting"
     jobs_running: int = 0
+    reloader: Reloader | None = None
 
 
 STATUS = web.AppKey("status", ProcessStatus)
@@ -41,6 +43,20 @@ def activity_of(request: web.Request) -> RecentActivity:
 
 def venue_of(request: web.Request) -> Venue:
     return activity_of(request).venue
+
+
+async def ready_venue(request: web.Request) -> Venue:
+    """For a change, which must not come in the middle of an opening."""
+    while (venue := venue_of(request)).committer.is_opening():
+        await venue.scheduler.opened()
+    return venue
+
+
+async def idle_venue(request: web.Request) -> Venue:
+    """For a change that must not come in the middle of any sliced work."""
+    while not (venue := venue_of(request)).backlog.is_empty:
+        await venue.backlog.finished()
+    return venue
 
 
 async def body_of(request: web.Request, shape: type[Body]) -> Body:

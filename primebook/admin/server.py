@@ -17,7 +17,8 @@ from primebook.config.loader import Config
 from primebook.config.text import InputError
 from primebook.process.errors import VenueError
 from primebook.runtime import access
-from primebook.runtime.venue import cannot_listen
+from primebook.runtime.ports import cannot_listen
+from primebook.runtime.reloading import Reloader
 from primebook.transport.authenticator import plain_address
 
 BODY_BYTES_MAX = 64 * 1024
@@ -43,7 +44,8 @@ log = structlog.get_logger()
 @asynccontextmanager
 async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int]:
     """Gives the port's number."""
-    app = web.Application(middlewares=[_guard(config.file.admin.token)], client_max_size=BODY_BYTES_MAX)
+    reloader = status.reloader = status.reloader or Reloader(config, lambda: config)
+    app = web.Application(middlewares=[_guard(reloader)], client_max_size=BODY_BYTES_MAX)
     app[STATUS] = status
     app.add_routes([web.get("/healthz", _alive), web.get("/readyz", _ready), *(web.get(path, _page) for path in PAGES)])
     app.add_routes([*queries.routes, *operations.routes])
@@ -52,7 +54,7 @@ async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int
     host, port = config.file.admin.host or config.file.venue.host, config.file.admin.port
     try:
         try:
-            await web.TCPSite(runner, host, port, ssl_context=access.tls_context(config, check_clients=False)).start()
+            await web.TCPSite(runner, host, port, ssl_context=reloader.certificates.admin).start()
         except OSError as error:
             raise cannot_listen("admin", host, port, error) from None
         yield runner.addresses[0][1]
@@ -60,12 +62,12 @@ async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int
         await runner.cleanup()
 
 
-def _guard(token: str) -> Middleware:
+def _guard(reloader: Reloader) -> Middleware:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
             if request.path not in OPEN_PATHS:
-                await _check_token(request, token)
+                await _check_token(request, reloader.config.file.admin.token)
             response = await handler(request)
             if request.path not in OPEN_PATHS and (activity := request.app[STATUS].activity) is not None:
                 await activity.venue.committer.flush()  # the engine is ahead of the journal

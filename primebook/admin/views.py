@@ -60,7 +60,7 @@ def members(venue: Venue) -> list[View]:
             "connected_from": connected[username].host if username in connected else None,
             "killed": known[mpid].killed,
         }
-        for username, session in venue.gateway.sessions.items()
+        for username, session in venue.gateway.directory.sessions.items()
         for mpid in session.entitlements.mpids
     ]
 

@@ -1,7 +1,9 @@
 """A journal as one sequence of commands, each with its events."""
 
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from typing import NamedTuple
+
+import structlog
 
 from primebook.audit.wording import option_name
 from primebook.engine import events
@@ -9,9 +11,11 @@ from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.record import Legs, Series
 from primebook.journal import batches
+from primebook.journal.archived import ArchivedJournal
 from primebook.journal.batches import Batch
-from primebook.journal.interface import Journal
 from primebook.process.errors import Damaged
+
+log = structlog.get_logger()
 
 
 class Entry(NamedTuple):
@@ -56,16 +60,37 @@ class ReferenceData:
 
 
 async def read_entries(
-    journal: Journal, reference: ReferenceData, on_batch: Callable[[int, bytes], None]
+    journal: ArchivedJournal,
+    reference: ReferenceData,
+    on_batch: Callable[[int, bytes], Awaitable[None] | None],
+    first: int = 1,
 ) -> AsyncIterator[Entry]:
     """Up to where the journal ended when reading began, so that it finishes beside a running venue too."""
     try:
-        last = await journal.last()
-        async for number, data in journal.scan(0):
-            on_batch(number, data)
-            for entry in reference.entries(batches.decode(number, data)):
-                yield entry
-            if number >= last:
-                return
+        for span in await spans_from(journal, first):
+            reference.day, reference.date = 0, ""
+            async for number, data in journal.scan(span.start - 1):
+                if (checking := on_batch(number, data)) is not None:
+                    await checking
+                for entry in reference.entries(batches.decode(number, data)):
+                    if entry.day or span.start == 1:  # or it is the end of a day that is not being read
+                        yield entry
+                if number + 1 >= span.stop:
+                    break
     except Damaged as damage:
         raise damage.with_advice(journal.name) from None
+
+
+async def spans_from(journal: ArchivedJournal, first: int) -> list[range]:
+    """The batches at hand from `first` on. Any that are not are named in the log."""
+    spans = [range(max(first, span.start), span.stop) for span in await journal.spans() if span.stop > first]
+    for span in spans:
+        if span.start > first:
+            where = str(journal.archives.directory)
+            log.warning(
+                "some days are left out, since their archives are not at hand",
+                batches=f"{first} to {span.start - 1}",
+                archives=where,
+            )
+        first = span.stop
+    return spans

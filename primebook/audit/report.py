@@ -8,7 +8,7 @@ from primebook.audit.entries import ReferenceData, read_entries
 from primebook.audit.leads import Lead
 from primebook.audit.statistics import Row, Statistics
 from primebook.audit.surveillance import Surveillance
-from primebook.journal.interface import Journal
+from primebook.journal.archived import ArchivedJournal
 
 
 @dataclasses.dataclass(frozen=True)
@@ -17,12 +17,15 @@ class Report:
     leads: list[Lead]
 
 
-async def compile_report(journal: Journal, since: str, until: str, advance: Callable[[], None]) -> Report:
+async def compile_report(journal: ArchivedJournal, since: str, until: str, advance: Callable[[], None]) -> Report:
     """Of the trading days dated `since` to `until`."""
     reference, recorder = ReferenceData(), AuctionRecorder()
     figures, surveillance = Statistics(reference), Surveillance(reference)
-    async for entry in read_entries(journal, reference, lambda *_: advance()):
-        if since <= entry.date <= until:
+    first = journal.archives.first_batch(lambda archive: archive.date < since)
+    async for entry in read_entries(journal, reference, lambda *_: advance(), first):
+        if entry.date > until:
+            break
+        if since <= entry.date:
             figures.add_other_trades(entry)
             surveillance.add(entry)
             for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):

@@ -1,59 +1,70 @@
 """`primebook admin`: the admin API from a terminal."""
 
-import http.client
 import json
-import ssl
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 import click
 
-from primebook.cli.flags import config_option, partition_option, venue_config
+from primebook.cli.admin_client import AdminClient, NotFound
+from primebook.cli.flags import config_option, partition_option, venue_parts
 from primebook.cli.tables import print_table
+from primebook.config.series import from_symbol
+from primebook.engine.terms import IDS_PER_PARTITION
 from primebook.prices import dollars
 from primebook.process.errors import VenueError
-from primebook.runtime.venue import local_host
 
 PRICE_KEYS = ("price", "bid", "offer", "away_bid", "away_offer")
-TIMEOUT_SECONDS = 600
+OF_ONE_PROCESS = ("/healthz", "/readyz")
 
 
 @dataclass(frozen=True, repr=False)
 class Api:
-    url: str
-    token: str
-    tls: ssl.SSLContext | None
+    clients: list[AdminClient]  # one for each partition
     as_json: bool
 
-    def call(self, method: str, path: str, body: object = None) -> Any:
-        place, headers = urlsplit(self.url), {"Authorization": f"Bearer {self.token}"}
-        try:
-            if place.scheme == "https":
-                connection: http.client.HTTPConnection = http.client.HTTPSConnection(
-                    place.netloc, timeout=TIMEOUT_SECONDS, context=self.tls
-                )
-            else:
-                connection = http.client.HTTPConnection(place.netloc, timeout=TIMEOUT_SECONDS)
-            connection.request(method, path, None if body is None else json.dumps(body), headers)
-            with connection.getresponse() as response:
-                answer = json.load(response)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            raise VenueError(f"no admin API answers at {self.url}: {error}") from None
-        if response.status == 401:
-            raise VenueError(
-                "the token was refused: name the venue file with --config, or give its admin.token as --token"
-            )
-        if response.status != 200:
-            raise VenueError(answer.get("error") or f"not ready: it is {answer.get('role')}")
-        return answer
+    def of_class(self, underlying: str) -> "Api":
+        """The partition that has it, if the venue file tells."""
+        owners = [
+            client
+            for client in self.clients
+            if (partition := client.config.file.partitions.get(str(client.config.partition)))
+            and underlying.upper() in map(str.upper, partition.classes)
+        ]
+        return Api(owners or self.clients, self.as_json)
+
+    def of_product(self, product: int) -> "Api":
+        number = (product - 1) // IDS_PER_PARTITION + 1
+        return Api([each for each in self.clients if each.config.partition == number] or self.clients, self.as_json)
 
     def show(self, method: str, path: str, body: object = None) -> None:
-        answer = self.call(method, path, body)
-        if self.as_json:
-            click.echo(json.dumps(answer, indent=2))
-        else:
+        """Every partition is asked, even if one fails. One that lacks what was named is no fault if another has it."""
+        answers: dict[int, Any] = {}
+        failures: dict[int, VenueError] = {}
+        for client in self.clients:
+            try:
+                if path not in OF_ONE_PROCESS:
+                    client.find_leader()
+                answers[client.config.partition] = client.call(method, path, body)
+            except VenueError as error:
+                failures[client.config.partition] = error
+        self._print(answers)
+        faults = {number: error for number, error in failures.items() if not isinstance(error, NotFound)}
+        if faults and len(self.clients) > 1:
+            raise VenueError("; ".join(f"partition {number}: {error}" for number, error in faults.items()))
+        if not answers:
+            raise next(iter(failures.values()))
+
+    def _print(self, answers: dict[int, Any]) -> None:
+        several = len(self.clients) > 1
+        if self.as_json and answers:
+            click.echo(json.dumps(answers if several else next(iter(answers.values())), indent=2))
+            return
+        for number, answer in answers.items():
+            if several:
+                click.echo(f"partition {number}:")
             _print(answer)
 
 
@@ -65,6 +76,8 @@ def _print(answer: Any) -> None:
         if isinstance(value, list) and value and isinstance(value[0], dict):
             click.echo(f"{key}:")
             _print(value)
+        elif key == "changes":
+            click.echo("\n".join(value) or "nothing has changed")
         else:
             click.echo(f"{key}: {_cell(key, value)}")
 
@@ -94,23 +107,16 @@ def admin(
 ) -> None:
     """Operate a running venue. Every change is in the journal before it is confirmed.
 
-    The address and the token come from the venue file. These options go before the command.
+    The address and the token come from the venue file, and a standby that has taken over is found by itself. Without
+    --partition, a command goes to the partition that it concerns, or else to all. These options go before the command.
     """
-    venue = venue_config(config, partition)
-    file, tls = venue.file, None
-    if url is None:
-        host = local_host(file.admin.host or file.venue.host)
-        url = f"{'https' if file.tls.certificate else 'http'}://{host}:{file.admin.port}"
-        if file.tls.certificate:  # trust exactly the venue's own certificate, whatever name it bears
-            tls = ssl.create_default_context(cafile=venue.directory / file.tls.certificate)
-            tls.check_hostname = False
-            tls.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    context.obj = Api(url if "://" in url else f"http://{url}", token or file.admin.token, tls, as_json)
+    parts = venue_parts(config, partition)
+    context.obj = Api([AdminClient(each, url, token) for each in (parts[:1] if url else parts)], as_json)
 
 
 def _add_simple(name: str, method: str, path: str, text: str, argument: str = "") -> None:
-    def run(api: Api, /, **values: str) -> None:
-        api.show(method, path.format(*(quote(value, safe="") for value in values.values())))
+    def run(api: Api, /, value: str = "") -> None:
+        (api.of_class(value) if argument == "CLASS" else api).show(method, path.format(quote(value, safe="")))
 
     command = click.pass_obj(run)
     admin.command(name, help=text)(click.argument("value", metavar=argument)(command) if argument else command)
@@ -128,6 +134,7 @@ _add_simple("close", "POST", "/api/day/close", "Close the trading day.")
 _add_simple("kill", "POST", "/api/members/{}/kill", "Cancel a member's interest, and refuse more.", "MPID")
 _add_simple("release", "POST", "/api/members/{}/release", "Release a member's kill switch.", "MPID")
 _add_simple("confirm-clock", "POST", "/api/clock/confirm", "Follow a system clock that has jumped over a week ahead.")
+_add_simple("reload", "POST", "/api/reload", "Apply the venue file, all or nothing, and say what changed.")
 _add_simple("snapshot", "POST", "/api/snapshot", "Take a snapshot now.")
 
 
@@ -137,7 +144,7 @@ _add_simple("snapshot", "POST", "/api/snapshot", "Take a snapshot now.")
 @click.pass_obj
 def books(api: Api, underlying: str, offset: int) -> None:
     """Show each option's best prices, here and away."""
-    api.show("GET", f"/api/books?class={quote(underlying, safe='')}&offset={offset}")
+    api.of_class(underlying).show("GET", f"/api/books?class={quote(underlying, safe='')}&offset={offset}")
 
 
 @admin.command()
@@ -145,7 +152,7 @@ def books(api: Api, underlying: str, offset: int) -> None:
 @click.pass_obj
 def book(api: Api, product: int) -> None:
     """Show the price ladder of the option with this product ID."""
-    api.show("GET", f"/api/books/{product}")
+    api.of_product(product).show("GET", f"/api/books/{product}")
 
 
 @admin.command("list")
@@ -154,7 +161,34 @@ def book(api: Api, product: int) -> None:
 @click.pass_obj
 def list_series(api: Api, symbol: tuple[str, ...], underlying: str) -> None:
     """List a series by its OCC symbol, such as XYZ270716C00020000."""
-    api.show("POST", "/api/series", {"symbol": " ".join(symbol), "underlying": underlying})
+    text = " ".join(symbol)
+    api.of_class(underlying or _root_of(text)).show("POST", "/api/series", {"symbol": text, "underlying": underlying})
+
+
+@admin.command()
+@click.argument("option", metavar="SYMBOL|PRODUCT", nargs=-1, required=True)
+@click.pass_obj
+def delist(api: Api, option: tuple[str, ...]) -> None:
+    """Delist an option, and cancel all interest in it and in its strategies."""
+    name = "".join(option)
+    api = api.of_product(int(name)) if name.isdecimal() and len(name) <= 10 else api.of_class(_root_of(name))
+    api.show("DELETE", f"/api/series/{quote(name, safe='')}")
+
+
+def _root_of(symbol: str) -> str:
+    try:
+        return from_symbol(symbol).root
+    except ValueError:
+        return ""  # the venue will say what is wrong with it
+
+
+@admin.command()
+@click.argument("mpid")
+@click.argument("order", metavar="ID", type=click.IntRange(0, 2**32))
+@click.pass_obj
+def cancel(api: Api, mpid: str, order: int) -> None:
+    """Cancel one order, by its MPID and its member's id for it."""
+    api.show("DELETE", f"/api/members/{quote(mpid, safe='')}/orders/{order}")
 
 
 @admin.command("set")
@@ -165,7 +199,7 @@ def set_settings(api: Api, underlying: str, changes: tuple[str, ...]) -> None:
     """Change a class's settings, and show those that differ from the standard ones."""
     if len(changes) % 2:
         raise click.UsageError("give a value for each key, such as: set XYZ response_ms 200")
-    api.show(
+    api.of_class(underlying).show(
         "PATCH" if changes else "GET",
         f"/api/classes/{quote(underlying, safe='')}",
         dict(zip(changes[::2], changes[1::2])) or None,
@@ -178,6 +212,8 @@ def set_settings(api: Api, underlying: str, changes: tuple[str, ...]) -> None:
 @click.pass_obj
 def settle(api: Api, route: int, filled: int) -> None:
     """Answer a route in its router's place, once you know how much it filled."""
+    if len(api.clients) > 1:
+        raise click.UsageError("route numbers are a partition's own, so give --partition")
     api.show("POST", f"/api/routes/{route}/settle", {"filled": filled})
 
 
@@ -193,4 +229,6 @@ def step(api: Api, milliseconds: int) -> None:
 @click.pass_obj
 def console(api: Api) -> None:
     """Print a link that opens the console. It holds the token."""
-    click.echo(f"{api.url.rstrip('/')}/#token={quote(api.token, safe='')}")
+    for client in api.clients:
+        client.find_leader()
+        click.echo(f"{client.url.rstrip('/')}/#token={quote(client.token, safe='')}")

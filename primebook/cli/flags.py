@@ -6,7 +6,7 @@ import click
 
 from primebook.config.demo import demo_config
 from primebook.config.loader import Config, load
-from primebook.config.partitions import part_of
+from primebook.config.partitions import every_part, part_of
 
 config_option = click.option(
     "--config",
@@ -27,3 +27,9 @@ partition_option = click.option(
 
 def venue_config(path: Path | None, partition: int | None, with_series: bool = False) -> Config:
     return part_of(demo_config() if path is None else load(path, with_series), partition)
+
+
+def venue_parts(path: Path | None, partition: int | None, with_series: bool = False) -> list[Config]:
+    """The partition that is named, or else every one."""
+    config = demo_config() if path is None else load(path, with_series)
+    return every_part(config) if partition is None else [part_of(config, partition)]

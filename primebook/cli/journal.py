@@ -1,5 +1,6 @@
 """The commands that read a journal. They work beside a running venue."""
 
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -15,7 +16,7 @@ from primebook.audit.report import Report, compile_report
 from primebook.cli.flags import partition_option, venue_config
 from primebook.cli.report_text import print_report
 from primebook.config.starter import VENUE_FILE
-from primebook.config.text import parse_date
+from primebook.config.text import InputError, parse_date
 from primebook.journal.location import Location
 from primebook.journal.sqlite import FILE_NAME
 from primebook.journal.sqlite_files import is_database
@@ -31,6 +32,8 @@ def location_of(path: Path, partition: int | None) -> Location:
     """A data directory or a file of one; a backup; or a venue file or its directory, for its stream or its `data`."""
     if is_database(path):
         return Location(str(path.parent), file_name=path.name)
+    if zipfile.is_zipfile(path):
+        raise InputError(f"{path}: is a backup, to be restored first, or an archive, to be read in its venue's DIR")
     if path.is_file() and path.name.startswith((FILE_NAME, "snapshot.")):
         return Location(str(path.parent))
     if path.is_file() or ((path / VENUE_FILE).exists() and not (path / FILE_NAME).exists()):
@@ -40,12 +43,12 @@ def location_of(path: Path, partition: int | None) -> Location:
 
 
 @contextmanager
-def progress(batches: int) -> Iterator[Callable[[], None]]:
+def progress(batches: int, doing: str = "Reading the journal") -> Iterator[Callable[..., None]]:
     """A bar on standard error, if that is a terminal."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
-        task = bar.add_task("Reading the journal", total=batches)
-        yield lambda: bar.advance(task)
+        task = bar.add_task(doing, total=batches)
+        yield lambda done=1: bar.advance(task, done)
 
 
 def _order_key(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, suppress
 from itertools import chain
 
-from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected, dollars
+from primebook import Disconnected, FeedSubscriber, MemberClient, NotDelivered, PrimebookError, RequestRejected, dollars
 from primebook.cli.message_text import feed_line, field_by_field, series_name
 from primebook.config.sections import unknown
 from primebook.scenario import translation
@@ -61,11 +61,12 @@ class Terminal:
         self._unprinted: list[Message] = []
         self.malformed = 0
 
-    async def run(self, ais: FeedSubscriber) -> None:
+    async def run(self, ais: list[FeedSubscriber]) -> None:
         async with AsyncExitStack() as stack:
             work = [self._read_input(), self._read_reports()]
             try:
-                work.append(self._read_auctions(await stack.enter_async_context(ais)))
+                for partition in ais:
+                    work.append(self._read_auctions(await stack.enter_async_context(partition)))
             except PrimebookError as error:
                 self._say(f"Others' auctions cannot be seen. Does this login have the feeds role? ({error})")
             tasks = [asyncio.create_task(each) for each in work]
@@ -91,6 +92,9 @@ class Terminal:
             except ValueError as error:
                 self.malformed += 1
                 self._say(f"error: {error}")
+            except NotDelivered as error:
+                self.malformed += 1
+                self._say(f"not sent: {error}")
         for _ in range(EXIT_POLLS):
             await self._read_all_reports()
             if not self._running:
@@ -98,7 +102,8 @@ class Terminal:
             await asyncio.sleep(0.05)
 
     async def _read_all_reports(self) -> None:
-        await self._client.advance_clock(0)
+        with suppress(Disconnected):  # a takeover loses the answer, but no report
+            await self._client.advance_clock(0)
         await self._print_reports()
 
     async def _take(self, words: list[str]) -> None:

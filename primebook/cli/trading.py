@@ -14,12 +14,12 @@ import uvloop
 from primebook import FeedSubscriber, MemberClient
 from primebook._client.link import split_address
 from primebook.audit.wording import clock_time
-from primebook.cli.flags import config_option, partition_option, venue_config
+from primebook.cli import finding
+from primebook.cli.flags import config_option, partition_option, venue_config, venue_parts
 from primebook.cli.message_text import as_record, feed_line, series_name
 from primebook.cli.terminal import Terminal
 from primebook.config.loader import Config
 from primebook.config.text import InputError
-from primebook.runtime.venue import local_host
 from primebook.subscriber import Feed
 from primebook.wire import feeds
 
@@ -62,7 +62,7 @@ def listen(
     """Print a feed: ais (auctions and routes; the default), tom (best prices and trades) or ctom (strategies)."""
     venue = venue_config(config, partition)
     try:
-        addresses = address or f"{local_host(venue.file.venue.host)}:{venue.file.feeds.port(feed)}"
+        addresses = address or uvloop.run(finding.addresses(venue, feed))[0]
         computer_id = computer_id or _secret(venue, username)
         subscriber = FeedSubscriber(
             feed,
@@ -127,17 +127,29 @@ def member(
         prime P buy 50 1.05
         wait 100
     """
-    venue = venue_config(config, partition)
+    parts = venue_parts(config, partition)
     try:
-        addresses = address or (f"{local_host(venue.file.venue.host)}:{venue.file.gateway.port}",)
-        computer_id, tls = computer_id or _secret(venue, username), _tls(tls_ca, tls_certificate)
-        host, port = split_address(addresses[0])[0], venue.file.feeds.port("ais")
-        client = MemberClient(addresses, username, computer_id, tls=tls)
-        subscriber = FeedSubscriber("ais", ais or f"{host}:{port}", username, computer_id, tls=tls)
+        computer_id, tls = computer_id or _secret(parts[0], username), _tls(tls_ca, tls_certificate)
+        if address:
+            port = parts[0].file.feeds.port("ais")
+            places = {0: (list(address), [f"{split_address(each)[0]}:{port}" for each in address])}
+        else:
+            places = {venue.partition: _gateways_and_ais(venue) for venue in parts}
+        gateways, feeds_at = {number: each[0] for number, each in places.items()}, [each[1] for each in places.values()]
+        where = gateways if len(gateways) > 1 else next(iter(gateways.values()))
+        client = MemberClient(where, username, computer_id, tls=tls)
+        subscribers = [
+            FeedSubscriber("ais", each, username, computer_id, tls=tls) for each in ([[ais]] if ais else feeds_at)
+        ]
     except (ValueError, OSError) as error:
         raise click.UsageError(str(error)) from None
     with suppress(KeyboardInterrupt):
-        uvloop.run(_trade_by_hand(client, subscriber))
+        uvloop.run(_trade_by_hand(client, subscribers))
+
+
+def _gateways_and_ais(venue: Config) -> tuple[list[str], list[str]]:
+    gateways, ais = uvloop.run(finding.addresses(venue, "gateway", "ais"))
+    return gateways + (venue.file.partitions[str(venue.partition)].gateways if venue.partition else []), ais
 
 
 def _secret(venue: Config, username: str) -> str:
@@ -155,10 +167,10 @@ def _tls(authority: str | None, certificate: str | None) -> ssl.SSLContext | Non
     return context
 
 
-async def _trade_by_hand(client: MemberClient, ais: FeedSubscriber) -> None:
+async def _trade_by_hand(client: MemberClient, ais: list[FeedSubscriber]) -> None:
     async with client:
         click.echo(f"Logged in, with {len(client.series)} options listed. Type help for the commands.")
         terminal = Terminal(client, click.echo)
         await terminal.run(ais)
     if terminal.malformed and not sys.stdin.isatty():
-        raise InputError(f"{terminal.malformed} of the lines could not be read")
+        raise InputError(f"{terminal.malformed} of the lines could not be read, or were not sent")

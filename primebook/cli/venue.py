@@ -2,9 +2,11 @@
 
 import os
 import shlex
+import signal
 import sys
 import time
 from collections import Counter
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 
@@ -47,17 +49,18 @@ DIRECTORY = click.Path(file_okay=False, path_type=Path)
     help="A manual clock moves only when a client says so, so tests never race an auction's timer.",
 )
 def serve(config: Path | None, partition: int | None, data: Path, simulate: bool, seed: int, clock: str) -> None:
-    """Run the venue until SIGTERM or Ctrl-C.
+    """Run the venue until SIGTERM or Ctrl-C. SIGHUP reloads its file.
 
     It logs `ready` with its addresses. The demo venue listens on 127.0.0.1: gateway 9001, AIS 9002, ToM 9003, cToM
     9004, admin 9080. Its logins, all with computer ID DEMO, are MM001, MM002, BRK01, BRK02, AWAY1 and FEED1.
     """
     logs.configure(background=True)
-    venue = venue_config(config, partition, with_series=True)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a file to read again
     if config is not None and click.get_current_context().get_parameter_source("data") is ParameterSource.DEFAULT:
-        _warn_of_other_journal(venue, data)
+        _warn_of_other_journal(venue_config(config, partition), data)
+    read = partial(venue_config, config, partition, with_series=True)
     try:
-        uvloop.run(serving.serve(venue, data, Clock(manual=clock == "manual"), seed if simulate else None))
+        uvloop.run(serving.serve(read, data, Clock(manual=clock == "manual"), seed if simulate else None))
     except Deposed as deposed:
         # Its books are ahead of the journal, and nothing forgets them as surely as a new process image.
         structlog.get_logger().warning("deposed; starting again as a standby", cause=str(deposed))

@@ -28,6 +28,9 @@ class BatchBody:
         records.write_command(self._commands, command)
         _write_events(self._events, events)
 
+    def size(self) -> int:
+        return len(self._commands) + len(self._events)
+
     def arrays(self) -> list[bytes]:
         """The times, the commands and the events."""
         head = BytesWriter()

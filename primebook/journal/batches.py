@@ -11,9 +11,9 @@ import msgspec
 
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
-from primebook.engine.settings import Settings
 from primebook.journal import format_1
 from primebook.journal.batch_body import BatchBody, read_commands, read_events
+from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, VenueError
 from primebook.transport.history import Chunk
 
@@ -23,16 +23,6 @@ _FORMAT_BYTE = bytes([FORMAT])
 _FIRST_ARRAY_BYTE = 0x90  # with which format 1 begins
 
 Decoded = TypeVar("Decoded")
-
-
-class Profile(msgspec.Struct, frozen=True):
-    """What the venue file said when it was last read, so that the next start can tell what has changed."""
-
-    classes: dict[str, Settings] = {}
-    owners: dict[str, str] = {}  # the login of each MPID
-    cancelling: list[str] = []  # the MPIDs whose orders are cancelled on disconnect
-    partition: int = 0
-    demo: bool = False
 
 
 class Head(msgspec.Struct, array_like=True):

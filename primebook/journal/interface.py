@@ -28,8 +28,19 @@ class Journal(Protocol):
     def scan(self, after: int) -> AsyncIterator[tuple[int, bytes]]:
         """The batches that follow `after`, in order."""
 
+    async def first(self) -> int:
+        """The oldest batch that has not been pruned."""
+
     async def last(self) -> int:
         """The newest batch's number, or 0."""
+
+    async def size(self) -> int:
+        """The bytes that its batches take."""
+
+    def check_can_prune(self) -> None: ...
+
+    async def prune(self, through: int) -> None:
+        """Delete batches, a few at a time, beside the appends. Only the writer may, and never the last."""
 
     async def snapshots(self) -> list[int]:
         """The batches of which there is a snapshot."""

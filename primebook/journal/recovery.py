@@ -13,13 +13,14 @@ from primebook.engine.snapshot.dump import dump
 from primebook.engine.snapshot.load import load
 from primebook.engine.snapshot.schema import SavedExchange
 from primebook.journal import batch_body, batches, format_1
-from primebook.journal.batches import Profile
-from primebook.journal.interface import Journal
-from primebook.process.errors import Damaged, Diverged, VenueError
-from primebook.process.garbage import collect_everything, no_collection
+from primebook.journal.archived import ArchivedJournal
+from primebook.journal.profile import Profile
+from primebook.process.errors import Damaged, Diverged, NotKept, VenueError
+from primebook.process.garbage import collect_recent, freeze_survivors, no_collection
 from primebook.transport.history import Index
 
-FOLLOW_SECONDS = 0.05
+FOLLOW_SECONDS = 0.03
+MANY_OPTIONS = 100
 
 log = structlog.get_logger()
 
@@ -45,6 +46,12 @@ class State:
     batch: int = 0
     checksum: bytes = b""
     commands_replayed: int = 0
+
+    @staticmethod
+    def of(snapshot: Snapshot) -> "State":
+        state = State(Engine(), snapshot.indexes, snapshot.profile, snapshot.batch, snapshot.checksum)
+        load(state.engine.exchange, snapshot.exchange)
+        return state
 
     def replay(self, number: int, data: bytes) -> None:
         batch = batches.decode_replayable(number, data)
@@ -73,7 +80,7 @@ class State:
             )
 
 
-async def recover(journal: Journal, until: int | None = None) -> State:
+async def recover(journal: ArchivedJournal, until: int | None = None) -> State:
     """The state after batch `until`, or after the last one."""
     try:
         with no_collection():
@@ -88,27 +95,34 @@ async def recover(journal: Journal, until: int | None = None) -> State:
     return state
 
 
-async def stand_by(journal: Journal, on_waiting: Callable[[], None]) -> State:
+async def stand_by(journal: ArchivedJournal, on_waiting: Callable[[State], None]) -> State:
     """Follow the journal until this process may lead. With the local journal that is at once."""
-    state = await recover(journal)
-    try:
-        while True:
-            closed_at = state.engine.exchange.closed_at
-            leading = await journal.try_to_lead()
+    state, leading = await recover(journal), False
+    freeze_survivors()
+    while True:
+        exchange = state.engine.exchange
+        before = exchange.closed_at, len(exchange.options)
+        leading = leading or await journal.live.try_to_lead()
+        try:
             async for number, data in journal.scan(state.batch):
                 state.replay(number, data)
-            if leading:
-                return state
-            if state.engine.exchange.closed_at != closed_at:
-                collect_everything()
-            on_waiting()
-            state.commands_replayed = 0  # the leader takes snapshots of these
-            await asyncio.sleep(FOLLOW_SECONDS)
-    except Damaged as damage:
-        raise damage.with_advice(journal.name) from None
+        except NotKept:  # it has fallen more than a day behind
+            state = await recover(journal)
+            continue
+        except Damaged as damage:
+            raise damage.with_advice(journal.name) from None
+        if leading:
+            return state
+        if exchange.closed_at != before[0]:
+            collect_recent()
+        elif len(exchange.options) > before[1] + MANY_OPTIONS:
+            freeze_survivors()
+        on_waiting(state)
+        state.commands_replayed = 0  # the leader takes snapshots of these
+        await asyncio.sleep(FOLLOW_SECONDS)
 
 
-async def _newest_snapshot(journal: Journal, until: int | None) -> State:
+async def _newest_snapshot(journal: ArchivedJournal, until: int | None) -> State:
     for number in sorted(await journal.snapshots(), reverse=True):
         if until is not None and number > until:
             continue
@@ -119,17 +133,26 @@ async def _newest_snapshot(journal: Journal, until: int | None) -> State:
         except Damaged as damage:
             log.warning("snapshot passed over", cause=str(damage))
             continue
-        if (snapshot.batch, snapshot.checksum) != (number, (await journal.read(number))[: batches.CHECKSUM_SIZE]):
+        if snapshot.batch != number or not await _is_tied(journal, snapshot):
             raise VenueError(
                 f"snapshot {number} in {journal.name} was not taken of this journal. Restore the two from one backup; "
                 "or, if you are sure that the journal is the right one, remove the snapshot"
             )
-        state = State(Engine(), snapshot.indexes, snapshot.profile, number, snapshot.checksum)
-        load(state.engine.exchange, snapshot.exchange)
-        return state
+        return State.of(snapshot)
     return State()
 
 
-async def read_snapshot(journal: Journal, number: int) -> Snapshot:
+async def _is_tied(journal: ArchivedJournal, snapshot: Snapshot) -> bool:
+    try:
+        return snapshot.checksum == (await journal.read(snapshot.batch))[: batches.CHECKSUM_SIZE]
+    except NotKept:  # it is a day's opening, and replaying that day will show whether it fits
+        return True
+
+
+async def read_snapshot(journal: ArchivedJournal, number: int) -> Snapshot:
     data = await journal.read_snapshot(number)
+    return decode_snapshot(number, data)
+
+
+def decode_snapshot(number: int, data: bytes) -> Snapshot:
     return batches.checked(f"snapshot {number}", data, _SNAPSHOT, format_1.upgrade_snapshot)

@@ -3,25 +3,29 @@
 import asyncio
 import errno
 import fcntl
-import os
 import sqlite3
-from collections.abc import AsyncIterator, Iterator
+import time
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import structlog
 
 from primebook.journal import sqlite_files
+from primebook.journal import sqlite_pruning as pruning
+from primebook.journal.archives import FOLDER, Archives
 from primebook.journal.batches import FORMAT, check_format
 from primebook.journal.interface import SNAPSHOTS_KEPT
+from primebook.process import files
 from primebook.process.errors import Damaged, Deposed, VenueError
 
 FILE_NAME = "journal.sqlite3"
+RESTORING = "restoring"  # the journal, until a restore has proved it
 APPLICATION_ID = 0x5052494D  # PRIM
 CHECKPOINT_BYTES = 1024 * 1024  # of log. A commit that comes during a checkpoint waits for the rest of it
 COMMIT_BYTES = 8192  # about what a commit adds to the log, beside its batch
-SNAPSHOT_PIECE_BYTES = 512 * 1024
 LARGE_BATCH_BYTES = 8 * 1024
 LOCK_SECONDS = 5
 _NOT_ALLOWED = ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")
@@ -45,13 +49,16 @@ class SqliteJournal:
         self.name = str(directory if file_name == FILE_NAME else directory / file_name)
         self.directory = directory
         self._log_bytes = 0
-        self._checkpoint: Future[None] | None = None
+        self._chore: Future[None] | None = None  # the latest that the thread was given, beside commits
         self._path = path = directory / file_name
         with ExitStack() as resources, self._explained():
             if writable:
                 directory.mkdir(parents=True, exist_ok=True)
                 self._lock(resources)
-            sqlite_files.check_present(path, bool(self._snapshots()))
+            if file_name == FILE_NAME and (directory / RESTORING).exists():
+                raise VenueError(f"a restore into {directory} has not finished: wait, or empty it and restore again")
+            archives = "archives" if Archives(directory / FOLDER).files() else ""
+            sqlite_files.check_present(path, "snapshots" if self._snapshots() else archives)
             if writable:
                 self._get_ready_to_write()
             elif not path.is_file():
@@ -79,7 +86,7 @@ class SqliteJournal:
             if self._format < FORMAT:  # not before now, so that a start that is refused leaves the way back open
                 self._writer.execute(f"PRAGMA user_version = {FORMAT}")
                 self._format = FORMAT
-            if len(data) < LARGE_BATCH_BYTES and not self._is_checkpointing():
+            if len(data) < LARGE_BATCH_BYTES and not self._has_chore():
                 self._insert(number, data)
             else:
                 await asyncio.get_running_loop().run_in_executor(self._thread, self._insert, number, data)
@@ -111,6 +118,25 @@ class SqliteJournal:
                     raise Damaged(f"batch {after} is missing")
                 yield number, data
 
+    async def first(self) -> int:
+        with self._explained():
+            return pruning.pruned_through(self._database) + 1
+
+    async def size(self) -> int:
+        with self._explained():
+            return sum(path.stat().st_size for path in (self._path, sqlite_files.log_of(self._path)) if path.exists())
+
+    def check_can_prune(self) -> None:
+        """It always can."""
+
+    async def prune(self, through: int) -> None:
+        """Freed pages are used again. They go back to the file system only if that moves fewer pages than it frees."""
+        while await self._between_commits(partial(pruning.delete_some, through=through)):
+            pass
+        if await self._between_commits(pruning.is_mostly_free):
+            while await self._between_commits(pruning.give_back_some):
+                pass
+
     async def last(self) -> int:
         with self._explained():
             return int(self._database.execute("SELECT max(number) FROM batches").fetchone()[0] or 0)
@@ -126,14 +152,9 @@ class SqliteJournal:
 
     async def write_snapshot(self, number: int, data: bytes) -> None:
         """Snapshots are files beside the database, so that writing one never takes its lock."""
-        unfinished = self.directory / f"unfinished.{os.getpid()}"
         with self._explained():
-            try:
-                _write_in_pieces(unfinished, data)
-                unfinished.replace(self._snapshot(number))
-            finally:
-                unfinished.unlink(missing_ok=True)
-            _sync_directory(self.directory)
+            with files.appearing_as(self._snapshot(number)) as unfinished:
+                files.write_in_pieces(unfinished, data)
             for old in (await self.snapshots())[:-SNAPSHOTS_KEPT]:
                 self._snapshot(old).unlink(missing_ok=True)
 
@@ -143,14 +164,22 @@ class SqliteJournal:
     def _insert(self, number: int, data: bytes) -> None:
         self._writer.execute("INSERT INTO batches VALUES (?, ?)", (number, data))
 
-    def _is_checkpointing(self) -> bool:
-        return self._checkpoint is not None and not self._checkpoint.done()
+    async def _between_commits(self, work: Callable[[sqlite3.Connection], bool]) -> bool:
+        began, future = time.perf_counter(), self._thread.submit(work, self._writer)
+        self._chore = self._thread.submit(self._move_log)
+        with self._explained():
+            more = await asyncio.wrap_future(future)
+        await asyncio.sleep(time.perf_counter() - began)  # so that commits have at least half of the time
+        return more
+
+    def _has_chore(self) -> bool:
+        return self._chore is not None and not self._chore.done()
 
     def _checkpoint_if_due(self, batch_bytes: int) -> None:
         self._log_bytes += batch_bytes + COMMIT_BYTES
         if self._log_bytes >= CHECKPOINT_BYTES:
             self._log_bytes = 0
-            self._checkpoint = self._thread.submit(self._move_log)
+            self._chore = self._thread.submit(self._move_log)
 
     def _move_log(self) -> None:
         """If it fails, everything is still in the log. A full disk stops the venue at the commit that meets it."""
@@ -182,17 +211,8 @@ class SqliteJournal:
             leftover.unlink(missing_ok=True)
         if self._path.exists():
             return
-        unfinished = self.directory / "unfinished.journal"
-        with closing(sqlite3.connect(unfinished, isolation_level=None)) as database:
-            database.executescript(f"""
-                BEGIN;
-                PRAGMA application_id = {APPLICATION_ID};
-                PRAGMA user_version = {FORMAT};
-                CREATE TABLE batches (number INTEGER PRIMARY KEY, data BLOB NOT NULL);
-                COMMIT;
-            """)
-        unfinished.replace(self._path)
-        _sync_directory(self.directory)
+        with files.appearing_as(self._path) as unfinished, closing(create_database(unfinished)):
+            pass
 
     def _connect(self, writable: bool) -> sqlite3.Connection:
         uri = f"{self._path.absolute().as_uri()}?mode={'rw' if writable else 'ro'}"
@@ -214,6 +234,8 @@ class SqliteJournal:
             writer.execute("PRAGMA journal_mode = WAL")
             writer.execute("PRAGMA synchronous = FULL")
             writer.execute("PRAGMA wal_autocheckpoint = 0")
+            writer.execute("PRAGMA secure_delete = OFF")
+            writer.execute(f"PRAGMA journal_size_limit = {8 * CHECKPOINT_BYTES}")
         except sqlite3.Error:
             writer.close()
             raise
@@ -249,18 +271,14 @@ class SqliteJournal:
         )
 
 
-def _write_in_pieces(path: Path, data: bytes) -> None:
-    """Synced a little at a time, so that the journal's own syncs never queue behind one large one."""
-    with path.open("wb") as file:
-        for start in range(0, len(data), SNAPSHOT_PIECE_BYTES):
-            file.write(data[start : start + SNAPSHOT_PIECE_BYTES])
-            file.flush()
-            os.fsync(file.fileno())
-
-
-def _sync_directory(directory: Path) -> None:
-    handle = os.open(directory, os.O_RDONLY)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)
+def create_database(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(path, isolation_level=None)
+    database.executescript(f"""
+        PRAGMA auto_vacuum = INCREMENTAL;
+        BEGIN;
+        PRAGMA application_id = {APPLICATION_ID};
+        PRAGMA user_version = {FORMAT};
+        CREATE TABLE batches (number INTEGER PRIMARY KEY, data BLOB NOT NULL);
+        COMMIT;
+    """)
+    return database

@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from primebook.journal.batches import CHECKSUM_SIZE, is_intact
+from primebook.journal.sqlite_pruning import pruned_through
 from primebook.process.errors import VenueError
 
 MAGIC = b"SQLite format 3\0"
@@ -29,13 +30,13 @@ def log_of(path: Path) -> Path:
     return path.with_name(f"{path.name}-wal")
 
 
-def check_present(path: Path, snapshots: bool) -> None:
+def check_present(path: Path, others: str) -> None:
     """A journal appears whole, so one that is empty, or missing among its own files, has been lost."""
     if path.exists() and path.stat().st_size >= _LEAST_BYTES:
         return
     if path.is_symlink() and not path.exists():
         raise VenueError(f"{path} is a link to {path.readlink()}, which is missing: is its volume mounted?")
-    witness = log_of(path).name if log_of(path).exists() else "snapshots" if snapshots else ""
+    witness = log_of(path).name if log_of(path).exists() else others
     if witness or path.exists():
         state = ("empty" if path.exists() else "missing") + (f" beside its {witness}" if witness else "")
         raise VenueError(
@@ -70,7 +71,10 @@ def connect_without_locks(path: Path, with_log: bool) -> sqlite3.Connection:
 
 
 def _has_every_page(path: Path) -> bool:
-    """Every new page is written to the log first, with page 1, which counts them. So it has all that are lacking."""
+    """Every new page is written to the log first, with page 1, which counts them. So it has all that are lacking.
+
+    The page at one gibibyte is kept for locks, and never written.
+    """
     with log_of(path).open("rb") as log:
         page_bytes, salts = _LOG_HEADER.unpack(log.read(_LOG_HEADER.size).ljust(_LOG_HEADER.size, b"\0"))
         logged, pages = set(), 0
@@ -82,13 +86,15 @@ def _has_every_page(path: Path) -> bool:
             pages = pages_after_commit or pages
             log.seek(page_bytes, os.SEEK_CUR)
     lacking = range(path.stat().st_size // page_bytes + 1, pages + 1) if pages else range(0)
-    return not lacking or (1 in logged and all(page in logged for page in lacking))
+    return not lacking or (1 in logged and all(page in logged or page == 2**30 // page_bytes + 1 for page in lacking))
 
 
 def _carries_on(path: Path, last: tuple[int, bytes] | None) -> bool:
     expected, checksum = (1, None) if last is None else (last[0], last[1][:CHECKSUM_SIZE])
     try:
         with closing(connect_without_locks(path, with_log=True)) as together:
+            if (first := pruned_through(together) + 1) > expected:
+                expected, checksum = first, None
             for number, data in together.execute(f"{_ROWS} WHERE number >= ? ORDER BY number", (expected,)):
                 if number != expected or not is_intact(data) or checksum not in (None, data[:CHECKSUM_SIZE]):
                     return False

@@ -5,6 +5,10 @@ class VenueError(Exception):
     """The venue cannot run. The message says why, and what to do."""
 
 
+class NoJournal(VenueError):
+    """There is none to read."""
+
+
 class Damaged(VenueError):
     """Stored data does not match its checksum, or cannot be decoded."""
 
@@ -13,6 +17,13 @@ class Damaged(VenueError):
             f"the journal in {journal} is damaged: {self}. It may hold acknowledged orders, so the venue will not "
             "guess: restore it from a backup, or start afresh elsewhere and reconcile with the members"
         )
+
+
+class NotKept(Damaged):
+    """A batch has been archived, and its archive is not at hand."""
+
+    def with_advice(self, journal: str) -> VenueError:
+        return VenueError(str(self))
 
 
 class Diverged(VenueError):

@@ -1,4 +1,7 @@
-"""Garbage collection. A full pass over a large book outlasts an auction, so none runs until the day closes."""
+"""Garbage collection. A pass over a large venue outlasts an auction, so what has lasted a day is never looked at again.
+
+Such objects are still freed when the last reference to them goes. Only a cycle among them would stay.
+"""
 
 import gc
 from collections.abc import Iterator
@@ -12,11 +15,15 @@ def stop_full_passes() -> None:
     gc.set_threshold(YOUNG_OBJECTS, gc.get_threshold()[1], NO_FULL_PASSES)
 
 
-def collect_everything() -> None:
-    """Does nothing in a process that has its ordinary full passes."""
+def collect_recent() -> None:
+    """Neither this nor the next does anything in a process that has its ordinary full passes."""
     if gc.get_threshold()[2] == NO_FULL_PASSES:
-        gc.unfreeze()
         gc.collect()
+        gc.freeze()
+
+
+def freeze_survivors() -> None:
+    if gc.get_threshold()[2] == NO_FULL_PASSES:
         gc.freeze()
 
 

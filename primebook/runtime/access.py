@@ -1,13 +1,14 @@
 """The venue file's logins, limits and certificates, in the forms that the ports take."""
 
 import ssl
+from datetime import date
 from ipaddress import ip_network
 
 from primebook.config.loader import Config
 from primebook.config.schema import Role
 from primebook.config.text import InputError
 from primebook.gateway.entitlements import Entitlements
-from primebook.transport.authenticator import Authenticator, Credentials
+from primebook.transport.authenticator import Credentials
 from primebook.transport.listener import Limits
 from primebook.wire.reference import Hours
 
@@ -37,8 +38,8 @@ def is_public(secret: str) -> bool:
     return secret.upper() == "DEMO"
 
 
-def authenticator(config: Config, for_feeds: bool) -> Authenticator:
-    return Authenticator(
+def credentials(config: Config, for_feeds: bool) -> list[Credentials]:
+    return [
         Credentials(
             username,
             login.secret,
@@ -49,7 +50,7 @@ def authenticator(config: Config, for_feeds: bool) -> Authenticator:
         )
         for username, login in config.logins.items()
         if (Role.FEEDS in login.roles if for_feeds else login.trades)
-    )
+    ]
 
 
 def listener_limits(config: Config) -> Limits:
@@ -64,16 +65,31 @@ def listener_limits(config: Config) -> Limits:
     )
 
 
-def published_hours(config: Config) -> Hours:
-    closes = config.schedule.closes
+def published_hours(config: Config, day: date) -> Hours:
+    closes = config.schedule.closing_time(day)
     return Hours(f"{config.schedule.opens:%H:%M:%S}", "23:59:59" if closes is None else f"{closes:%H:%M:%S}")
 
 
-def tls_context(config: Config, check_clients: bool) -> ssl.SSLContext | None:
+class Certificates:
+    """The TLS contexts of the members' ports and of the admin port. Each handshake gets those that are in force."""
+
+    def __init__(self, config: Config) -> None:
+        self.members = _tls_context(config, check_clients=True)
+        self.admin = _tls_context(config, check_clients=False)
+
+    def adopt(self, newer: "Certificates") -> None:
+        for listening, context in ((self.members, newer.members), (self.admin, newer.admin)):
+            if listening is not None:
+                listening.sni_callback = lambda link, name, _, context=context: setattr(link, "context", context)
+
+
+def _tls_context(config: Config, check_clients: bool) -> ssl.SSLContext | None:
     tls = config.file.tls
     if not tls.certificate:
         return None
     context, key = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), "certificate and tls.key"
+    context.num_tickets = 0  # a resumed session would skip the check against an authority that has since been dropped
+    context.options |= ssl.OP_NO_TICKET
     try:
         context.load_cert_chain(config.directory / tls.certificate, config.directory / (tls.key or tls.certificate), "")
         if check_clients and tls.client_ca:

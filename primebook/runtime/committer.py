@@ -8,15 +8,19 @@ from typing import NamedTuple
 from primebook.engine.events import Event
 from primebook.engine.terms import MILLISECOND, NEVER
 from primebook.journal import batches
-from primebook.journal.batches import Profile
-from primebook.journal.interface import Journal
+from primebook.journal.archived import ArchivedJournal
+from primebook.journal.profile import Profile
 from primebook.journal.recovery import State
+from primebook.process.pacer import Pacer
 from primebook.runtime.clock import Clock
 from primebook.runtime.sequencer import Sequencer
 from primebook.transport.history import Chunk
 from primebook.transport.outbox import Outbox
 
+# A batch takes no further turn's work once it has reached one of these.
 BATCH_COMMANDS_MAX = 2000
+BATCH_BYTES_MAX = 128 * 1024  # of commands and events
+SHARED_BYTES_MAX = 32 * 1024
 FILL_SECONDS = 0.0015  # between two batches of a busy venue, unless a timer fires
 
 
@@ -35,13 +39,16 @@ class Commit(NamedTuple):
 
 
 class Committer:
-    def __init__(self, state: State, journal: Journal, clock: Clock) -> None:
+    def __init__(self, state: State, journal: ArchivedJournal, clock: Clock) -> None:
         self._wanted = asyncio.Event()
         self.state = state
         self.outbox = Outbox(state.engine.exchange.day, state.indexes, self._read_chunks, self._wanted.set)
         self.sequencer = Sequencer(state.engine, clock, self._wanted.set)
         self.observers: list[Callable[[Commit], None]] = []
         self.is_idle = True  # no write is in flight
+        self.settled_batch = 0 if state.engine.exchange.chores.is_busy else state.batch  # the latest fit for a snapshot
+        self.openings = 0  # under way, or waiting for the close to finish
+        self._pacer = Pacer()
         self._journal = journal
         self._clock = clock
         self._waiters: list[asyncio.Future[None]] = []
@@ -52,10 +59,18 @@ class Committer:
         self._filling_since = 0.0
 
     def has_room(self) -> bool:
-        return self.sequencer.batch.count < BATCH_COMMANDS_MAX
+        batch = self.sequencer.batch
+        has_bytes = batch.size() < BATCH_BYTES_MAX and self.outbox.shared_bytes() < SHARED_BYTES_MAX
+        return has_bytes and batch.count < BATCH_COMMANDS_MAX
 
     def expect_more(self) -> None:
         self._more_is_coming = True
+
+    def is_opening(self) -> bool:
+        return self.openings > 0 or self.sequencer.exchange.chores.is_opening
+
+    async def pace(self) -> None:
+        await self._pacer.pace()
 
     def keep_schedule(self) -> None:
         self.sequencer.keep_schedule()
@@ -96,12 +111,12 @@ class Committer:
 
     async def _commit(self) -> None:
         self._filling_since = time.perf_counter()
-        body = self.sequencer.take_batch()
+        body, is_settled = self.sequencer.take_batch(), not self.sequencer.exchange.chores.is_busy
         deliveries = self.outbox.seal()
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
         profile, self._new_profile = self._new_profile, None
         if not body.count and not chunks and profile is None:
-            await self._journal.confirm_lead()  # with no write to fence it, a stale leader could answer a login
+            await self._journal.live.confirm_lead()  # with no write to fence it, a stale leader could answer a login
             self.outbox.release(deliveries, self.state.batch)
             return
         self._set_timer()
@@ -111,13 +126,14 @@ class Committer:
         await self._journal.append(number, data)
         seconds = time.perf_counter() - began
         self.state.advance(number, data)
-        self.is_idle = True
+        self.is_idle, self.settled_batch = True, number if is_settled else self.settled_batch
         self.outbox.release(deliveries, number)
         commit = Commit(number, data, body.count, body.began, seconds)
         for observer in self.observers:
             observer(commit)
 
     async def _read_chunks(self, number: int) -> list[Chunk]:
+        await self.pace()
         return batches.decode_chunks(number, await self._journal.read(number))
 
     def _set_timer(self) -> None:

@@ -30,6 +30,7 @@ class Sequencer(CommandStream):
         self.opens_at = NEVER
         self.close_day: Callable[[int], None] = lambda time: None
         self.open_day: Callable[[], None] = lambda: None
+        self.defer: Callable[[Callable[[], None]], None] = lambda action: action()  # `Backlog` takes this over
         self._wake = wake
         self._is_mid_command = False
 
@@ -64,6 +65,9 @@ class Sequencer(CommandStream):
             time = self.clock.now()
         if self.opens_at <= time:
             self.open_day()
+
+    def after_backlog(self, action: Callable[[], None]) -> None:
+        self.defer(action)
 
     def _tick(self, time: int) -> None:
         if self.exchange.timers.deadline <= time:

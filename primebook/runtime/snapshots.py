@@ -1,9 +1,13 @@
 """When snapshots are taken."""
 
 import asyncio
+import sys
+from contextlib import suppress
 
 import structlog
 
+from primebook.journal import batches
+from primebook.journal.interface import Journal
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.process.errors import VenueError
@@ -28,25 +32,34 @@ class TakeSnapshot(Job):
 
 
 class Snapshots:
-    def __init__(self, location: Location, committer: Committer, commands_between: int) -> None:
+    def __init__(self, location: Location, journal: Journal, committer: Committer) -> None:
+        self.commands_between = sys.maxsize
+        self.newest_time = committer.sequencer.now()  # of the state in the newest one, or of the journal's start
         self._location = location
-        self._state = committer.state
-        self._commands_between = commands_between
+        self._journal = journal
+        self._committer = committer
         self._commands = committer.state.commands_replayed
         self._due = asyncio.Event()
         self._one_at_a_time = asyncio.Lock()
         committer.observers.append(self._count)
 
     async def take(self) -> int:
-        """Returns the batch that it is of."""
+        """Returns the batch that it is of: the latest that did not end in the middle of sliced work."""
         async with self._one_at_a_time:
-            self._commands, batch = 0, self._state.batch
+            self._commands, batch, time = 0, self._committer.settled_batch, self._committer.sequencer.now()
             self._due.clear()
+            if not batch:
+                raise VenueError("the venue is still finishing what it was doing before it started: try again shortly")
             await jobs.in_background(TakeSnapshot(self._location, batch))
+        self.newest_time = time
         log.info("snapshot taken", batch=batch)
         return batch
 
     async def run(self) -> None:
+        with suppress(VenueError):
+            number = max(await self._journal.snapshots(), default=1)
+            times = batches.decode_replayable(number, await self._journal.read(number)).times
+            self.newest_time = max(times, default=0) or self.newest_time
         while True:
             await self._due.wait()
             try:
@@ -56,5 +69,5 @@ class Snapshots:
 
     def _count(self, commit: Commit) -> None:
         self._commands += commit.commands
-        if self._commands >= self._commands_between:
+        if self._commands >= self.commands_between and commit.number == self._committer.settled_batch:
             self._due.set()

@@ -2,38 +2,35 @@
 
 import asyncio
 import tempfile
-from collections.abc import AsyncIterator, Coroutine, Iterable, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Coroutine, Iterable, Iterator, Sequence
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
 import structlog
 
+from primebook.config.hours import date_of
 from primebook.config.loader import Config
-from primebook.config.partitions import other_gateways
-from primebook.engine.commands import AdoptRules, Command, Disconnected, SetRouter
+from primebook.engine.commands import AdoptRules, Command, Disconnected, SetRouter, SliceWork
 from primebook.engine.revisions import REVISION
 from primebook.engine.state.auction import Auction
 from primebook.engine.terms import LATEST_TIME, Phase
-from primebook.feeds.datagrams import DatagramSender
-from primebook.feeds.publisher import Publisher
-from primebook.feeds.server import FeedServer
-from primebook.gateway.binary.reports.reference import send_day_to_new_logins
-from primebook.gateway.binary.server import BinaryGateway
-from primebook.gateway.binary.session import Directory
-from primebook.gateway.order_entry import OrderEntry
-from primebook.journal.interface import Journal
+from primebook.journal.archived import ArchivedJournal
 from primebook.journal.location import Location
+from primebook.journal.profile import Lineage
 from primebook.journal.recovery import State, stand_by
 from primebook.process.errors import VenueError
 from primebook.process.garbage import no_collection
 from primebook.process.tasks import cancel_and_wait
-from primebook.runtime import access, venue_file
+from primebook.runtime import agreement, venue_file
+from primebook.runtime.access import Certificates
+from primebook.runtime.archiving import Archiver
+from primebook.runtime.backlog import SLICE_STEPS, Backlog
 from primebook.runtime.clock import SECOND, Clock
 from primebook.runtime.committer import Committer
+from primebook.runtime.ports import Ports, local_host
 from primebook.runtime.scheduler import Scheduler
 from primebook.runtime.snapshots import Snapshots
-from primebook.transport.sink import SessionRoll
 
 # Sections of a venue file for a venue that shares no port with any other.
 PRIVATE_PORTS: dict[str, Any] = {
@@ -42,7 +39,8 @@ PRIVATE_PORTS: dict[str, Any] = {
     "feeds": {"ais": {"port": 0}, "tom": {"port": 0}, "ctom": {"port": 0}},
 }
 
-DRAIN_SECONDS = 20
+DRAIN_SECONDS = 30
+BACKLOG_SECONDS = 15  # of those
 
 log = structlog.get_logger()
 
@@ -54,10 +52,12 @@ class Venue:
         self,
         config: Config,
         location: Location,
-        journal: Journal,
+        journal: ArchivedJournal,
         state: State,
         clock: Clock,
         cleanup: Sequence[Command] = (),
+        certificates: Certificates | None = None,
+        lineage: Lineage | None = None,
     ) -> None:
         """`cleanup` withdraws what an earlier run left behind, before anything can trade with it."""
         if clock.now() > LATEST_TIME:
@@ -65,38 +65,36 @@ class Venue:
         if not clock.manual and (ahead := (state.engine.exchange.now - clock.now()) // SECOND) > 0:
             log.warning("the journal is ahead of the system clock, so the venue's clock is too", seconds=ahead)
         clock.advance_to(state.engine.exchange.now)
-        venue_file.check_agreement(config, state.profile, state.engine.exchange, clock.now())
         self.config = config
         self.location = location
         self.journal = journal
         self.clock = clock
         self.exchange = state.engine.exchange
         self.committer = committer = Committer(state, journal, clock)
+        self._check(config)
         self.sequencer = committer.sequencer
-        self.scheduler = Scheduler(config, self.sequencer)
-        self.snapshots = Snapshots(location, committer, config.file.journal.snapshot_commands)
-        self.order_entry = OrderEntry(self.sequencer, other_gateways(config))
-        hours, limits = access.published_hours(config), access.listener_limits(config)
-        members, subscribers = (access.authenticator(config, for_feeds) for for_feeds in (False, True))
-        directory = Directory(self.order_entry, committer.outbox, access.entitlements(config), hours)
-        self.gateway = BinaryGateway(directory, committer, members, limits)
-        self.publisher = Publisher(self.exchange, committer.outbox, hours)
-        self.sequencer.sinks = [SessionRoll(committer.outbox), *self.gateway.sinks, self.publisher]
-        self.listeners = {"gateway": self.gateway.listener} | {
-            channel.name: FeedServer(self.publisher, channel, committer, subscribers, limits).listener
-            for channel in self.publisher.channels
-        }
-        self.senders: list[DatagramSender] = []
+        self.backlog = Backlog(committer)
+        self.scheduler = Scheduler(config, committer, self.backlog)
+        self.snapshots = Snapshots(location, journal.live, committer)
+        self.archiver = Archiver(location, journal, committer, self.backlog, self.snapshots)
+        self.ports = Ports(config, committer, date_of(clock.now()))
+        self.gateway, self.listeners = self.ports.gateway, self.ports.listeners
+        self.sequencer.sinks = self.ports.sinks
+        self.scheduler.before_opening += [self._publish_hours, self.archiver.wake]
         self._cleanup = cleanup
-        self._tls = access.tls_context(config, check_clients=True)
+        self._certificates = certificates or Certificates(config)
+        self._lineage = lineage or Lineage()
         self._background: list[asyncio.Task[None]] = []
 
     async def __aenter__(self) -> Self:
-        self._start_datagrams()
+        self.ports.start_datagrams(self.config)
+        if self.exchange.chores.slice_steps != SLICE_STEPS:
+            self.sequencer.submit_before_timers(SliceWork(SLICE_STEPS))
         self._forget_connections()  # before any timer can fire
         if self.exchange.legacy.revision != REVISION:
             self.sequencer.submit_before_timers(AdoptRules(REVISION))
         self._committing = asyncio.create_task(self.committer.run())
+        self._background = [asyncio.create_task(self.backlog.run())]
         try:
             await self.while_committing(self._start())
         except BaseException:
@@ -110,6 +108,30 @@ class Venue:
                 await self._stop_cleanly()
         finally:
             await self._shut("the venue is stopping")
+
+    @property
+    def is_open(self) -> bool:
+        return self.exchange.phase is Phase.OPEN
+
+    def apply(self, config: Config, lineage: Lineage) -> list[str]:
+        """Put a venue file in force, and say what has changed; or raise, having changed nothing.
+
+        No opening may be under way. Its new series are left to the backlog.
+        """
+        self._check(config)
+        before, profile = self.committer.state.profile, venue_file.profile_of(config, lineage)
+        self.config = config
+        self.ports.adopt(config)
+        self._publish_hours()
+        for command in venue_file.settings_commands(config, before):
+            self.sequencer.submit(command)
+        if profile != before:
+            self.committer.note_profile(profile)
+        self.snapshots.commands_between = config.file.journal.snapshot_commands
+        self.archiver.keep(config.file.journal.keep_days)
+        self.scheduler.adopt(config)
+        self.backlog.add(self._listing())
+        return agreement.changes(before, profile)
 
     def address(self, name: str) -> str:
         """Where a client on this machine finds a port."""
@@ -136,10 +158,21 @@ class Venue:
                 await self.committer.flush()
         await self.committer.flush()
 
+    def _check(self, config: Config) -> None:
+        agreement.check_agreement(config, self.committer.state.profile, self.exchange, self.clock.now())
+        if config.file.journal.keep_days:
+            self.journal.live.check_can_prune()
+
+    def _publish_hours(self) -> None:
+        self.ports.publish_hours(self.config, date_of(self.clock.now()))
+
+    def _listing(self) -> Iterator[None]:
+        yield from self.scheduler.listing()
+        for warning, details in venue_file.gaps(self.config, self.exchange, self.exchange.now):
+            log.warning(warning, **details)
+
     def _forget_connections(self) -> None:
         """Nobody could have pulled a quote while the venue was down, so none may trade in an auction left running."""
-        if self.exchange.day:
-            send_day_to_new_logins(self.gateway.directory)
         cancelling = self.committer.state.profile.cancelling
         self.sequencer.submit_before_timers(SetRouter(False))
         for mpid in list(self.exchange.members):
@@ -148,44 +181,24 @@ class Venue:
             self.sequencer.submit_before_timers(command)
 
     async def _start(self) -> None:
-        before, profile, first = self.committer.state.profile, venue_file.profile_of(self.config), not self.exchange.day
-        if first:
+        """A takeover does not wait for the last leader's quotes to leave the books. None of them can trade."""
+        is_new, is_takeover = not self.exchange.day, self.exchange.day and self.location.replicated
+        if is_new:
             self.scheduler.begin()
-        await self.submit_all(venue_file.settings_commands(self.config, before))
-        if profile != before:
-            self.committer.note_profile(profile)
+        await self.scheduler.opened()
         with no_collection():
+            self.sequencer.fire_timers(self.clock.now())
+            self.apply(self.config, self._lineage)
             self.sequencer.keep_schedule()
-            if self.exchange.phase is Phase.OPEN:
-                await self.submit_all(venue_file.listing_commands(self.config, self.exchange))
-        if first and self.config.schedule.opening_in_force(self.clock.now()) is None:
+            if not is_takeover:
+                await self.backlog.finished()
+        if is_new and self.config.schedule.opening_in_force(self.clock.now()) is None:
             self.scheduler.close()  # it was opened only so that there is a session to log in to
+            await self.backlog.finished()
         await self.committer.flush()
-        venue_file.warn_of_gaps(self.config, self.exchange)
-        await self._listen()
-        self._background = [
-            asyncio.create_task(self.scheduler.run()),
-            asyncio.create_task(self.snapshots.run()),
-            asyncio.create_task(self.journal.keep_lead()),
-        ]
-
-    def _start_datagrams(self) -> None:
-        feeds, day = self.config.file.feeds, self.exchange.day
-        for channel in self.publisher.channels:
-            if targets := feeds.named(channel.name).targets():
-                try:
-                    self.senders.append(DatagramSender(channel.stream, day, targets, feeds.interface, feeds.hops))
-                except OSError as error:
-                    raise VenueError(f"cannot multicast from feeds.interface {feeds.interface}: {error}") from None
-
-    async def _listen(self) -> None:
-        file = self.config.file
-        for name, listener in self.listeners.items():
-            number = file.gateway.port if name == "gateway" else file.feeds.port(name)
-            try:
-                await listener.listen(file.venue.host, number, self._tls)
-            except OSError as error:
-                raise cannot_listen(name, file.venue.host, number, error) from None
+        await self.ports.listen(self.config, self._certificates)
+        work = [self.scheduler.run(), self.snapshots.run(), self.archiver.run(), self.journal.live.keep_lead()]
+        self._background += map(asyncio.create_task, work)
 
     async def _stop_cleanly(self) -> None:
         try:
@@ -196,20 +209,21 @@ class Venue:
         await self._take_last_snapshot()
 
     async def _drain(self) -> None:
-        for listener in self.listeners.values():
-            listener.stop_reading()
-        self.gateway.disconnect_all()
+        self.ports.stop_reading()
         while not self.clock.manual and any(
             isinstance(each, Auction) for each in self.exchange.timers.running.values()
         ):
             await asyncio.sleep(0.01)
+        with suppress(TimeoutError):  # a standby carries on with what is left, and so does the next start
+            async with asyncio.timeout(0 if self.location.replicated else BACKLOG_SECONDS):
+                await self.backlog.finished()
         await self.committer.flush()
 
     async def _take_last_snapshot(self) -> None:
         await self._stop_tasks()
         state = self.committer.state
-        if self.sequencer.batch.count or not self.committer.is_idle:
-            return  # a timer has just fired; the next start replays the journal instead
+        if self.sequencer.batch.count or not self.committer.is_idle or self.exchange.chores.is_busy:
+            return  # something is under way; the next start replays the journal instead
         try:
             await self.journal.write_snapshot(state.batch, state.snapshot())
         except VenueError as error:
@@ -220,19 +234,7 @@ class Venue:
 
     async def _shut(self, text: str) -> None:
         await self._stop_tasks()
-        self.gateway.closing = True
-        await asyncio.gather(*(listener.close(text) for listener in self.listeners.values()))
-        for sender in self.senders:
-            sender.close()
-
-
-def local_host(host: str) -> str:
-    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-
-
-def cannot_listen(name: str, host: str, port: int, error: OSError) -> VenueError:
-    hint = "Is another venue running, or is the port given twice?"
-    return VenueError(f"cannot listen on {host}:{port} for {name}: {error.strerror}. {hint}")
+        await self.ports.close(text)
 
 
 @asynccontextmanager
@@ -240,7 +242,7 @@ async def local_venue(config: Config, data: Path, clock: Clock) -> AsyncIterator
     location = Location.of(config, data)
     async with (
         location.open(writable=True) as journal,
-        Venue(config, location, journal, await stand_by(journal, lambda: None), clock) as venue,
+        Venue(config, location, journal, await stand_by(journal, lambda _: None), clock) as venue,
     ):
         yield venue
 

@@ -1,78 +1,53 @@
 """Brings the engine into line with the venue file, by ordinary commands."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import islice
 
-import structlog
+from msgspec.structs import asdict, replace
 
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
 from primebook.config.series import Listing
-from primebook.config.text import InputError
 from primebook.engine.commands import Command, Configure, Halt, ListSeries, SetLimits
 from primebook.engine.record import Series
 from primebook.engine.state.exchange import Exchange
+from primebook.engine.state.option import identity
 from primebook.engine.terms import IDS_PER_PARTITION
-from primebook.journal.batches import Profile
-from primebook.process.errors import VenueError
+from primebook.journal.profile import NO_SECRET, Lineage, Profile
 
-log = structlog.get_logger()
-
-Identity = tuple[str, str, int, bool]
+LOOKS_PER_STEP = 20  # which take about as long as one command
+_NOT_FIXED = ("snapshot_commands", "keep_days", "password", "token")
 
 
-def profile_of(config: Config) -> Profile:
-    logins = config.logins.items()
-    owners = {mpid: username for username, login in logins for mpid in login.mpids}
-    cancelling = [mpid for _, login in logins if login.cancel_orders_on_disconnect for mpid in login.mpids]
-    return Profile(config.classes, owners, cancelling, config.partition, config.demo)
+def profile_of(config: Config, lineage: Lineage | None = None) -> Profile:
+    logins, file = config.logins.items(), config.file
+    return Profile(
+        config.classes,
+        {mpid: username for username, login in logins for mpid in login.mpids},
+        [mpid for _, login in logins if login.cancel_orders_on_disconnect for mpid in login.mpids],
+        config.partition,
+        config.demo,
+        {username: replace(login, secret=NO_SECRET) for username, login in logins if username not in config.own_logins},
+        file.limits,
+        file.venue.hours,
+        file.calendar,
+        fixed_keys(config),
+        lineage or Lineage(),
+    )
 
 
-def check_agreement(config: Config, before: Profile, exchange: Exchange, now: int) -> None:
-    """Raises an error if the venue file would strand open orders, give them to somebody else, or split a root."""
-    conflict = root_conflict(config, exchange, now, [])
-    if conflict and not exchange.options:
-        raise InputError(f"{config.source}: {conflict}. Give one of them a root of its own in the series file")
-    contradiction = next(_contradictions(config, before, exchange), conflict)
-    if contradiction:
-        raise VenueError(
-            f"{config.source} contradicts the journal: {contradiction}. Undo that change, or use another --data"
-        )
-
-
-def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iterator[str]:
-    if before.owners and config.demo and not before.demo:
-        yield "the journal is that of a venue with a file of its own, which --config must name"
-    if before.owners and before.partition != config.partition:
-        yield f"the journal is that of {f'partition {before.partition}' if before.partition else 'a whole venue'}"
-    owners = profile_of(config).owners
-    for mpid, username in before.owners.items():
-        member = exchange.members.get(mpid)
-        if member is not None and member.orders and owners.get(mpid) != username and mpid not in before.cancelling:
-            yield f"MPID {mpid} has open orders, but no longer belongs to login {username}"
-    for underlying in before.classes.keys() - config.classes.keys():
-        options = exchange.classes[underlying].options
-        if any(order.quote is None for option in options for order in option.bids.orders() + option.offers.orders()):
-            yield f"class {underlying} has open orders, but is no longer in the file"
-
-
-def root_conflict(config: Config, exchange: Exchange, now: int, others: list[Listing]) -> str:
-    """An OCC symbol names no class, so a root belongs to one. Returns what is wrong with the file and `others`, if any.
-
-    What is listed already is taken as it is, and what has expired does not count.
-    """
-    first = first_live_expiry(config, exchange, now)
-    classes: dict[str, dict[str, None]] = defaultdict(dict)
-    for option in exchange.options.values():
-        if option.series.expiry >= first.isoformat():
-            classes[option.series.root][option.series.underlying] = None
-    for listing in [*config.listings(date_of(now)), *others]:
-        if listing.expiry >= first and listing.underlying not in (known := classes[listing.root]):
-            if known:
-                return f"root {listing.root} is in class {next(iter(known))}, so it cannot be in {listing.underlying}"
-            known[listing.underlying] = None
-    return ""
+def fixed_keys(config: Config) -> dict[str, str]:
+    """What only a restart can change."""
+    file = config.file
+    keys = {"venue.host": file.venue.host, "gateway.port": file.gateway.port}
+    keys |= {"admin.host": file.admin.host, "admin.port": file.admin.port}
+    keys |= {"feeds.interface": file.feeds.interface, "feeds.hops": file.feeds.hops}
+    for feed in ("ais", "tom", "ctom"):
+        keys |= {f"feeds.{feed}.port": file.feeds.port(feed), f"feeds.{feed}.udp": file.feeds.named(feed).udp}
+    keys |= {f"journal.{key}": value for key, value in asdict(file.journal).items() if key not in _NOT_FIXED}
+    keys |= {"the use of TLS": bool(file.tls.certificate), "the use of client certificates": bool(file.tls.client_ca)}
+    return {key: str(value) for key, value in keys.items()}
 
 
 def first_live_expiry(config: Config, exchange: Exchange, now: int) -> date:
@@ -94,37 +69,37 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
             yield SetLimits(mpid, login.max_size, 100 * login.max_notional, config.file.limits.open_orders)
 
 
-def listing_commands(config: Config, exchange: Exchange) -> Iterator[Command]:
-    """Each command must be submitted before the next is taken, since it uses the next product ID."""
-    first, listed = first_live_expiry(config, exchange, exchange.now), listed_series(exchange)
-    for listing in config.listings(date.fromisoformat(exchange.date)):
-        series = next_series(config, exchange, listing)
-        if listing.expiry >= first and listed.setdefault(identity(series), series) is series:
-            yield ListSeries(series)
+def unlisted(config: Config, exchange: Exchange, now: int) -> Iterator[Listing | None]:
+    """The file's series that should be listed and are not. A None is only a pause in the search."""
+    first, known = first_live_expiry(config, exchange, now), set(exchange.delisted)
+    options = iter(list(exchange.options.values()))
+    while some := list(islice(options, LOOKS_PER_STEP)):
+        known.update([identity(option.series) for option in some])
+        yield None
+    for number, listing in enumerate(config.listings(date_of(now)), 1):
+        terms = (listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
+        if listing.expiry >= first and terms not in known:
+            known.add(terms)
+            yield listing
+        elif not number % LOOKS_PER_STEP:
+            yield None
 
 
-def warn_of_gaps(config: Config, exchange: Exchange) -> None:
-    first = first_live_expiry(config, exchange, exchange.now)
-    listings = config.listings(date.fromisoformat(exchange.date))
-    for warning in config.warnings:
-        log.warning(warning)
-    if expired := sum(listing.expiry < first for listing in listings):
-        log.warning("expired series are not listed", count=expired)
-    for underlying in sorted(config.classes.keys() - {listing.underlying for listing in listings}):
-        if not exchange.classes[underlying].options:
-            log.warning("a class has no series: is its name mistyped?", underlying=underlying)
-
-
-def next_series(config: Config, exchange: Exchange, listing: Listing) -> Series:
-    terms = (listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
-    return Series(
-        max(exchange.last_product, (config.partition - 1) * IDS_PER_PARTITION) + 1, listing.underlying, *terms
+def listing_command(config: Config, exchange: Exchange, listing: Listing) -> ListSeries:
+    """It uses the next product ID, so it must be submitted before another is made."""
+    id = max(exchange.last_product, (config.partition - 1) * IDS_PER_PARTITION) + 1
+    return ListSeries(
+        Series(id, listing.underlying, listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
     )
 
 
-def listed_series(exchange: Exchange) -> dict[Identity, Series]:
-    return {identity(option.series): option.series for option in exchange.options.values()}
-
-
-def identity(series: Series) -> Identity:
-    return series.root, series.expiry, series.strike, series.call
+def gaps(config: Config, exchange: Exchange, now: int) -> Iterator[tuple[str, dict[str, object]]]:
+    """What is doubtful in the file: each a warning, with its details."""
+    first, today = first_live_expiry(config, exchange, now), date_of(now)
+    for warning in config.warnings:
+        yield warning, {}
+    if expired := sum([listing.expiry < first for listing in config.listings(today)]):
+        yield "expired series are not listed", {"count": expired}
+    for underlying in sorted(config.classes.keys() - {underlying for _, underlying in config.last_expiries(today)}):
+        if underlying not in exchange.classes or not exchange.classes[underlying].options:
+            yield "a class has no series: is its name mistyped?", {"underlying": underlying}

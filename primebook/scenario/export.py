@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 from primebook.audit.auction_records import AuctionRecord, AuctionRecorder
 from primebook.audit.auction_view import NameParty
+from primebook.audit.entries import spans_from
 from primebook.audit.trail import KIND_NAMES
 from primebook.audit.wording import clock_time
 from primebook.engine import events
@@ -13,7 +14,7 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.strategy import Leg, Strategy
 from primebook.engine.terms import AuctionKind, Ending, Kind
 from primebook.journal import batches
-from primebook.journal.interface import Journal
+from primebook.journal.archived import ArchivedJournal
 from primebook.journal.recovery import recover
 from primebook.scenario import script
 from primebook.scenario.player import Player
@@ -25,12 +26,20 @@ INEXACT = "# NOT EXACT: this gives other fills than the auction did."
 
 
 async def export(
-    journal: Journal, first_batch: int, wanted: Callable[[int, int], bool]
+    journal: ArchivedJournal, first_batch: int, wanted: Callable[[int, int], bool]
 ) -> AsyncIterator[tuple[AuctionRecord, str]]:
     """The auctions that began in `first_batch` or later and are `wanted`, by their day and id."""
-    engine, recorder = (await recover(journal, first_batch - 1)).engine, AuctionRecorder()
+    for span in await spans_from(journal, first_batch):
+        async for exported in _export_span(journal, span, wanted):
+            yield exported
+
+
+async def _export_span(
+    journal: ArchivedJournal, span: range, wanted: Callable[[int, int], bool]
+) -> AsyncIterator[tuple[AuctionRecord, str]]:
+    engine, recorder = (await recover(journal, span.start - 1)).engine, AuctionRecorder()
     writers: dict[int, ScenarioWriter] = {}
-    async for number, data in journal.scan(first_batch - 1):
+    async for number, data in journal.scan(span.start - 1):
         batch = batches.decode(number, data)
         for time, command, happened in zip(batch.times, batch.commands, batch.events):
             for event in happened:
@@ -42,6 +51,8 @@ async def export(
             for record in recorder.follow(engine.exchange.day, number, time, command, happened):
                 if record.started.id in writers:
                     yield record, _finish(writers.pop(record.started.id), record, engine.exchange)
+        if number + 1 >= span.stop:
+            return
 
 
 def _writer(

@@ -18,8 +18,9 @@ class ExportAuction(Job):
 
     async def work(self) -> str:
         async with self.location.open(writable=False) as journal:
+            first = max(self.batch, journal.archives.first_batch(lambda archive: archive.day < (self.day or 0)))
             async for _, scenario in export(
-                journal, self.batch, lambda day, id: id == self.auction and self.day in (None, day)
+                journal, first, lambda day, id: id == self.auction and self.day in (None, day)
             ):
                 return scenario
         raise VenueError("the journal has no such finished auction")

@@ -2,7 +2,6 @@
 
 import asyncio
 import dataclasses
-import secrets
 from contextlib import AsyncExitStack
 
 from primebook import FeedSubscriber, MemberClient
@@ -21,14 +20,14 @@ AWAY = {"SIM06": "SAWY"}
 MPIDS = MAKERS | BROKERS | AWAY
 
 
-def with_simulated_logins(config: Config) -> Config:
+def with_simulated_logins(config: Config, secret: str) -> Config:
     if config.file.tls.certificate:
         raise InputError(f"{config.source}: --simulate is for a venue without TLS")
     for username, login in config.logins.items():
         if username in MPIDS or set(login.mpids) & set(MPIDS.values()):
             raise InputError(f"{config.source}: logins.{username} has a username or MPID that --simulate needs")
     logins = {
-        username: Login(secrets.token_hex(4), roles, [mpid], cancel_orders_on_disconnect=True)
+        username: Login(secret, roles, [mpid], cancel_orders_on_disconnect=True)
         for members, roles in (
             (MAKERS, [Role.MARKET_MAKER, Role.FEEDS]),
             (BROKERS, [Role.ORDERS]),
@@ -36,7 +35,7 @@ def with_simulated_logins(config: Config) -> Config:
         )
         for username, mpid in members.items()
     }
-    return dataclasses.replace(config, logins=config.logins | logins)
+    return dataclasses.replace(config, logins=config.logins | logins, own_logins=frozenset(logins))
 
 
 def leftover_quotes(state: State) -> list[Command]:

@@ -28,8 +28,11 @@ class Authenticator:
     """Checks logins. After a failure, that address must wait longer each time before it tries that name again."""
 
     def __init__(self, credentials: Iterable[Credentials]) -> None:
-        self._credentials = {entry.username.upper(): entry for entry in credentials}
+        self.replace(credentials)
         self._failures: dict[tuple[str, str], tuple[int, float]] = {}  # how many, and when the next try may be
+
+    def replace(self, credentials: Iterable[Credentials]) -> None:
+        self._credentials = {entry.username.upper(): entry for entry in credentials}
 
     def refusal(self, username: str, secret: str, host: str, certificate_name: str) -> str | None:
         """Why a login is refused, for the operator's log alone, or None if it is good."""
@@ -37,10 +40,13 @@ class Authenticator:
         expected = "" if entry is None else entry.secret
         # Compared even for an unknown name, and at full width, so that timing gives nothing away.
         matches = hmac.compare_digest(secret.upper().ljust(8).encode(), expected.upper().ljust(8).encode())
+        return "wrong computer ID" if entry and not matches else self.unwelcome(username, host, certificate_name)
+
+    def unwelcome(self, username: str, host: str, certificate_name: str) -> str | None:
+        """The same, whatever the secret."""
+        entry = self._credentials.get(username.upper())
         if entry is None:
             return "no such login on this port"
-        if not matches:
-            return "wrong computer ID"
         if entry.networks and not any(plain_address(host) in network for network in entry.networks):
             return "not allowed from this address"
         return "another login's certificate" if entry.certificate_name not in ("", certificate_name) else None

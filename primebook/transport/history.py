@@ -14,9 +14,19 @@ CHUNKS_PER_MARK = 64
 BYTES_PER_MARK = 256 * 1024
 RECENT_BYTES_MAX = 256 * 1024
 RECENT_CHUNKS_MAX = 256
+SHARED_FACTOR = 128  # every login replays the shared stream, so this many times as much of it is kept at hand
 
 
-class Chunk(msgspec.Struct, array_like=True, frozen=True, gc=False):
+class Run(msgspec.Struct, array_like=True, frozen=True, gc=False):
+    """Consecutive messages that a stream has from the shared one, where alone they are stored."""
+
+    offset: int  # in its chunk's frames
+    first: int
+    count: int
+    shared_first: int
+
+
+class Chunk(msgspec.Struct, array_like=True, frozen=True, gc=False, omit_defaults=True):
     """Consecutive messages of one stream, framed as they were sent. This is a stored format."""
 
     stream: str
@@ -25,6 +35,7 @@ class Chunk(msgspec.Struct, array_like=True, frozen=True, gc=False):
     count: int
     previous: int  # the batch with this stream's chunk before this one, or 0
     frames: bytes
+    runs: list[Run] = []  # which `count` includes
 
 
 class Index(msgspec.Struct, array_like=True):
@@ -38,12 +49,15 @@ class Index(msgspec.Struct, array_like=True):
     chunks_unmarked: int = 0
     bytes_unmarked: int = 0
     earlier: "Index | None" = None  # the day before, and no further
+    shared: int = 0  # the last of the shared stream's messages that it has
 
     def add(self, chunk: Chunk, batch: int) -> None:
         if chunk.day != self.day:
             self.earlier = msgspec.structs.replace(self, earlier=None) if self.day else None
             self.day, self.mark_sequences, self.mark_batches = chunk.day, [], []
-            self.chunks_unmarked = self.bytes_unmarked = 0
+            self.chunks_unmarked = self.bytes_unmarked = self.shared = 0
+        if chunk.runs:
+            self.shared = chunk.runs[-1].shared_first + chunk.runs[-1].count - 1
         self.last, self.head = chunk.first + chunk.count - 1, batch
         self.chunks_unmarked += 1
         self.bytes_unmarked += len(chunk.frames)
@@ -67,7 +81,9 @@ ReadChunks = Callable[[int], Awaitable[list[Chunk]]]
 class History:
     """One stream's durable messages: the newest from memory, so that a replay can catch up, the rest from disk."""
 
-    def __init__(self, name: str, index: Index, read_chunks: ReadChunks) -> None:
+    def __init__(self, name: str, index: Index, read_chunks: ReadChunks, is_shared: bool) -> None:
+        factor = SHARED_FACTOR if is_shared else 1
+        self._chunks_max, self._bytes_max = factor * RECENT_CHUNKS_MAX, factor * RECENT_BYTES_MAX
         self.name = name
         self.index = index
         self._read_chunks = read_chunks
@@ -81,9 +97,7 @@ class History:
         self.index.add(chunk, batch)
         self._recent.append(chunk)
         self._recent_bytes += len(chunk.frames)
-        while len(self._recent) > RECENT_CHUNKS_MAX or (
-            len(self._recent) > 1 and self._recent_bytes > RECENT_BYTES_MAX
-        ):
+        while len(self._recent) > self._chunks_max or (len(self._recent) > 1 and self._recent_bytes > self._bytes_max):
             self._recent_bytes -= len(self._recent.popleft().frames)
 
     def last(self, day: int) -> int:
@@ -94,7 +108,8 @@ class History:
     async def read(self, day: int, start: int) -> list[Chunk]:
         """A bounded run of chunks, the first of which holds message `start`."""
         if self._recent and self._recent[0].day == day and self._recent[0].first <= start:
-            return [chunk for chunk in self._recent if chunk.first + chunk.count > start]
+            position = bisect_right(self._recent, start, key=lambda chunk: chunk.first) - 1
+            return [self._recent[at] for at in range(position, min(position + CHUNKS_PER_MARK, len(self._recent)))]
         index = self.index.of(day)
         if index is None:
             raise LookupError(f"day {day} is too long ago to replay")

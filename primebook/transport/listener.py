@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from primebook.transport.authenticator import Authenticator
+from primebook.transport.authenticator import Authenticator, Credentials
 from primebook.transport.outbox import Outbox
 from primebook.transport.timing import CHECK_SECONDS
 
@@ -43,6 +43,12 @@ class Committer(Protocol):
 
     def keep_schedule(self) -> None:
         """Close or open the day if it is time. Call it between requests."""
+
+    def is_opening(self) -> bool:
+        """Whether a new day's instruments are still being announced."""
+
+    async def pace(self) -> None:
+        """Call it between the steps of a replay or a refresh, so that trading comes first."""
 
     async def flush(self) -> None:
         """Wait until everything so far is durable and released."""
@@ -86,6 +92,19 @@ class Listener:
         )
         self.address = self._server.sockets[0].getsockname()[:2]
         self._check_deadlines()
+
+    def adopt(self, credentials: list[Credentials], limits: Limits) -> None:
+        """A session goes on under a changed secret, but not if its login could no longer come from where it did."""
+        self.authenticator.replace(credentials)
+        self.limits = limits
+        for connection in list(self.connections):
+            connection.follow_limits()
+            if connection.claimed and not connection.closed.done():
+                refusal = self.authenticator.unwelcome(
+                    connection.claimed, connection.host, connection.certificate_name()
+                )
+                if refusal is not None:
+                    connection.goodbye_after_answers("A", f"the venue file has changed: {refusal}")
 
     def stop_reading(self) -> None:
         """Take no more connections or requests. Answers still go out."""

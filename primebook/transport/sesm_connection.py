@@ -12,7 +12,8 @@ from primebook.errors import ProtocolError
 from primebook.transport.listener import Listener
 from primebook.transport.outbox import Delivery, Stream
 from primebook.transport.output import Output
-from primebook.transport.sesm_stream import packets_between
+from primebook.transport.replay import stored_packets
+from primebook.transport.sesm_stream import live_packets
 from primebook.transport.timing import Due, Liveness, RateLimit
 from primebook.wire import packets
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Logout, Packet, RetransmissionRequest
@@ -21,6 +22,7 @@ from primebook.wire.sesm import Connection, End, Messages, State, split_packets
 
 STALL_SECONDS = 30.0  # for a client that may not send heartbeats, and has stopped reading
 LINGER_SECONDS = 1.0
+HOLD_SECONDS = 0.05
 REPLAY_PIECE_BYTES = 16 * 1024  # so that a replay alone never fills the smallest send buffer
 BYTES_PER_VISIT = 2048
 UNREAD_BYTES_MAX = 64 * 1024
@@ -32,7 +34,8 @@ class SesmConnection(asyncio.Protocol, ABC):
     def __init__(self, listener: Listener) -> None:
         self.listener = listener
         self.host = ""
-        self.username = ""
+        self.claimed = ""  # the username, from the moment that its secret has been checked
+        self.username = ""  # the same, once its login has been answered
         self.day = 0
         self.stream: Stream | None = None
         self.live = False  # false while the stream's past is being sent
@@ -61,6 +64,10 @@ class SesmConnection(asyncio.Protocol, ABC):
     def serves_past_day(self, sequence: int, highest: int) -> bool:
         """Only while something is left to replay, so that a client that reconnects by itself learns to move on."""
         return sequence not in (0, highest + 1)
+
+    def is_held(self) -> bool:
+        """Whether it must wait, both to be told that it has caught up and to have its requests read."""
+        return False
 
     def on_heartbeat(self) -> None:
         """A sign of life is all that most sessions make of it."""
@@ -107,7 +114,7 @@ class SesmConnection(asyncio.Protocol, ABC):
 
     def serve(self) -> bool:
         """Handle a few packets. Returns whether there may be more."""
-        if self.input_closed or self.sesm.state is State.LOGGING_IN:
+        if self.input_closed or self.sesm.state is State.LOGGING_IN or (not self.live and self.is_held()):
             return False
         try:
             self.listener.committer.keep_schedule()
@@ -168,7 +175,7 @@ class SesmConnection(asyncio.Protocol, ABC):
         if self.stream is None or status != packets.ACCEPTED:
             self._hang_up()
             return
-        self.username = request.username.upper()
+        self.username = self.claimed
         self._liveness.note_life()
         log.info("logged in", username=self.username, host=self.host, protocol=self.listener.protocol)
         self.stream.subscribers.append(self._deliver)
@@ -192,15 +199,16 @@ class SesmConnection(asyncio.Protocol, ABC):
         authenticator = self.listener.authenticator
         while seconds := authenticator.seconds_to_wait(request.username, self.host, time.monotonic()):
             await asyncio.sleep(seconds)
-        refusal = authenticator.refusal(request.username, request.computer_id, self.host, self._certificate_name())
+        refusal = authenticator.refusal(request.username, request.computer_id, self.host, self.certificate_name())
         if refusal is not None:
             log.warning("login refused", username=request.username, host=self.host, cause=refusal)
             await asyncio.sleep(authenticator.note_failure(request.username, self.host, time.monotonic()))
             return "X"
-        self.stream = self.stream_for(request.username.upper())
+        self.claimed = request.username.upper()
+        self.stream = self.stream_for(self.claimed)
         return "L" if self.stream is None else packets.ACCEPTED
 
-    def _certificate_name(self) -> str:
+    def certificate_name(self) -> str:
         subject = (self._transport.get_extra_info("peercert") or {}).get("subject", ())
         return next((str(value) for names in subject for key, value in names if key == "commonName"), "")
 
@@ -224,13 +232,19 @@ class SesmConnection(asyncio.Protocol, ABC):
 
     async def catch_up(self, start: int, announce: bool) -> None:
         """Send the stream from `start` until there is no more. Then go live, or end the session if its day is over."""
-        while self.stream is not None and start <= (last := self.stream.history.last(self.day)):
-            await self.send_range(self.stream, start, last)
-            start = last + 1
+        while self.stream is not None:
+            if start <= (last := self.stream.history.last(self.day)):
+                await self.send_range(self.stream, start, last)
+                start = last + 1
+            elif self.is_held():
+                await asyncio.sleep(HOLD_SECONDS)
+            else:
+                break
         if self.day_is_over:
             await self.output.flush()
         news: list[Packet] = [packets.SYNCHRONIZED] if announce else []
         self.live = True
+        self.listener.enqueue(self)
         if self.day_is_over:
             self._end_session(*news)
         elif news:
@@ -238,14 +252,14 @@ class SesmConnection(asyncio.Protocol, ABC):
 
     async def send_range(self, stream: Stream, start: int, end: int) -> None:
         """Send stored messages no faster than the client takes them."""
-        while start <= end:
-            for chunk in await stream.history.read(self.day, start):
-                for piece in split_packets(packets_between(chunk, start, end), REPLAY_PIECE_BYTES):
-                    self.output.write(piece)
-                    if not self.output.writable.is_set():
-                        await self.drain()
-                start = chunk.first + chunk.count
-            await self.drain()
+        async for stored in stored_packets(stream, self.day, start, end):
+            for piece in split_packets(stored, REPLAY_PIECE_BYTES):
+                await self.listener.committer.pace()
+                self.output.write(piece)
+                if not self.output.writable.is_set():
+                    await self.drain()
+            self._liveness.note_life()
+        await self.drain()
 
     async def drain(self) -> None:
         """A client that keeps taking what it asked for is alive, even if it sends nothing."""
@@ -270,7 +284,7 @@ class SesmConnection(asyncio.Protocol, ABC):
             self._end()
             self._transport.abort()
             return
-        self.output.write(delivery.frames if self.live else delivery.unsequenced_frames)
+        self.output.write(live_packets(delivery) if self.live else delivery.unsequenced_frames)
         self.day_is_over = delivery.ends_session
         if self.day_is_over and self.live:  # a replay finishes first
             self._end_session()
@@ -299,6 +313,10 @@ class SesmConnection(asyncio.Protocol, ABC):
             elif due is Due.HEARTBEAT:
                 self.send(packets.SERVER_HEARTBEAT)
 
+    def follow_limits(self) -> None:
+        self._rate.per_second = self.listener.limits.messages_per_second
+        self._rate.allowance = min(self._rate.allowance, float(self._rate.per_second))
+
     def goodbye_after_answers(self, reason: str, text: str) -> None:
         """Read no more, but answer the good requests that came before the fault."""
         self.input_closed = True
@@ -320,8 +338,9 @@ class SesmConnection(asyncio.Protocol, ABC):
     def _end(self) -> None:
         self.input_closed = True
         self.sesm.state = State.CLOSED
-        if self._task is not None and self._task is not asyncio.current_task():
-            self._task.cancel()
+        task, self._task = self._task, None
+        if task is not None and task is not asyncio.current_task():
+            task.cancel()
         stream, self.stream = self.stream, None
         if stream is not None:
             if self._deliver in stream.subscribers:

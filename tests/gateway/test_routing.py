@@ -78,7 +78,7 @@ async def test_a_router_that_drops_its_line_still_answers_what_it_was_sent(venue
     broker, router, iso = await routed_order(venue)
     first = venue.venue.gateway.connected["AWAY1"]
     first.goodbye("A", "test")
-    await eventually(lambda: venue.venue.order_entry.routers)
+    await eventually(lambda: venue.venue.ports.order_entry.routers)
     await router.report_route(iso.route, 10)
     assert len(await reports(broker, orders.FilledAway)) == 1
 

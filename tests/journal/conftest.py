@@ -25,3 +25,9 @@ def nats(running_nats):
 def replicated(nats):
     """The [journal] keys for a new stream."""
     return {"nats": nats.urls, "stream": f"test{secrets.token_hex(4)}", "user": "venue", "password": "n4ts-secret"}
+
+
+@pytest.fixture(params=["sqlite", pytest.param("jetstream", marks=pytest.mark.cluster)])
+def keys(request):
+    """The [journal] keys for each kind in turn."""
+    return request.getfixturevalue("replicated") if request.param == "jetstream" else {}

@@ -89,7 +89,7 @@ async def test_the_leader_is_frozen_and_thawed_after_the_takeover(cluster):
 
 async def test_one_nats_server_is_killed(cluster, nats, replicated):
     async with Location("", schema.Journal(**replicated)).open(writable=False) as journal:
-        leading = (await journal._jetstream.stream_info(replicated["stream"])).cluster.leader
+        leading = (await journal.live._jetstream.stream_info(replicated["stream"])).cluster.leader
     nats.kill(int(leading[-1]) - 1)
     await cluster.goes_on()
 

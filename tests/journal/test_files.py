@@ -124,11 +124,11 @@ async def test_a_journals_own_log_is_taken_wherever_it_was_in_a_checkpoint(venue
 async def test_the_log_stays_short_and_no_commit_runs_a_checkpoint(tmp_path):
     async with Location(str(tmp_path)).open(writable=True) as journal:
         statements = []
-        journal._writer.set_trace_callback(lambda text: statements.append((text[:30], threading.current_thread())))
+        journal.live._writer.set_trace_callback(lambda text: statements.append((text[:30], threading.current_thread())))
         for number in range(1, 301):
             await journal.append(number, bytes(5000))
         assert (tmp_path / LOG).stat().st_size < 300_000
-        assert journal._writer.execute("PRAGMA wal_autocheckpoint").fetchone() == (0,)
+        assert journal.live._writer.execute("PRAGMA wal_autocheckpoint").fetchone() == (0,)
     checkpointers = {thread for text, thread in statements if "wal_checkpoint" in text}
     assert checkpointers and threading.current_thread() not in checkpointers
 

@@ -23,11 +23,6 @@ from support.harness import eventually, reports
 from support.lossy import free_ports
 
 
-@pytest.fixture(params=["sqlite", pytest.param("jetstream", marks=pytest.mark.cluster)])
-def keys(request):
-    return request.getfixturevalue("replicated") if request.param == "jetstream" else {}
-
-
 @pytest.fixture
 def location(keys, tmp_path):
     return Location(str(tmp_path), schema.Journal(**keys) if keys else None)
@@ -39,7 +34,7 @@ async def test_batches_of_any_size_come_back_in_order_after_reopening(location):
         for number, size in enumerate([9] * 40 + [20_000, 3_000_000, 1], 1)
     ]
     async with location.open(writable=True) as journal:
-        assert await journal.try_to_lead()
+        assert await journal.live.try_to_lead()
         assert await journal.last() == 0
         for number, data in stored:
             await journal.append(number, data)
@@ -94,13 +89,13 @@ async def test_a_venue_restarts_on_it_and_replays_from_it(harness, keys):
 @pytest.mark.cluster
 async def test_a_publish_whose_answer_is_lost_lands_once(replicated, tmp_path):
     async with Location(str(tmp_path), schema.Journal(**replicated)).open(writable=True) as journal:
-        publish, tries = journal._jetstream.publish, []
+        publish, tries = journal.live._jetstream.publish, []
 
         async def lose_the_first_answer(*arguments, **options):
             tries.append(await publish(*arguments, **options))
             raise TimeoutError
 
-        journal._jetstream.publish = lose_the_first_answer
+        journal.live._jetstream.publish = lose_the_first_answer
         await journal.append(1, b"once")
         assert (len(tries), await journal.last()) == (1, 1)
 
@@ -124,20 +119,22 @@ def on_nats(keys):
 async def test_buckets_that_were_made_with_other_defaults_are_opened(replicated):
     async with on_nats(replicated) as journal:
         for bucket in ("KV", "OBJ"):
-            config = (await journal._jetstream.stream_info(f"{bucket}_{replicated['stream']}")).config
-            await journal._nats.retried(partial(journal._jetstream.update_stream, config.evolve(max_bytes=10**9)))
+            config = (await journal.live._jetstream.stream_info(f"{bucket}_{replicated['stream']}")).config
+            await journal.live._nats.retried(
+                partial(journal.live._jetstream.update_stream, config.evolve(max_bytes=10**9))
+            )
     async with on_nats(replicated) as journal:
-        assert await journal.try_to_lead()
+        assert await journal.live.try_to_lead()
 
 
 @pytest.mark.cluster
 async def test_a_stream_of_an_earlier_format_is_marked_by_its_first_new_batch(replicated):
     async def stored_format():
-        return (await journal._jetstream.stream_info(replicated["stream"])).config.metadata["primebook_format"]
+        return (await journal.live._jetstream.stream_info(replicated["stream"])).config.metadata["primebook_format"]
 
     async with on_nats(replicated) as journal:
-        config = (await journal._jetstream.stream_info(replicated["stream"])).config
-        await journal._jetstream.update_stream(config.evolve(metadata={"primebook_format": "1"}))
+        config = (await journal.live._jetstream.stream_info(replicated["stream"])).config
+        await journal.live._jetstream.update_stream(config.evolve(metadata={"primebook_format": "1"}))
     async with on_nats(replicated) as journal:
         assert await stored_format() == "1"
         await journal.append(1, b"batch")
@@ -159,13 +156,13 @@ async def test_a_small_max_payload_is_kept_to(tmp_path):
 @pytest.mark.cluster
 async def test_a_snapshot_is_read_without_being_copied_again_for_each_chunk(replicated):
     async with on_nats(replicated) as journal:
-        get, results = journal._objects.get, []
+        get, results = journal.live._objects.get, []
 
         async def watched(*arguments, **options):
             results.append(await get(*arguments, **options))
             return results[-1]
 
-        journal._objects.get = watched
+        journal.live._objects.get = watched
         await journal.write_snapshot(1, bytes(500_000))
         assert await journal.read_snapshot(1) == bytes(500_000)
     assert not results[-1].data  # where nats-py would have gathered it
@@ -182,8 +179,8 @@ async def test_too_few_replicas_draw_a_warning(replicated, capsys, replicas):
 async def test_the_lease_is_released_though_a_renewal_swallows_its_cancellation(replicated):
     async with on_nats(replicated | {"lease_seconds": 600}) as standby:
         async with on_nats(replicated | {"lease_seconds": 0.5}) as leader:
-            assert await leader.try_to_lead()
-            update, renewing = leader._lease._store.update, asyncio.Event()
+            assert await leader.live.try_to_lead()
+            update, renewing = leader.live._lease._store.update, asyncio.Event()
 
             async def deaf_once(*arguments, **options):
                 if not renewing.is_set():
@@ -192,22 +189,22 @@ async def test_the_lease_is_released_though_a_renewal_swallows_its_cancellation(
                         await asyncio.Event().wait()
                 return await update(*arguments, **options)
 
-            leader._lease._store.update = deaf_once
+            leader.live._lease._store.update = deaf_once
             await renewing.wait()
-        while not await standby.try_to_lead():  # a replica may be a moment behind
+        while not await standby.live.try_to_lead():  # a replica may be a moment behind
             pass
 
 
 @pytest.mark.cluster
 async def test_a_leader_whose_lease_was_taken_cannot_confirm_its_lead(replicated):
     async with on_nats(replicated | {"lease_seconds": 0.5}) as leader:
-        assert await leader.try_to_lead()
-        await leader.confirm_lead()
-        await leader._lease._store.put("leader", b"another")
+        assert await leader.live.try_to_lead()
+        await leader.live.confirm_lead()
+        await leader.live._lease._store.put("leader", b"another")
         with pytest.raises(Deposed):
-            await leader.keep_lead()
+            await leader.live.keep_lead()
         with pytest.raises(Deposed):
-            await leader.confirm_lead()
+            await leader.live.confirm_lead()
 
 
 async def test_a_standby_collects_its_garbage_at_each_close(venue):
@@ -221,8 +218,8 @@ async def test_a_standby_collects_its_garbage_at_each_close(venue):
     thresholds, waiting = gc.get_threshold(), asyncio.Event()
     venue.stack.callback(lambda: (gc.set_threshold(*thresholds), gc.unfreeze()))
     async with Location(str(venue.data)).open(writable=False) as journal:
-        journal.try_to_lead = never_lead
-        following = asyncio.create_task(stand_by(journal, waiting.set))
+        journal.live.try_to_lead = never_lead
+        following = asyncio.create_task(stand_by(journal, lambda _: waiting.set()))
         venue.stack.callback(following.cancel)
         await waiting.wait()
         stop_full_passes()

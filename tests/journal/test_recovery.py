@@ -223,7 +223,7 @@ async def test_a_leader_that_cannot_confirm_its_lead_answers_no_login(venue):
     async def deposed():
         raise Deposed("another process has taken over")
 
-    venue.venue.journal.confirm_lead = deposed
+    venue.venue.journal.live.confirm_lead = deposed
     client = await venue.connect()
     client.write(login_packet("BRK01"))
     with pytest.raises(Deposed):

@@ -42,7 +42,7 @@ class DoomedVenue(Venue):
             self.reach("after the write")
 
         self.journal.append = doomed_append
-        for session in self.gateway.sessions.values():
+        for session in self.gateway.directory.sessions.values():
             session.stream.subscribers.append(lambda _: self.reach("while releasing"))
         self.committer.observers.append(lambda *_: self.reach("after releasing"))
 

@@ -41,6 +41,7 @@ class Harness:
         """Close the day, and open the next."""
         self.venue.scheduler.close()
         self.venue.scheduler.open()
+        await self.venue.backlog.finished()
         await self.venue.committer.flush()
 
     async def member(self, username, via=None, **options):

@@ -72,7 +72,7 @@ async def check_against_journal(location, traders):
                     if party.kind is not Kind.QUOTE:
                         fills[party.member].append((event.id, party.id, event.price, event.size))
                 if isinstance(event, events.AuctionStarted | events.AuctionEnded):
-                    auctions[event.id] += 1 if isinstance(event, events.AuctionStarted) else 10
+                    auctions[entry.day, event.id] += 1 if isinstance(event, events.AuctionStarted) else 10
     assert accepted == {(trader.mpid, account): 1 for trader in traders for account in trader.acknowledged}
     assert {trader.mpid: trader.fills for trader in traders} == fills
     assert set(auctions.values()) == {11}

@@ -2,6 +2,7 @@
 
 import struct
 from contextlib import suppress
+from datetime import date
 
 from primebook import Origin, ProtocolError, Side, TimeInForce
 from primebook.config import loader, text
@@ -17,13 +18,14 @@ from primebook.gateway.binary.session import Directory
 from primebook.gateway.entitlements import Entitlements
 from primebook.gateway.order_entry import OrderEntry
 from primebook.journal import batches
-from primebook.journal.batches import Profile
+from primebook.journal.profile import Profile
 from primebook.runtime import venue_file
 from primebook.runtime.clock import Clock
 from primebook.runtime.sequencer import Sequencer
 from primebook.scenario import player, script, transcript
 from primebook.scenario.translation import START
-from primebook.transport.outbox import Outbox
+from primebook.transport.outbox import SHARED, Outbox
+from primebook.transport.sesm_stream import live_packets
 from primebook.transport.sink import SessionRoll
 from primebook.wire import codec, ctom, feeds, mach, mei, mei_protection, orders, sesm
 from primebook.wire.layout import Catalogue, layout_of
@@ -60,7 +62,8 @@ def requests(data, dispatch=dispatch):
     """Length-prefixed messages, through the gateway, the engine, the feeds and the journal. Counts the commands."""
     engine, outbox = Engine(), Outbox(0, {}, None, lambda: None)
     venue, hours = Sequencer(engine, Clock(True, START), lambda: None), Hours("00:00:00", "23:59:59")
-    directory = Directory(OrderEntry(venue, {}), outbox, [EVERY_ROLE], hours)
+    directory = Directory(OrderEntry(venue, {}), outbox, hours)
+    directory.seat([EVERY_ROLE])
     venue.sinks = [
         SessionRoll(outbox),
         Acknowledgements(),
@@ -69,8 +72,8 @@ def requests(data, dispatch=dispatch):
     ]
     for command in [commands.OpenDay("2026-12-21"), *venue_file.settings_commands(CONFIG, Profile())]:
         venue.submit(command)
-    for _, command in zip(range(3), venue_file.listing_commands(CONFIG, engine.exchange)):
-        venue.submit(command)
+    for listing in CONFIG.listings(date(2026, 12, 21))[:3]:
+        venue.submit(venue_file.listing_command(CONFIG, engine.exchange, listing))
     while data:
         message, data = data[1 : 1 + data[0]], data[1 + data[0] :]
         with suppress(ProtocolError):
@@ -78,8 +81,8 @@ def requests(data, dispatch=dispatch):
     batch = batches.decode(1, batches.encode_batch(1, [], venue.take_batch(), None))
     assert batch.events == list(map(Engine().apply, batch.times, batch.commands))
     for delivery in outbox.seal():
-        for packet in read_session(sesm.End.CLIENT, delivery.frames, 10**6):
-            assert (REPORTS.decode if delivery.chunk.stream == "login:ALL" else feeds.decode)(packet.message)
+        for packet in read_session(sesm.End.CLIENT, live_packets(delivery), 10**6):
+            assert (REPORTS.decode if delivery.chunk.stream in ("login:ALL", SHARED) else feeds.decode)(packet.message)
     return len(batch.commands)
 
 

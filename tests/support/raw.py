@@ -67,9 +67,9 @@ class RawClient:
                 return body[:1], message
         raise AssertionError(f"the connection ended before {code}")
 
-    async def until(self, last=None):
+    async def until(self, last=None, heartbeats=False):
         """The packets before `last`, or before the end."""
         found = []
-        while (body := await self.packet()) not in (last, None):
+        while (body := await self.packet(heartbeats)) not in (last, None):
             found.append(body)
         return found

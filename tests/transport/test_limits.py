@@ -9,7 +9,6 @@ import pytest
 import trustme
 
 from primebook import Disconnected, LoginRefused, MemberClient, Origin, Side, TimeInForce
-from primebook.runtime import access
 from primebook.wire import orders
 from support.harness import eventually, reports
 from support.raw import RawClient, equote, login_packet, packet
@@ -43,7 +42,7 @@ async def test_the_address_allow_list(harness, addresses, status):
 
 
 async def test_demo_logins_work_from_loopback_alone(venue):
-    authenticator = access.authenticator(venue.config, for_feeds=False)
+    authenticator = venue.venue.gateway.listener.authenticator
     hosts = ("127.0.0.1", "::1", "::ffff:127.0.0.1", "192.0.2.1")
     assert [authenticator.refusal("MM001", "DEMO", host, "") for host in hosts] == [None] * 3 + [
         "not allowed from this address"
@@ -132,7 +131,7 @@ async def test_a_flood_holds_up_neither_another_member_nor_an_auction(harness):
     started, ended = await anext(broker.reports()), await anext(broker.reports())
     assert (started.event, ended.ending) == (1, "timer")
     assert len(await reports(broker, orders.Filled)) == 2
-    assert harness.venue.gateway.sessions["BRK01"].stream.last < 1_000_000, (
+    assert harness.venue.gateway.directory.sessions["BRK01"].stream.last < 1_000_000, (
         "the flood was over too soon to show anything"
     )
     flooder.close()
@@ -144,7 +143,7 @@ async def test_a_steady_reader_is_not_cut_off_by_a_long_replay_among_live_fills(
     async with MemberClient(harness.address(), "BRK01", "DEMO") as broker:
         await broker.order(1, Side.BUY, 999_999, 100)
     for _ in range(60_000):  # more than the system's own buffers hold
-        harness.venue.gateway.sessions["BRK01"].stream.packet().write(b"ZZ" + bytes(130))
+        harness.venue.gateway.directory.sessions["BRK01"].stream.packet().write(b"ZZ" + bytes(130))
     reader, numbers = await small_window(harness, "BRK01", sequence=1), []
     while (body := await reader.packet()) not in (b"C", None):
         numbers.append(int.from_bytes(body[1:9], "little"))
@@ -157,7 +156,7 @@ async def test_a_steady_reader_is_not_cut_off_by_a_long_replay_among_live_fills(
 
 async def long_gap_fill(venue):
     for _ in range(60_000):
-        venue.venue.publisher.tom.stream.packet().write(b"Z" + bytes(130))
+        venue.venue.ports.publisher.tom.stream.packet().write(b"Z" + bytes(130))
     client = await venue.raw("FEED1", "tom")
     client.write(packet(b"A" + (1).to_bytes(8, "little") + (10**6).to_bytes(8, "little")))
     return client

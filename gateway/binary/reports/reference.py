@@ -11,21 +11,23 @@ from primebook.wire.reference import series_fields, session_of, wire_legs
 from ..session import Directory
 
 
-def send_day_to_new_logins(directory: Directory) -> None:
-    """Tell the logins that were added in the middle of a day what the others have heard."""
+def recall_day(directory: Directory) -> None:
+    """A day that began in stored format 1 has no shared stream, so one is made for the logins that are added later.
+
+    Call it before any login is seated.
+    """
     exchange = directory.exchange
-    newcomers = [session.stream for session in directory.sessions.values() if not session.stream.last]
-    if not newcomers:
+    if directory.shared.last or not exchange.day:
         return
-    messages = [_system_state(directory, status) for status in ("SP" if exchange.phase is Phase.OPEN else "C")]
-    messages += [_series_update(directory, listing(option)) for option in exchange.options.values()]
-    messages += [_strategy_update(directory, strategy_listing(each)) for each in exchange.strategies.values()]
-    messages += [
-        _status(directory, name, True) for name, each in exchange.classes.items() if each.phase is Phase.HALTED
-    ]
-    for stream in newcomers:
-        for message in messages:
-            stream.add(message)
+    for status in "SP" if exchange.phase is Phase.OPEN else "C":
+        directory.broadcast(_system_state(directory, status))
+    for option in exchange.options.values():
+        listed(directory, listing(option))
+    for strategy in exchange.strategies.values():
+        strategy_listed(directory, strategy_listing(strategy))
+    for name, option_class in exchange.classes.items():
+        if option_class.phase is Phase.HALTED:
+            directory.broadcast(_status(directory, name, True))
 
 
 def day_opened(directory: Directory, event: events.DayOpened) -> None:

@@ -1,0 +1,86 @@
+"""The venue's sockets: the gateway, and each feed over TCP and UDP."""
+
+import asyncio
+from datetime import date
+
+from primebook.config.loader import Config
+from primebook.config.partitions import other_gateways
+from primebook.feeds.datagrams import DatagramSender
+from primebook.feeds.publisher import Publisher
+from primebook.feeds.server import FeedServer
+from primebook.gateway.binary.reports.reference import recall_day
+from primebook.gateway.binary.server import BinaryGateway
+from primebook.gateway.binary.session import Directory
+from primebook.gateway.order_entry import OrderEntry
+from primebook.process.errors import VenueError
+from primebook.runtime import access
+from primebook.runtime.committer import Committer
+from primebook.transport.authenticator import Authenticator
+from primebook.transport.sink import SessionRoll, Sink
+
+
+class Ports:
+    def __init__(self, config: Config, committer: Committer, today: date) -> None:
+        sequencer, outbox = committer.sequencer, committer.outbox
+        hours, limits = access.published_hours(config, today), access.listener_limits(config)
+        self._subscribers = Authenticator([])
+        self.order_entry = OrderEntry(sequencer, other_gateways(config))
+        directory = Directory(self.order_entry, outbox, hours)
+        recall_day(directory)
+        directory.seat(access.entitlements(config))
+        self.gateway = BinaryGateway(directory, committer, Authenticator([]), limits)
+        self.publisher = Publisher(sequencer.exchange, outbox, hours)
+        self.sinks: list[Sink] = [SessionRoll(outbox), *self.gateway.sinks, self.publisher]
+        self.listeners = {"gateway": self.gateway.listener} | {
+            channel.name: FeedServer(self.publisher, channel, committer, self._subscribers, limits).listener
+            for channel in self.publisher.channels
+        }
+        self.senders: list[DatagramSender] = []
+
+    def adopt(self, config: Config) -> None:
+        """Its logins and limits hold from now on."""
+        for name, listener in self.listeners.items():
+            listener.adopt(access.credentials(config, for_feeds=name != "gateway"), access.listener_limits(config))
+        self.gateway.seat(access.entitlements(config))
+        self.order_entry.other_partitions = other_gateways(config)
+
+    def publish_hours(self, config: Config, day: date) -> None:
+        self.gateway.directory.hours = self.publisher.hours = access.published_hours(config, day)
+
+    def start_datagrams(self, config: Config) -> None:
+        feeds, day = config.file.feeds, self.publisher.exchange.day
+        for channel in self.publisher.channels:
+            if targets := feeds.named(channel.name).targets():
+                try:
+                    self.senders.append(DatagramSender(channel.stream, day, targets, feeds.interface, feeds.hops))
+                except OSError as error:
+                    raise VenueError(f"cannot multicast from feeds.interface {feeds.interface}: {error}") from None
+
+    async def listen(self, config: Config, certificates: access.Certificates) -> None:
+        file = config.file
+        for name, listener in self.listeners.items():
+            number = file.gateway.port if name == "gateway" else file.feeds.port(name)
+            try:
+                await listener.listen(file.venue.host, number, certificates.members)
+            except OSError as error:
+                raise cannot_listen(name, file.venue.host, number, error) from None
+
+    def stop_reading(self) -> None:
+        for listener in self.listeners.values():
+            listener.stop_reading()
+        self.gateway.disconnect_all()
+
+    async def close(self, text: str) -> None:
+        self.gateway.closing = True
+        await asyncio.gather(*(listener.close(text) for listener in self.listeners.values()))
+        for sender in self.senders:
+            sender.close()
+
+
+def local_host(host: str) -> str:
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+
+
+def cannot_listen(name: str, host: str, port: int, error: OSError) -> VenueError:
+    hint = "Is another venue running, or is the port given twice?"
+    return VenueError(f"cannot listen on {host}:{port} for {name}: {error.strerror}. {hint}")
