@@ -112,3 +112,23 @@ async def test_metrics(api, venue):
         'primebook_queue_depth{queue="timers"} 0.0',
         'primebook_connections{port="gateway"} 1.0',
     } <= set(lines)
+
+
+async def test_metrics_of_the_venues_condition(api, venue):
+    async def read():
+        lines = [line.removeprefix("primebook_").split() for line in (await api("GET", "/metrics")).splitlines()]
+        return {words[0]: float(words[1]) for words in lines if len(words) == 2}
+
+    broker = await venue.member("BRK01")
+    with pytest.raises(RequestRejected):
+        await broker.mass_cancel()
+    await api("POST", "/api/classes/XYZ/halt")
+    await broker.advance_clock(5000)
+    found = await read()
+    assert (found['gateway_rejects_total{reason="not_permitted"}'], found["halted_classes"]) == (1, 1)
+    assert (found['phase{phase="open"}'], found['phase{phase="closed"}'], found["snapshot_age_seconds"]) == (1, 0, 5)
+    assert min(found['stored_bytes{part="live"}'], found['disk_free_bytes{part="live"}']) > 10_000
+    await api("POST", "/api/day/close")
+    await api("POST", "/api/snapshot")
+    found = await read()
+    assert (found['phase{phase="open"}'], found['phase{phase="closed"}'], found["snapshot_age_seconds"]) == (0, 1, 0)

@@ -1,3 +1,6 @@
+import json
+from functools import partial
+
 import pytest
 
 from primebook import FeedSubscriber, MemberClient, RequestRejected, Side
@@ -9,6 +12,8 @@ from primebook.runtime.clock import Clock
 from primebook.runtime.venue import PRIVATE_PORTS, local_venue
 from primebook.wire import mei, orders
 from support.harness import reports
+from support.lossy import free_ports
+from support.processes import VENUE_FILE, Server, primebook
 
 PARTITIONS = {"1": {"classes": ["XYZ"]}, "2": {"classes": ["ABC"], "gateways": ["two.invalid:9011"]}}
 XYZ, ABC = 1, 10_000_001
@@ -90,3 +95,26 @@ async def test_a_partition_will_not_run_on_anothers_journal(harness):
     (harness.data / "partition-1").rename(harness.data / "partition-2")
     with pytest.raises(VenueError, match="that of partition 1"):
         await harness.start(part_of(config, 2))
+
+
+def test_the_commands_find_the_right_partition(tmp_path):
+    gateway, admin = free_ports(2)
+    text = VENUE_FILE.replace("[gateway]\nport = 0", f"[gateway]\nport = {gateway}")
+    text = text.replace("[admin]\nport = 0", f"[admin]\nport = {admin}")
+    text += '[partitions]\n1.classes = ["XYZ"]\n2 = { classes = ["ABC"], port_offset = 1 }\n'
+    with (
+        Server(tmp_path / "1", "--partition", "1", venue_file=text, wait=False) as first,
+        Server(tmp_path / "2", "--partition", "2", venue_file=text) as second,
+    ):
+        first.wait_until_ready()
+        traded = primebook("member", "--config", first.config, input=f"order A customer buy 1 1.00 on={ABC}\n")
+        assert "accepted order A, id 1" in traded.stdout
+        admin = partial(primebook, "admin", "--config", first.config, "--json")
+        assert json.loads(admin("cancel", "BR01", "1").stdout) == {
+            "2": {"mpid": "BR01", "order": 1, "cancelled": 1, "away": 0}
+        }
+        second.kill()
+        assert json.loads(admin("halt", "xyz").stdout) == {"class": "XYZ", "halted": True}
+        status = admin("status")
+        assert json.loads(status.stdout)["1"]["halted"] == ["XYZ"]
+        assert (status.returncode, "partition 2: no admin API answers" in status.stderr) == (1, True)
