@@ -19,12 +19,14 @@ BULKS_EACH = 400  # which covers every option once
 SIDES_PER_SECOND = 25_000  # in the background
 
 
-def bulk_frames(chance: random.Random, in_order: bool, first_product: int = 1) -> list[bytes]:
-    products = list(range(first_product, first_product + QUOTED_OPTIONS))
+def bulk_frames(
+    chance: random.Random, in_order: bool, first_product: int = 1, options: int = QUOTED_OPTIONS
+) -> list[bytes]:
+    products = list(range(first_product, first_product + options))
     if not in_order:
         chance.shuffle(products)
     frames = []
-    for id in range(BULKS_EACH):
+    for id in range(options // 25):
         sides = bulk(chance, products[25 * id : 25 * id + 25])
         entries = [mei.QuoteEntry(each.option, each.price or 0, each.size, each.side) for each in sides]
         frames.append(sesm.unsequenced(codec.encode(mei.BulkQuote(id, "", 0, len(entries), entries))))

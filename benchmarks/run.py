@@ -11,10 +11,12 @@ import auctions
 import books
 import latency
 import library
+import partition
 import replication
 import scale
 import strategies
 import throughput
+import worst_cases
 from primebook.engine.core import is_compiled
 
 BENCHMARKS = {
@@ -31,6 +33,9 @@ BENCHMARKS = {
     "timers": latency.timers,
     "latency": latency.fixed_rates,
     "cluster": replication.cluster,
+    "worst_cases": worst_cases.single_commands,
+    "partition": partition.day_at_full_size,
+    "failover": partition.failover,
 }
 RESULTS = Path(__file__).parent.parent / "build/bench.json"
 

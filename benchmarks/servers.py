@@ -52,14 +52,21 @@ def process(*command: object, **options: Any) -> Iterator[subprocess.Popen[bytes
 
 
 @contextmanager
+def feed_targets() -> Iterator[str]:
+    """An A and a B socket, as a venue file lists them."""
+    with ExitStack() as stack:
+        sinks = [stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM)) for _ in "AB"]
+        for sink in sinks:
+            sink.bind(("127.0.0.1", 0))
+        yield json.dumps(["{}:{}".format(*sink.getsockname()) for sink in sinks])
+
+
+@contextmanager
 def venue(options: int = 1, makers: bool = False, journal: str = "", port: int = 0) -> Iterator[VenueProcess]:
     """`primebook serve` as shipped, sending every feed to an A and a B socket. Only the rate limits are lifted."""
     with ExitStack() as stack:
         directory = stack.enter_context(scratch())
-        sinks = [stack.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM)) for _ in "AB"]
-        for sink in sinks:
-            sink.bind(("127.0.0.1", 0))
-        udp = json.dumps(["{}:{}".format(*sink.getsockname()) for sink in sinks])
+        udp = stack.enter_context(feed_targets())
         roles = {"BRK1": "orders", "BRK2": "orders"} | dict.fromkeys(MAKERS if makers else [], "market_maker")
         lines = [
             'venue = { hours = "manual", series = "series.txt" }',
