@@ -17,7 +17,8 @@ from makers import SIDES_PER_SECOND, bulk_frames
 from primebook.wire import packets, sesm
 
 FORKING = multiprocessing.get_context("fork")
-READY_SECONDS = 300
+READY_SECONDS = 120
+HEARTBEAT_BYTES = 10  # more than an idle line gets in a second
 
 
 @contextmanager
@@ -40,7 +41,8 @@ def in_background(work: Callable[..., None], *arguments: object) -> Iterator[Non
 def listen(ready: Event, address: str, usernames: list[str]) -> None:
     """Each reads its day from the first message, and logs in again for the next."""
     host, port = address.split(":")
-    selector, buffer, beat = selectors.DefaultSelector(), bytearray(1 << 20), 0.0
+    selector, buffer = selectors.DefaultSelector(), bytearray(1 << 20)
+    beat, received = time.monotonic() + 1, 0
 
     def log_in(username: str) -> None:
         with suppress(OSError):
@@ -51,18 +53,18 @@ def listen(ready: Event, address: str, usernames: list[str]) -> None:
     for username in usernames:
         log_in(username)
     while True:
-        readable = selector.select(0.5)
-        for line, username in (key.data for key, _ in readable):
+        for line, username in (key.data for key, _ in selector.select(0.5)):
             with suppress(OSError):
-                if line.recv_into(buffer):
+                if size := line.recv_into(buffer):
+                    received += size
                     continue
             selector.unregister(line)
             line.close()
             log_in(username)
-        if not readable:
-            ready.set()
         if time.monotonic() > beat:
-            beat = time.monotonic() + 1
+            if received < HEARTBEAT_BYTES * len(usernames):
+                ready.set()
+            beat, received = time.monotonic() + 1, 0
             for key in selector.get_map().values():
                 with suppress(OSError):
                     key.data[0].sendall(sesm.encode(packets.CLIENT_HEARTBEAT))

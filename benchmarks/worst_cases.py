@@ -97,11 +97,9 @@ def auction_beside_a_long_queue(size: int) -> Case:
     return 1, [*offers, commands.PairedOrder("B", 0, 1, 1, BUY, 50, 100)], commands.Tick()
 
 
-def locked_customers_and_responses(size: int) -> Case:
-    bids = [order(id, BUY, 1, 100, CUSTOMER) for id in range(1, size + 1)]
-    auction = commands.PairedOrder("B", 0, 1, 1, BUY, 50, 105)
+def auction_with_many_responses(size: int) -> Case:
     responses = [commands.Respond("R", id, 1, 1, SELL, 2, 100, FIRM) for id in range(size)]
-    return 1, [auction, *responses, *bids], commands.Tick()
+    return 1, [commands.PairedOrder("B", 0, 1, 1, BUY, 50, 105), *responses], commands.Tick()
 
 
 CASES: dict[Callable[[int], Case], int] = {
@@ -116,7 +114,7 @@ CASES: dict[Callable[[int], Case], int] = {
     disconnect_with_many_orders: 100_000,
     sweep_of_a_long_queue: 100_000,
     auction_beside_a_long_queue: 100_000,
-    locked_customers_and_responses: 10_000,
+    auction_with_many_responses: 10_000,
 }
 
 
