@@ -2,14 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
 
-.PHONY: run test test-oldest lint bench generate docs clean
+.PHONY: run test test-compiled test-source test-oldest soak lint bench generate docs clean
 
 run: .venv/primebook
 	$(BIN)/primebook serve --simulate
 
-# Everything against the installed, compiled build; then the rules again, interpreted from the source.
-test: .venv/with-test
+test: test-compiled test-source
+
+# Everything, against the installed build.
+test-compiled: .venv/primebook .venv/with-test
 	$(BIN)/pytest -q -n 2
+
+# The rules again, interpreted.
+test-source: .venv/with-test
 	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/engine
 
 # The oldest version of each dependency that pyproject.toml allows, against the tests that use them most.
@@ -23,7 +28,10 @@ lint: .venv/with-lint
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-bench: .venv/with-bench
+soak: .venv/primebook .venv/with-test
+	$(BIN)/pytest -q -s --timeout 0 --soak tests/journal/test_soak.py
+
+bench: .venv/primebook .venv/with-bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
 
 # Rewrites the code that follows from the declarations of records and messages.
@@ -37,17 +45,19 @@ docs: .venv/primebook
 clean:
 	rm -rf .venv .venv-oldest build primebook.egg-info
 
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
 # Not an editable install: compiled files beside the source would hide later edits.
-.venv/primebook: $(SOURCES)
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+.venv/primebook: $(SOURCES) | $(BIN)/pip
 	rm -rf build/lib*
-	@echo "Installing primebook. Compiling it takes two or three minutes."
+	@echo "Installing primebook. Compiling it takes three or four minutes."
 	$(BIN)/pip install --quiet --disable-pip-version-check .
 	touch $@
 
-# An extra's packages alone, since naming the project again would compile it again.
-.venv/with-%: .venv/primebook
-	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'], sep='\n')" > $@.txt
+# The dependencies and one extra's packages, without the project, which would be compiled again.
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; print(*p['dependencies'], *p['optional-dependencies']['$*'], sep='\n')" > $@.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check -r $@.txt
 	touch $@
 

@@ -34,9 +34,9 @@ class NatsServers:
         self.urls = [f"nats://127.0.0.1:{port}" for port in ports[:3]]
         self.processes: dict[int, subprocess.Popen[bytes]] = {}
         self._program = program
-        self._order_sessions = [directory / f"nats-{number}" for number in (1, 2, 3)]
+        self._homes = [directory / f"nats-{number}" for number in (1, 2, 3)]
         routes = ", ".join(f'"nats://127.0.0.1:{port}"' for port in ports[3:])
-        for home, client, peer in zip(self._order_sessions, ports[:3], ports[3:]):
+        for home, client, peer in zip(self._homes, ports[:3], ports[3:]):
             home.mkdir(parents=True, exist_ok=True)
             (home / "nats.conf").write_text(
                 f'server_name: {home.name}\nlisten: "127.0.0.1:{client}"\nlog_file: log\n{settings}\n'
@@ -45,7 +45,7 @@ class NatsServers:
             )
 
     def __enter__(self) -> Self:
-        for number in range(len(self._order_sessions)):
+        for number in range(len(self._homes)):
             self.start(number)
         return self
 
@@ -55,7 +55,7 @@ class NatsServers:
 
     def start(self, number: int) -> None:
         command = [self._program, "--config", "nats.conf"]
-        self.processes[number] = subprocess.Popen(command, cwd=self._order_sessions[number], start_new_session=True)
+        self.processes[number] = subprocess.Popen(command, cwd=self._homes[number], start_new_session=True)
 
     def kill(self, number: int) -> None:
         process = self.processes.pop(number)

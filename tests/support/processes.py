@@ -64,9 +64,9 @@ class Server:
         lines = self.log.read_text().split("\n")[:-1]
         return [entry for line in lines if line.startswith("{") and (entry := json.loads(line))["event"] == event]
 
-    def wait_for(self, event, seconds=60):
+    def wait_for(self, event, condition=bool, seconds=60):
         give_up = time.monotonic() + seconds
-        while not self.logged(event):
+        while not any(map(condition, self.logged(event))):
             if self.process.poll() is not None or time.monotonic() > give_up:
                 self.kill()
                 raise AssertionError(f"no {event!r} in:\n{self.log.read_text()}")
