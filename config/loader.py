@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
@@ -16,6 +17,7 @@ from primebook.engine.settings import Settings
 
 from .environment import override
 from .hours import Schedule, read_schedule
+from .pacing import paced
 from .schema import Login, Role, VenueFile
 from .sections import read_section, unknown
 from .series import Listing, check_underlying, from_symbol
@@ -44,14 +46,26 @@ class Config:
     warnings: tuple[str, ...] = ()
     own_logins: frozenset[str] = frozenset()  # which this process has added to those of the file
     _last_expiries: dict[tuple[str, str], date] = field(default_factory=dict, init=False)
+    _expiries: Counter[date] = field(default_factory=Counter, init=False)
 
     def last_expiries(self, today: date) -> dict[tuple[str, str], date]:
-        """By root and class. A file's are worked out once."""
+        """By root and class."""
+        self._survey(today)
+        return self._last_expiries
+
+    def expiries(self, today: date) -> Counter[date]:
+        """How many series have each."""
+        self._survey(today)
+        return self._expiries
+
+    def _survey(self, today: date) -> None:
+        """A file's series are gone through once. The demo's follow the date."""
         if self.demo or not self._last_expiries:
-            for listing in self.listings(today):
+            self._expiries.clear()
+            for listing in paced(self.listings(today)):
                 key = listing.root, listing.underlying
                 self._last_expiries[key] = max(listing.expiry, self._last_expiries.get(key, date.min))
-        return self._last_expiries
+                self._expiries[listing.expiry] += 1
 
 
 def load(path: Path, with_series: bool = True) -> Config:
@@ -116,7 +130,7 @@ def _classes(file: VenueFile, defaults: Settings, listings: list[Listing]) -> di
             classes[name.upper()] = changed(defaults, changes)
         except ValueError as error:
             raise ValueError(f"classes.{name}: {error}") from None
-    for listing in listings:
+    for listing in paced(listings):
         classes.setdefault(listing.underlying, defaults)
     return {name: with_lead_in_capitals(settings) for name, settings in classes.items()}
 
@@ -153,12 +167,14 @@ def _check_leads(classes: dict[str, Settings], logins: dict[str, Login]) -> None
 
 
 def check_lead(underlying: str, settings: Settings, logins: dict[str, Login]) -> None:
+    if settings.lead is None:
+        return
     makers = [
         mpid
         for login in logins.values()
         if Role.MARKET_MAKER in login.roles and (not login.classes or underlying in login.classes)
         for mpid in login.mpids
     ]
-    if settings.lead is not None and settings.lead not in makers:
+    if settings.lead not in makers:
         allowed = ", ".join([*makers, "none"])
         raise ValueError(f"lead must be a market maker assigned to the class ({allowed}), not {settings.lead!r}")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from .occ_search import is_occ_search, occ_listings
+from .pacing import paced
 from .series import Listing, from_symbol, is_symbol
 from .series_table import TERMS, Table, find_table, rows_of, series_above
 from .text import InputError, date_readings, parse_date, parse_dollars, read_text
@@ -27,7 +28,8 @@ def parse_series(text: str, path: str, warn: Warn = lambda text: None) -> list[L
     lines = text.split("\n")
     first_lines: dict[Listing, int] = {}
     repeats = []
-    for number, listing in occ_listings(path, lines) if is_occ_search(lines) else _table_listings(path, lines, warn):
+    found = occ_listings(path, lines) if is_occ_search(lines) else _table_listings(path, lines, warn)
+    for number, listing in paced(found):
         if first_lines.setdefault(listing, number) != number:
             repeats.append(f"line {number} repeats line {first_lines[listing]}")
     if repeats:
@@ -40,8 +42,9 @@ def _table_listings(path: str, lines: list[str], warn: Warn) -> Iterator[tuple[i
     table = find_table(path, lines)
     for number in series_above(lines, table):
         warn(f"{path}:{number}: looks like a series, but is above the table and is not listed")
-    rows = [(number, _symbols(table, cells), _named(table, cells)) for number, cells in rows_of(path, lines, table)]
-    day_first = _day_comes_first({row.get("expiry", "") for _, _, row in rows})
+    numbered = paced(rows_of(path, lines, table))
+    rows = [(number, _symbols(table, cells), _named(table, cells)) for number, cells in numbered]
+    day_first = _day_comes_first({row.get("expiry", "") for _, _, row in paced(rows)})
     marks = _decimal_marks(table, [row for _, _, row in rows])
     for number, symbols, row in rows:
         try:

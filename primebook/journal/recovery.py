@@ -16,7 +16,7 @@ from primebook.journal import batch_body, batches, format_1
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, Diverged, NotKept, VenueError
-from primebook.process.garbage import collect_recent, freeze_survivors, no_collection
+from primebook.process.garbage import collect_recent, collect_young, freeze_survivors, no_collection
 from primebook.transport.history import Index
 
 FOLLOW_SECONDS = 0.03
@@ -117,6 +117,7 @@ async def stand_by(journal: ArchivedJournal, on_waiting: Callable[[State], None]
             collect_recent()
         elif len(exchange.options) > before[1] + MANY_OPTIONS:
             freeze_survivors()
+        collect_young()
         on_waiting(state)
         state.commands_replayed = 0  # the leader takes snapshots of these
         await asyncio.sleep(FOLLOW_SECONDS)

@@ -15,8 +15,16 @@ def stop_full_passes() -> None:
     gc.set_threshold(YOUNG_OBJECTS, gc.get_threshold()[1], NO_FULL_PASSES)
 
 
+def collect_young() -> None:
+    """Call it often. Python counts new objects net of freed ones, so under requotes its own passes are rare and long.
+
+    Neither this nor the next two does anything in a process that has its ordinary full passes.
+    """
+    if gc.get_threshold()[2] == NO_FULL_PASSES:
+        gc.collect(1)
+
+
 def collect_recent() -> None:
-    """Neither this nor the next does anything in a process that has its ordinary full passes."""
     if gc.get_threshold()[2] == NO_FULL_PASSES:
         gc.collect()
         gc.freeze()

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from primebook.engine.commands import Continue
 from primebook.runtime.committer import Commit, Committer
 
-SLICE_STEPS = 1000  # the engine's
-STEPS_PER_TURN = 300  # of one of our own jobs, each about as long as one command
+SLICE_STEPS = 200  # the engine's: about a millisecond, so that members' turns get their share of the loop
+STEPS_PER_TURN = 100  # of one of our own jobs, each about as long as one command
 
 
 class Backlog:
@@ -50,17 +50,18 @@ class Backlog:
             await self._wanted.wait()
 
     async def _work(self) -> None:
-        had_chores = self._chores.is_busy
+        had_chores, shared_bytes = self._chores.is_busy, self._committer.outbox.shared_bytes()
         if had_chores:
             self._sequencer.submit(Continue())
         else:
             self._take_turn()
         self._committer.expect_more()
         # The engine's work ends with a batch of its own, since only there can a snapshot be taken.
-        if self._committer.has_room() and self._chores.is_busy >= had_chores:
-            await asyncio.sleep(0)
-        else:
+        if not self._committer.has_room() or self._chores.is_busy < had_chores:
             await self._committer.flush()
+        # A batch of listings costs a write to every login. While nobody can trade, it is filled without a pause.
+        elif not (self._committer.is_opening() and self._committer.outbox.shared_bytes() > shared_bytes):
+            await asyncio.sleep(0)
 
     def _take_turn(self) -> None:
         for _ in range(STEPS_PER_TURN):

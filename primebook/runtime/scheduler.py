@@ -9,7 +9,7 @@ from primebook.config.hours import date_of
 from primebook.config.loader import Config
 from primebook.engine.commands import CloseDay, OpenDay
 from primebook.engine.terms import NEVER, Phase
-from primebook.process.garbage import collect_recent, freeze_survivors
+from primebook.process.garbage import collect_recent, collect_young, freeze_survivors
 from primebook.runtime import venue_file
 from primebook.runtime.backlog import Backlog
 from primebook.runtime.committer import Committer
@@ -93,6 +93,7 @@ class Scheduler:
             if self._exchange.timers.deadline == NEVER:  # so that no auction is cut short
                 self._sequencer.clock.follow_system()
             self._sequencer.keep_schedule()
+            collect_young()
 
     def _close_at(self, time: int) -> None:
         self._sequencer.submit_at(time, CloseDay(), None)

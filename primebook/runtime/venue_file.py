@@ -12,7 +12,7 @@ from primebook.config.series import Listing
 from primebook.engine.commands import Command, Configure, Halt, ListSeries, SetLimits
 from primebook.engine.record import Series
 from primebook.engine.state.exchange import Exchange
-from primebook.engine.state.option import identity
+from primebook.engine.state.option import Identity, identity
 from primebook.engine.terms import IDS_PER_PARTITION
 from primebook.journal.profile import NO_SECRET, Lineage, Profile
 
@@ -71,18 +71,23 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
 
 def unlisted(config: Config, exchange: Exchange, now: int) -> Iterator[Listing | None]:
     """The file's series that should be listed and are not. A None is only a pause in the search."""
-    first, known = first_live_expiry(config, exchange, now), set(exchange.delisted)
-    options = iter(list(exchange.options.values()))
-    while some := list(islice(options, LOOKS_PER_STEP)):
-        known.update([identity(option.series) for option in some])
-        yield None
+    first, known = first_live_expiry(config, exchange, now), set[Identity]()
+    for option_class in list(exchange.classes.values()):
+        options = iter(list(option_class.options))
+        while some := list(islice(options, LOOKS_PER_STEP)):
+            known.update([identity(option.series) for option in some])
+            yield None
     for number, listing in enumerate(config.listings(date_of(now)), 1):
         terms = (listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
-        if listing.expiry >= first and terms not in known:
+        if listing.expiry >= first and terms not in known and terms not in exchange.delisted:
             known.add(terms)
             yield listing
         elif not number % LOOKS_PER_STEP:
             yield None
+    while known:  # even freeing them all at once would be a long pause
+        for _ in range(min(len(known), LOOKS_PER_STEP)):
+            known.pop()
+        yield None
 
 
 def listing_command(config: Config, exchange: Exchange, listing: Listing) -> ListSeries:
@@ -98,7 +103,7 @@ def gaps(config: Config, exchange: Exchange, now: int) -> Iterator[tuple[str, di
     first, today = first_live_expiry(config, exchange, now), date_of(now)
     for warning in config.warnings:
         yield warning, {}
-    if expired := sum([listing.expiry < first for listing in config.listings(today)]):
+    if expired := sum(count for expiry, count in config.expiries(today).items() if expiry < first):
         yield "expired series are not listed", {"count": expired}
     for underlying in sorted(config.classes.keys() - {underlying for _, underlying in config.last_expiries(today)}):
         if underlying not in exchange.classes or not exchange.classes[underlying].options:

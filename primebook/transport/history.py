@@ -7,6 +7,7 @@ sparse list of marks bounds the walk back along that chain, so memory stays smal
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Awaitable, Callable
+from itertools import islice
 
 import msgspec
 
@@ -91,9 +92,6 @@ class History:
         self._recent_bytes = 0
 
     def add(self, chunk: Chunk, batch: int) -> None:
-        if chunk.day != self.index.day:
-            self._recent.clear()
-            self._recent_bytes = 0
         self.index.add(chunk, batch)
         self._recent.append(chunk)
         self._recent_bytes += len(chunk.frames)
@@ -107,9 +105,9 @@ class History:
 
     async def read(self, day: int, start: int) -> list[Chunk]:
         """A bounded run of chunks, the first of which holds message `start`."""
-        if self._recent and self._recent[0].day == day and self._recent[0].first <= start:
-            position = bisect_right(self._recent, start, key=lambda chunk: chunk.first) - 1
-            return [self._recent[at] for at in range(position, min(position + CHUNKS_PER_MARK, len(self._recent)))]
+        position = bisect_right(self._recent, (day, start), key=lambda chunk: (chunk.day, chunk.first)) - 1
+        if position >= 0 and self._recent[position].day == day:
+            return [chunk for chunk in islice(self._recent, position, position + CHUNKS_PER_MARK) if chunk.day == day]
         index = self.index.of(day)
         if index is None:
             raise LookupError(f"day {day} is too long ago to replay")

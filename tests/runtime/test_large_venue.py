@@ -15,7 +15,7 @@ from support.processes import primebook
 from support.raw import packet
 from support.venues import config_of, venue_table
 
-OPTIONS = SLICE_STEPS + 500
+OPTIONS = 7 * SLICE_STEPS + 100
 
 
 @pytest.fixture
