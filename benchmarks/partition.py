@@ -109,7 +109,9 @@ def day_at_full_size() -> Iterator[Figure]:
         directory, udp = stack.enter_context(servers.scratch()), stack.enter_context(servers.feed_targets())
         venue = stack.enter_context(servers.serve(directory, write_venue(directory, udp)))
         admin, watcher, drop_one = Admin(venue), Admin(venue), crowd.FORKING.Event()
-        yield Figure("listing_replay_ms", 1000 * replay_seconds(venue.address()), "one login reads 100,000 listings")
+        with servers.venue(OPTIONS // 10) as tenth:
+            whole, small = (1000 * replay_seconds(each.address()) for each in (venue, tenth))
+        yield Figure("listing_replay_ms", whole, f"one login reads 100,000 listings; {small:.1f} at a tenth of that")
         stack.enter_context(crowd.in_background(crowd.listen, venue.address(), LISTENERS))
         stack.enter_context(crowd.in_background(crowd.quote, venue.address(), OPTIONS, drop_one))
         yield Figure("partition_mb", admin.metric("process_resident_memory_bytes") / 1e6, "with 2,000,000 quote sides")

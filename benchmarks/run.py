@@ -33,6 +33,7 @@ BENCHMARKS = {
     "timers": latency.timers,
     "latency": latency.fixed_rates,
     "cluster": replication.cluster,
+    "nats_pause": replication.nats_pause,
     "worst_cases": worst_cases.single_commands,
     "partition": partition.day_at_full_size,
     "failover": partition.failover,

@@ -8,6 +8,8 @@ from contextlib import AsyncExitStack
 from datetime import date, timedelta
 from pathlib import Path
 
+import pytest
+
 from primebook import MemberClient, NotDelivered, Side
 from primebook.config.loader import load
 from primebook.journal.location import Location
@@ -167,6 +169,8 @@ def assert_flat(name, sizes, tolerance):
 
 async def test_day_after_day(keys, tmp_path, pytestconfig):
     is_long = pytestconfig.getoption("soak")
+    if keys and not is_long:
+        pytest.skip("a minute long on a replicated journal: `make soak` runs it")
     days, options, each_role, orders = (30, 10_000, 10, 5000) if is_long else (4, 200, 2, 400)
     makers, brokers = ([f"{prefix}{number}" for number in range(each_role)] for prefix in "MB")
     logins = [*((name, "market_maker") for name in makers), *((name, "orders") for name in brokers)]

@@ -136,17 +136,17 @@ async def test_the_clock_is_answered_only_after_the_close_that_it_caused(harness
     assert [type(each) for each in broker.reports_so_far()] == [orders.Cancelled, mei.SystemState]
 
 
-@pytest.mark.parametrize("commits", [1, 4, 9])
-async def test_a_crash_between_slices_is_carried_on_from(large, commits):
+@pytest.mark.parametrize("bytes_written", [0, 150_000, 400_000])
+async def test_a_crash_between_slices_is_carried_on_from(large, bytes_written):
     maker, broker = await large.member("MM001", reconnect_seconds=0), await large.member("BRK01", reconnect_seconds=0)
     await quote_everything(maker)
     kept = await broker.order(OPTIONS, Side.BUY, 1, 50, time_in_force="gtc")
-    venue, last = large.venue, large.venue.committer.state.batch + commits
-    append = venue.journal.append
+    venue, append, sizes = large.venue, large.venue.journal.append, []
 
     async def dying(number, data):
-        if number > last:
+        if sum(sizes) > bytes_written:
             raise OSError("the power is off")
+        sizes.append(len(data))
         await append(number, data)
 
     venue.journal.append = dying
