@@ -13,7 +13,7 @@ ENV PATH=/opt/primebook/bin:$PATH PRIMEBOOK_CONFIG=/venue/venue.toml
 USER 10001
 WORKDIR /venue
 VOLUME /venue
-EXPOSE 9001 9002 9003 9004 9080
+EXPOSE 9001 9002 9003 9004 9005 9080
 HEALTHCHECK --interval=15s --timeout=10s --start-period=60s CMD ["primebook", "admin", "alive"]
 # The first start writes its own secrets. `exec` lets the venue itself receive SIGTERM.
 CMD ["sh", "-c", "test -f \"$PRIMEBOOK_CONFIG\" || primebook init /venue --host 0.0.0.0; exec primebook serve --config \"$PRIMEBOOK_CONFIG\" --data /venue/data"]

@@ -8,7 +8,7 @@ services:
     read_only: true
     cap_drop: [ALL]
     ports:
-      - 127.0.0.1:9001-9004:9001-9004
+      - 127.0.0.1:9001-9005:9001-9005
       - 127.0.0.1:9080:9080
     volumes:
       - venue:/venue

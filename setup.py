@@ -17,7 +17,7 @@ LINKED = ("config", "engine", "feeds", "gateway")  # top-level folders that inst
 # A folder stands for every module in it, however deep.
 TRADING_PATH = """
     by_id.py terms.py engine gateway feeds transport
-    wire/codec.py wire/generated wire/mach.py wire/sesm.py wire/values.py
+    wire/codec.py wire/fix wire/generated wire/mach.py wire/sesm.py wire/values.py
     journal/batch_body.py journal/packing.py journal/records.py
     runtime/clock.py runtime/sequencer.py admin/digest.py
 """
@@ -28,6 +28,7 @@ INTERPRETED = {
     *"transport/history.py transport/replay.py".split(),
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),
+    *"gateway/fix/resending.py gateway/fix/server.py transport/connection.py".split(),
     *"transport/authenticator.py transport/listener.py transport/output.py transport/sesm_connection.py".split(),
 }
 

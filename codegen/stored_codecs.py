@@ -16,7 +16,7 @@ from typing import Final, cast
 import msgspec
 from librt.strings import BytesWriter
 from primebook.engine import commands, events
-from primebook.engine.record import Series
+from primebook.engine.record import PastTrade, Series
 from primebook.engine.settings import Settings
 from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
 from primebook.journal import packing

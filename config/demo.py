@@ -6,22 +6,26 @@ from datetime import date, timedelta
 from importlib import resources
 from typing import Any
 
+from msgspec.structs import replace
+
 from .loader import Config, build, build_with_environment, parse
+from .schema import Fix
 from .series import Listing
 
 SOURCE = "the demo venue"
 STRIKES = {"XYZ": (1800, 2000, 2200), "ABC": (4500, 5000, 5500)}
 EXPIRIES = 2
+FIX_OFFSET = 4  # from the gateway's port
 
 
 def demo_config(changes: dict[str, Any] | None = None) -> Config:
     """`changes` replace whole sections of the demo's venue file, and then the environment is not read."""
     table = parse(resources.files("primebook.config").joinpath("demo.toml").read_text(), SOURCE)
-    return dataclasses.replace(
-        build_with_environment(table, SOURCE) if changes is None else build(table | changes, SOURCE),
-        listings=demo_listings,
-        demo=True,
-    )
+    config = build_with_environment(table, SOURCE) if changes is None else build(table | changes, SOURCE)
+    file, port = config.file, config.file.gateway.port
+    if file.fix.port is None and port + FIX_OFFSET <= 65535:
+        file = replace(file, fix=Fix(port and port + FIX_OFFSET))
+    return dataclasses.replace(config, file=file, listings=demo_listings, demo=True)
 
 
 def demo_listings(today: date) -> list[Listing]:

@@ -18,7 +18,7 @@ from primebook.engine.settings import Settings
 from .environment import override
 from .hours import Schedule, read_schedule
 from .pacing import paced
-from .schema import Login, Role, VenueFile
+from .schema import Login, Protocol, Role, VenueFile
 from .sections import read_section, unknown
 from .series import Listing, check_underlying, from_symbol
 from .series_file import read_series
@@ -146,9 +146,10 @@ def _logins(file: VenueFile, classes: dict[str, Settings] | None) -> dict[str, L
         if _USERNAME.fullmatch(name.upper()) is None or name.upper() in logins:
             raise ValueError(f"logins.{name}: a username is 1 to 5 letters or digits, and is given once")
         mpids, assigned = [mpid.upper() for mpid in login.mpids], [each.upper() for each in login.classes]
-        for mpid in mpids:
+        for mpid in mpids if Protocol.BINARY in login.protocols and Role.DROP not in login.roles else ():
             if owners.setdefault(mpid, name) != name:
-                raise ValueError(f"logins.{name}.mpids: {mpid} already belongs to {owners[mpid]}")
+                advice = 'to share it, give all but one of them protocols = ["fix"]'
+                raise ValueError(f"logins.{name}.mpids: {mpid} already belongs to {owners[mpid]}; {advice}")
         if login.certificate_name and not file.tls.client_ca:
             raise ValueError(f"logins.{name}.certificate_name needs tls.client_ca")
         for underlying in assigned:

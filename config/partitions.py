@@ -6,7 +6,7 @@ from functools import lru_cache
 from msgspec.structs import replace
 
 from .loader import Config
-from .schema import Feed, Partition, VenueFile
+from .schema import Feed, Fix, Partition, VenueFile
 from .text import InputError
 
 PARTITIONS_MAX = 400  # which keeps their product IDs within 32 bits
@@ -88,6 +88,7 @@ def _shifted(file: VenueFile, offset: int) -> VenueFile:
     return replace(
         file,
         gateway=replace(file.gateway, port=moved(file.gateway.port)),
+        fix=Fix(None if file.fix.port is None else moved(file.fix.port)),
         admin=replace(file.admin, port=moved(file.admin.port)),
         feeds=replace(file.feeds, ais=feed("ais"), tom=feed("tom"), ctom=feed("ctom")),
     )

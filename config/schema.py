@@ -21,6 +21,12 @@ class Role(StrEnum):
     AWAY = "away"
     ROUTER = "router"
     FEEDS = "feeds"
+    DROP = "drop"
+
+
+class Protocol(StrEnum):
+    BINARY = "binary"
+    FIX = "fix"
 
 
 class VenueSection(Struct, frozen=True):
@@ -43,6 +49,10 @@ class Calendar(Struct, frozen=True):
 
 class Gateway(Struct, frozen=True):
     port: Port = 9001
+
+
+class Fix(Struct, frozen=True):
+    port: Port | None = None
 
 
 class Admin(Struct, frozen=True):
@@ -155,6 +165,7 @@ class Login(Struct, frozen=True):
     cancel_orders_on_disconnect: bool = False
     max_size: Annotated[int, Meta(ge=0, le=MAX_SIZE)] = 0
     max_notional: Annotated[int, Meta(ge=0, le=10**13)] = 0
+    protocols: list[Protocol] = field(default_factory=lambda: list(Protocol))
 
     def __post_init__(self) -> None:
         for address in self.addresses:
@@ -164,21 +175,32 @@ class Login(Struct, frozen=True):
                 raise ValueError(
                     f"addresses must list IP addresses or networks such as 10.1.0.0/16, not {address!r}"
                 ) from None
-        if self.trades and not self.mpids:
+        if (self.trades or Role.DROP in self.roles) and not self.mpids:
             raise ValueError("mpids must name at least one MPID, for every role but feeds")
+        if self.trades and Role.DROP in self.roles:
+            raise ValueError("roles: a drop copy needs a login of its own, which does not trade")
+        if not self.protocols:
+            raise ValueError("protocols must name binary, fix or both")
 
     def __repr__(self) -> str:
         return f"Login(roles={self.roles}, mpids={self.mpids})"
 
     @property
     def trades(self) -> bool:
-        return any(role is not Role.FEEDS for role in self.roles)
+        return any(role not in (Role.FEEDS, Role.DROP) for role in self.roles)
+
+    def uses(self, protocol: Protocol) -> bool:
+        """FIX is for orders and drop copies."""
+        if protocol is Protocol.BINARY:
+            return self.trades and protocol in self.protocols
+        return protocol in self.protocols and not {Role.ORDERS, Role.MARKET_MAKER, Role.DROP}.isdisjoint(self.roles)
 
 
 class VenueFile(Struct, frozen=True):
     venue: VenueSection = field(default_factory=VenueSection)
     calendar: Calendar = field(default_factory=Calendar)
     gateway: Gateway = field(default_factory=Gateway)
+    fix: Fix = field(default_factory=Fix)
     feeds: Feeds = field(default_factory=Feeds)
     admin: Admin = field(default_factory=Admin)
     tls: Tls = field(default_factory=Tls)

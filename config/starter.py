@@ -16,7 +16,7 @@ SERIES_FILE = "series.csv"
 
 def write_starter(directory: Path, host: str, today: date) -> None:
     """Never replaces a venue file. A series file that is already there is kept and used."""
-    logins = {name: _secret() for name in ("maker", "broker", "away", "feeds")}
+    logins = {name: _secret() for name in ("maker", "broker", "away", "feeds", "fix", "drop")}
     template = string.Template(resources.files("primebook.config").joinpath("template.toml").read_text())
     text = template.substitute(logins, host=host, token=secrets.token_hex(24))
     rows = [

@@ -7,9 +7,9 @@ from mypy_extensions import mypyc_attr
 
 from primebook.terms import Origin, Side, TimeInForce
 
-from .record import Legs, Series
+from .record import Legs, PastTrade, Series
 from .settings import Settings
-from .terms import Kind
+from .terms import Cause, Kind
 from .value import Value
 
 
@@ -175,7 +175,7 @@ class Cancel(Request):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Replace(Request):
     TAG: ClassVar[int] = 9
-    FIELDS: ClassVar[tuple[str, ...]] = ("member", "id", "target", "size", "limit")
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "id", "target", "size", "limit", "time_in_force")
 
     def __init__(
         self,
@@ -183,13 +183,15 @@ class Replace(Request):
         id: int,
         target: int,
         size: int,  # the new total, filled contracts included
-        limit: int,
+        limit: int | None,  # None makes it a market order
+        time_in_force: TimeInForce | None = None,  # None leaves it as it is
     ) -> None:
         self.member = member
         self.id = id
         self.target = target
         self.size = size
         self.limit = limit
+        self.time_in_force = time_in_force
 
 
 @final
@@ -679,3 +681,41 @@ class OperatorCancel(Command):
     ) -> None:
         self.member = member
         self.target = target
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class CancelOrders(Command):
+    """Those of one session, which the gateway knows and the engine does not."""
+
+    TAG: ClassVar[int] = 31
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "targets", "cause")
+
+    def __init__(
+        self,
+        member: str,
+        targets: list[int],
+        cause: Cause,
+    ) -> None:
+        self.member = member
+        self.targets = targets
+        self.cause = cause
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class CorrectTrade(Command):
+    TAG: ClassVar[int] = 32
+    FIELDS: ClassVar[tuple[str, ...]] = ("trade", "price", "size", "reason")
+
+    def __init__(
+        self,
+        trade: PastTrade,
+        price: int,
+        size: int,  # 0 busts it
+        reason: str,
+    ) -> None:
+        self.trade = trade
+        self.price = price
+        self.size = size
+        self.reason = reason

@@ -9,7 +9,7 @@ from .commands import Command
 from .complex import order_entry as complex_entry
 from .complex import triggers
 from .continuous import away, order_entry, quotes
-from .day import listing, open_close, operations
+from .day import corrections, listing, open_close, operations
 from .events import Event
 from .matching import handling
 from .revisions import REVISION
@@ -52,6 +52,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.SetLimits: protection.set_limits,
     commands.KillSwitch: protection.kill_switch,
     commands.Disconnected: protection.disconnected,
+    commands.CancelOrders: protection.cancel_orders,
+    commands.CorrectTrade: corrections.correct_trade,
     commands.OpenDay: open_close.open_day,
     commands.CloseDay: open_close.close_day,
     commands.AdoptRules: operations.adopt_rules,

@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 
 from primebook.terms import Origin, Side
 
-from .record import Legs, Series
+from .record import Legs, PastTrade, Series
 from .terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
 from .value import Value
 
@@ -660,3 +660,28 @@ class ArmChanged(Event):
         self.period_ms = period_ms
         self.deleted = deleted
         self.requested = requested
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class TradeCorrected(Event):
+    TAG: ClassVar[int] = 24
+    FIELDS: ClassVar[tuple[str, ...]] = ("trade", "number", "price_before", "size_before", "price", "size", "reason")
+
+    def __init__(
+        self,
+        trade: PastTrade,
+        number: int,  # 1 for its first correction
+        price_before: int,
+        size_before: int,
+        price: int,
+        size: int,  # 0 if it is busted
+        reason: str,
+    ) -> None:
+        self.trade = trade
+        self.number = number
+        self.price_before = price_before
+        self.size_before = size_before
+        self.price = price
+        self.size = size
+        self.reason = reason

@@ -6,6 +6,8 @@ Modules that define records are not compiled: msgspec cannot validate a compiled
 
 import msgspec
 
+from .terms import Context, Kind
+
 
 class Record(msgspec.Struct, array_like=True, gc=False):
     pass
@@ -20,6 +22,27 @@ class Series(Record):
     expiry: str  # YYYY-MM-DD
     strike: int
     call: bool
+
+
+class Counterparty(Record):
+    member: str
+    id: int
+    index: int  # a quote's position in its bulk
+    kind: Kind
+
+
+class PastTrade(Record):
+    """A trade as it was first made. The engine keeps none, so a correction brings this from the journal."""
+
+    day: int
+    id: int
+    time: int
+    option: int
+    price: int
+    size: int
+    buyer: Counterparty
+    seller: Counterparty
+    context: Context
 
 
 Legs = list[tuple[int, int]]  # each a product ID and a ratio, negative for a leg that is sold

@@ -6,6 +6,10 @@ from typing import Final
 MAX_SIZE: Final = 999_999
 MAX_PRICE: Final = 9_999_999
 IDS_PER_PARTITION: Final = 10_000_000  # so a product's or a strategy's ID tells its partition
+FIRST_ASSIGNED_ID: Final = (
+    5_000_000_001  # an order id that the venue gives out, as for FIX, is beyond any of a member's
+)
+CORRECTIONS_MAX: Final = 255  # of one trade
 MILLISECOND: Final = 1_000_000
 LATEST_TIME: Final = 3_976_214_400_000_000_000  # the start of 2096, which leaves every deadline short of NEVER
 NEVER: Final = 4_000_000_000_000_000_000

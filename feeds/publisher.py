@@ -77,6 +77,17 @@ def _trade(publisher: Publisher, trade: events.Trade) -> None:
     )
 
 
+def _trade_corrected(publisher: Publisher, event: events.TradeCorrected) -> None:
+    """Trade IDs begin again each day, so the feed cannot name an earlier day's."""
+    tom, trade, before = publisher.tom, event.trade, event.number - 1
+    if trade.day != publisher.exchange.day:
+        return
+    which, condition = (tom.stamp(publisher.time), trade.option, trade.id), _TRADE_CONDITIONS[trade.context]
+    tom.send(feeds.TradeCancel(*which, before, event.price_before, event.size_before, condition))
+    if event.size:
+        tom.send(feeds.LastSale(*which, event.number, trade.id, before, event.price, event.size, condition))
+
+
 def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
     if event.kind is AuctionKind.COMPLEX:
         publisher.ais.send(strategies.auction(publisher.ais.stamp(publisher.time), event))
@@ -156,6 +167,7 @@ _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
     events.StrategyListed: _strategy_listed,
     events.StrategyTop: _strategy_top,
     events.ComplexTrade: _complex_trade,
+    events.TradeCorrected: _trade_corrected,
     events.DayOpened: _day_opened,
     events.DayClosed: _day_changed,
     events.Listed: _listed,

@@ -15,9 +15,10 @@ class Entitlements:
     away: bool
     router: bool
     cancel_orders_on_disconnect: bool
+    drop: bool = False  # it gets the fills of its MPIDs, and trades as none of them
 
     def covers(self, other: "Entitlements") -> bool:
         """Whether it has all of the other's MPIDs, its roles as a market maker and a router, and its classes."""
         has_classes = self.classes is None or (other.classes is not None and self.classes >= other.classes)
         has_roles = self.market_maker >= other.market_maker and self.router >= other.router
-        return has_classes and has_roles and set(self.mpids) >= set(other.mpids)
+        return has_classes and has_roles and self.drop == other.drop and set(self.mpids) >= set(other.mpids)

@@ -282,9 +282,21 @@ class MemberClient:
         """As a router, answer a RouteOrder."""
         await self._ask(orders.RouteReport(self.next_id(), self._mpid, route, filled))
 
+    async def open_orders(self) -> list[orders.OpenOrder]:
+        """This login's open orders and responses. A `ListEnded` among the reports marks when the list was true."""
+        return cast(list[orders.OpenOrder], await self._list_of(orders.ListOrders(self.next_id(), self._mpid)))
+
+    async def positions(self) -> list[orders.Position]:
+        """What the MPID has traded in each option. It is marked among the reports in the same way."""
+        return cast(list[orders.Position], await self._list_of(orders.ListPositions(self.next_id(), self._mpid)))
+
     async def advance_clock(self, milliseconds: int = 0) -> orders.ClockTime:
         """Move a manual clock. When this returns, this member's reports up to then have all arrived."""
         return cast(orders.ClockTime, await self._ask(orders.AdvanceClock(self.next_id(), self._mpid, milliseconds)))
+
+    async def _list_of(self, request: orders.ListOrders | orders.ListPositions) -> list[Message]:
+        self._usage.check_entered()
+        return await self._session.list_of(request.id, request)
 
     async def _ask(self, request: Message) -> Message:
         self._usage.check_entered()

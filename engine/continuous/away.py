@@ -70,6 +70,8 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     order, side, returned = route.order, route.order.side, route.size - filled
     close_route(exchange, route)
     order.away -= filled
+    if filled:
+        order.member.position(side.book.id).add(side.buys, filled)
     exchange.events.append(
         RouteReported(route.id, order.party(), side.book.id, side.name, route.exchange, route.price, filled, returned)
     )

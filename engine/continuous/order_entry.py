@@ -62,7 +62,8 @@ def replace(exchange: Exchange, command: Replace) -> None:
         exchange.reject(member.name, command.id, reason)
         return
     exchange.accept(member.name, command.id, order.serial)
-    left, limit = command.size - (order.size - order.left), -command.limit if order.flipped else command.limit
+    order.time_in_force = command.time_in_force or order.time_in_force
+    left, limit = command.size - (order.size - order.left), _new_limit(order, command)
     if left <= 0:
         exchange.cancel(order, Cause.REQUESTED)
     elif limit == order.limit and left <= order.left:
@@ -80,15 +81,20 @@ def replace(exchange: Exchange, command: Replace) -> None:
             receive(exchange, order)
 
 
+def _new_limit(order: Order, command: Replace) -> int:
+    return order.side.market if command.limit is None else -command.limit if order.flipped else command.limit
+
+
 def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason | None:
     if order.in_auction:
         return Reason.IN_AUCTION
-    book, limit = order.side.book, command.limit
-    price_is_good = net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit)
+    book, limit, to_market = order.side.book, _new_limit(order, command), command.limit is None
+    price_is_good = to_market or (net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit))
     reason = terms_check(exchange, book.option_class, command.size, price_is_good)
     if reason is not None or order.away:
         return reason or Reason.ROUTING
-    limit = -limit if order.flipped else limit
+    if (to_market and (book.is_complex or order.iso)) or (order.iso and command.time_in_force is TimeInForce.GTC):
+        return Reason.BAD_TERMS
     only_smaller = limit == order.limit and command.size <= order.size  # which is always safe
     if not book.is_complex:
         return (

@@ -3,8 +3,6 @@
 Trading stops with the close's first slice, and begins with the opening's last.
 """
 
-from primebook.terms import Side
-
 from ..commands import CloseDay, OpenDay
 from ..complex.order_entry import strategy_listing
 from ..events import ArmChanged, Carried, DayClosed, DayOpened
@@ -48,6 +46,7 @@ def open_day(exchange: Exchange, command: OpenDay) -> None:
     exchange.date, exchange.opened_at = command.date, exchange.now
     exchange.day += 1
     exchange.last_trade_id = exchange.last_complex_trade_id = exchange.last_event_id = 0
+    exchange.corrections = {key: terms for key, terms in exchange.corrections.items() if key[0] == exchange.day - 1}
     exchange.events.append(DayOpened(command.date, exchange.day))
     exchange.chores.is_opening = True
     exchange.chores.begin(_open(exchange))
@@ -94,10 +93,14 @@ def _carry_over(exchange: Exchange, member: Member) -> Chore:
     member.used_ids, member.locks, member.engagements = UsedIds({}), {}, {}
     for order in list(member.orders.values()):
         member.used_ids.add(order.id)
-        book, side = order.side.book, Side.BUY if order.side.buys != order.flipped else Side.SELL
-        limit = None if order.is_market() else -order.limit if order.flipped else order.limit
+        book, side, limit = order.side.book, order.side_as_entered(), order.limit_as_entered()
         exchange.events.append(Carried(order.party(), book.id, book.is_complex, side, limit))
         yield 1
     for underlying, (percent, period_ms) in list(member.arm.items()):
         exchange.events.append(ArmChanged(member.name, underlying, percent, period_ms, False, False))
+        yield 1
+    for position in list(member.positions.values()):
+        position.carried, position.bought, position.sold = position.net(), 0, 0
+        if not position.carried or position.id not in exchange.options:
+            member.positions.remove(position.id)
         yield 1

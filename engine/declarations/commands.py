@@ -2,9 +2,9 @@
 
 from primebook.terms import Origin, Side, TimeInForce
 
-from ..record import Legs, Record, Series
+from ..record import Legs, PastTrade, Record, Series
 from ..settings import Settings
-from ..terms import Kind
+from ..terms import Cause, Kind
 
 
 class Tick(Record, tag=1):
@@ -61,7 +61,8 @@ class Replace(Record, tag=9):
     id: int
     target: int
     size: int  # the new total, filled contracts included
-    limit: int
+    limit: int | None  # None makes it a market order
+    time_in_force: TimeInForce | None = None  # None leaves it as it is
 
 
 class QuoteEntry(Record):
@@ -243,6 +244,21 @@ class Delist(Record, tag=29):
 class OperatorCancel(Record, tag=30):
     member: str
     target: int
+
+
+class CancelOrders(Record, tag=31):
+    """Those of one session, which the gateway knows and the engine does not."""
+
+    member: str
+    targets: list[int]
+    cause: Cause
+
+
+class CorrectTrade(Record, tag=32):
+    trade: PastTrade
+    price: int
+    size: int  # 0 busts it
+    reason: str
 
 
 # What a member asks for, under an id of its own.

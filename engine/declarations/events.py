@@ -2,7 +2,7 @@
 
 from primebook.terms import Origin, Side
 
-from ..record import Legs, Record, Series
+from ..record import Legs, PastTrade, Record, Series
 from ..terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
 
 
@@ -244,3 +244,13 @@ class ArmChanged(Record, tag=23):
     period_ms: int
     deleted: bool
     requested: bool  # by the member just now, and not carried over from an earlier day
+
+
+class TradeCorrected(Record, tag=24):
+    trade: PastTrade
+    number: int  # 1 for its first correction
+    price_before: int
+    size_before: int
+    price: int
+    size: int  # 0 if it is busted
+    reason: str

@@ -7,8 +7,8 @@ from ..events import ArmChanged, QuotesPulled
 from ..state.exchange import Exchange
 from ..state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
 from ..state.order import MISSING, Order
-from ..terms import Cause, Reason
-from .pulling import begin_if_large, cancel_sides, day_orders, pull
+from ..terms import FIRST_ASSIGNED_ID, Cause, Reason
+from .pulling import begin_if_large, cancel_all, cancel_sides, day_orders, pull
 
 ARM_PERCENT_MAX: Final = 65_535
 ARM_PERIODS_MS: Final = range(100, 15_001, 100)
@@ -98,8 +98,17 @@ def kill_switch(exchange: Exchange, command: commands.KillSwitch) -> None:
 
 
 def disconnected(exchange: Exchange, command: commands.Disconnected) -> None:
+    """Orders under ids that the venue gave out are another session's."""
     member, cause = exchange.member(command.member), Cause.RESTART if command.restart else Cause.DISCONNECT
-    pull(exchange, member, day_orders(member) if command.cancel_orders else [], cause)
+    orders = day_orders(member) if command.cancel_orders else []
+    pull(exchange, member, [order for order in orders if order.id < FIRST_ASSIGNED_ID], cause)
+
+
+def cancel_orders(exchange: Exchange, command: commands.CancelOrders) -> None:
+    member = exchange.member(command.member)
+    orders = [member.orders[id] for id in command.targets if id in member.orders]
+    if not begin_if_large(exchange, member, [], orders, command.cause):
+        sum(cancel_all(exchange, member, [], orders, command.cause))
 
 
 def set_limits(exchange: Exchange, command: commands.SetLimits) -> None:

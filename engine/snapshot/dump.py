@@ -49,6 +49,7 @@ def dump(exchange: Exchange) -> schema.SavedExchange:
         exchange.closed_date,
         exchange.chores.slice_steps,
         sorted(exchange.delisted),
+        list(exchange.corrections.items()),
     )
 
 
@@ -77,6 +78,7 @@ def _member(member: Member) -> schema.SavedMember:
         dict(member.locks),
         dict(member.arm),
         {underlying: list(engagement.fills) for underlying, engagement in member.engagements.items()},
+        [(each.id, each.carried, each.bought, each.sold) for each in member.positions.values()],
     )
 
 

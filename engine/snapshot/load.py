@@ -11,6 +11,7 @@ from ..state.exchange import Exchange
 from ..state.member import Engagement, Member
 from ..state.option import AwaySide, Option, OptionClass
 from ..state.order import MISSING, Order, place_of
+from ..state.position import Position
 from ..state.route import Route, RouteTimer
 from ..state.used_ids import UsedIds
 from ..terms import Phase
@@ -30,6 +31,7 @@ def load(exchange: Exchange, state: schema.SavedExchange) -> None:
     exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
     exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
     exchange.chores.slice_steps, exchange.delisted = state.slice_steps or MISSING, set(state.delisted)
+    exchange.corrections = dict(state.corrections)
     _instruments(exchange, state)
     prices: Prices = {}
     for member in state.members:
@@ -76,6 +78,8 @@ def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> No
         state.notional_max,
         state.open_orders_max,
     )
+    for option, carried, bought, sold in state.positions:
+        member.positions.add(Position(option, carried, bought, sold))
     for underlying, fills in state.engagements.items():
         engagement = member.engagements[underlying] = Engagement()
         for time, parts in fills:

@@ -49,6 +49,7 @@ class SavedMember(Record):
     locks: dict[str, int]
     arm: dict[str, tuple[int, int]]
     engagements: dict[str, list[tuple[int, int]]]
+    positions: list[tuple[int, int, int, int]] = []  # noqa: RUF012
 
 
 class SavedAuction(Record):
@@ -120,3 +121,4 @@ class SavedExchange(Record):
     closed_date: str = ""
     slice_steps: int = 0
     delisted: list[tuple[str, str, int, bool]] = []  # noqa: RUF012
+    corrections: list[tuple[tuple[int, int], tuple[int, int, int]]] = []  # noqa: RUF012

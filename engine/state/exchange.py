@@ -49,6 +49,7 @@ class Exchange:
         self.chores = Chores()
         self.delisted: set[Identity] = set()  # by an operator, and not yet expired
         self.routes: dict[int, Route] = {}  # those that await a report
+        self.corrections: dict[tuple[int, int], tuple[int, int, int]] = {}  # by day and trade: number, price, size
         self.has_router = True
         self.last_product = 0
         self.last_strategy = 0
@@ -133,6 +134,8 @@ class Exchange:
     ) -> None:
         self.last_trade_id += 1
         buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
+        self.member(buyer.member).position(book.id).bought += size
+        self.member(seller.member).position(book.id).sold += size
         self.events.append(Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
 
     def cancel(self, order: Order, cause: Cause) -> None:

@@ -7,6 +7,7 @@ from primebook.by_id import ById
 
 from ..terms import MILLISECOND, Kind
 from .order import MISSING, Order, Quote
+from .position import Position
 from .used_ids import UsedIds
 
 PARTS_PER_PERCENT: Final = 10_000_000  # fills are rounded up to this, so that three thirds make a whole
@@ -43,6 +44,7 @@ class Member:
         self.quotes: dict[str, list[Quote]] = {}  # by class
         self.quotes_by_option: ById[Quote] = ById()
         self.used_ids = UsedIds({})
+        self.positions: ById[Position] = ById()
         self.killed = False
         self.size_max = MISSING
         self.notional_max = 0  # in cents; 0 is no limit
@@ -61,6 +63,13 @@ class Member:
         del self.orders[order.id]
         if order.kind is Kind.EQUOTE:
             del self.equotes[order.id]
+
+    def position(self, option: int) -> Position:
+        position = self.positions.get(option)
+        if position is None:
+            position = Position(option, 0, 0, 0)
+            self.positions.add(position)
+        return position
 
     def forget_quotes(self) -> None:
         self.quotes, self.quotes_by_option = {}, ById()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from mypy_extensions import mypyc_attr
 
 from primebook.by_id import Numbered
-from primebook.terms import Origin, TimeInForce
+from primebook.terms import Origin, Side, TimeInForce
 
 from ..events import Party
 from ..terms import Kind
@@ -63,6 +63,12 @@ class Order:
 
     def is_market(self) -> bool:
         return self.limit == self.side.market
+
+    def side_as_entered(self) -> Side:
+        return Side.BUY if self.side.buys != self.flipped else Side.SELL
+
+    def limit_as_entered(self) -> int | None:
+        return None if self.is_market() else -self.limit if self.flipped else self.limit
 
     def is_auctioned(self) -> bool:
         """Whether a running auction is for this order or guaranteed by it, so that it cannot be withdrawn."""

@@ -14,6 +14,7 @@ from ..order_entry import Refusal
 from . import acknowledgements as replies
 from .clock import advance_clock
 from .decoders import away, equotes, orders, protection, quotes, strategies
+from .lists import list_orders, list_positions
 from .request import BinaryRequest, MessageType
 from .session import Directory, Session
 
@@ -29,7 +30,9 @@ MESSAGE_TYPES: Final = [  # the commonest first
     MessageType(own.CancelQuote, quotes.cancel_quote, replies.ORDER),
     MessageType(own.RouteReport, away.route_report, replies.ORDER),
     MessageType(own.AwayQuote, away.away_quote, replies.UNSEQUENCED),
-    MessageType(own.AdvanceClock, None, replies.UNSEQUENCED),
+    MessageType(own.AdvanceClock, advance_clock, replies.UNSEQUENCED),
+    MessageType(own.ListOrders, list_orders, replies.UNSEQUENCED),
+    MessageType(own.ListPositions, list_positions, replies.UNSEQUENCED),
     MessageType(mei.EQuote, equotes.equote, replies.EQUOTE, True),
     MessageType(mei.ComplexEQuote, equotes.complex_equote, replies.EQUOTE, True),
     MessageType(mei_protection.MassQuoteCancel, protection.mass_quote_cancel, replies.PROTECTION, True),
@@ -65,10 +68,9 @@ def _type_of(messages: Messages) -> MessageType:
 def _serve(request: BinaryRequest) -> None:
     type = request.type
     try:
-        if type.decode is None:
-            advance_clock(request)
-        else:
-            request.directory.order_entry.submit(request, type.decode(request))
+        command = type.decode(request)
+        if command is not None:
+            request.directory.order_entry.submit(request, command)
     except Refusal as refusal:
         _refuse(request, refusal)
     except BadCode:

@@ -61,7 +61,7 @@ class MessageType:
     def __init__(
         self,
         message: type[Message],
-        decode: Callable[[BinaryRequest], commands.Request] | None,
+        decode: Callable[[BinaryRequest], commands.Request | None],
         replies: Replies,
         for_market_makers: bool = False,
     ) -> None:
@@ -69,7 +69,7 @@ class MessageType:
         self.code = int.from_bytes(self.layout.code, "little")
         self.size = self.layout.size
         self.entry_size = 0 if self.layout.group is None else self.layout.group.size
-        self.decode = decode  # None for the clock's request, which is no command
+        self.decode = decode  # gives None for a request that is no command, and that it has answered itself
         self.replies = replies
         self.for_market_makers = for_market_makers
 

@@ -4,8 +4,11 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Final, final
 
+from primebook.engine.events import Party
+from primebook.engine.terms import FIRST_ASSIGNED_ID
 from primebook.transport.outbox import SHARED, Outbox
 from primebook.transport.sesm_stream import SesmStream
+from primebook.transport.timing import RateLimit
 from primebook.wire.layout import Message
 from primebook.wire.reference import EASTERN, Hours
 
@@ -15,12 +18,14 @@ from ..order_entry import OrderEntry
 SECOND: Final = 1_000_000_000
 HOUR: Final = 3600 * SECOND
 BLANK: Final = 0x2020_2020  # an MPID of four spaces
+ENTRIES_PER_SECOND: Final = 20_000  # in lists of orders and positions, though one list may be longer
 
 
 @final
 class Session:
     def __init__(self, entitlements: Entitlements, stream: SesmStream) -> None:
         self.stream = stream
+        self.listing = RateLimit(ENTRIES_PER_SECOND, 0.0)
         self.entitle(entitlements)
 
     def entitle(self, entitlements: Entitlements) -> None:
@@ -77,8 +82,11 @@ class Directory:
     def broadcast(self, message: Message) -> None:
         self.shared.add(message)
 
-    def send(self, member: str, message: Message) -> None:
-        """An MPID that no login owns any longer hears nothing."""
-        stream = self.streams.get(member)
+    def stream_of(self, member: str, id: int = 0) -> SesmStream | None:
+        """There is none for a FIX line's order, or for an MPID that no login owns any longer."""
+        return self.streams.get(member) if id < FIRST_ASSIGNED_ID else None
+
+    def send(self, party: Party, message: Message) -> None:
+        stream = self.stream_of(party.member, party.id)
         if stream is not None:
             stream.add(message)

@@ -20,10 +20,7 @@ class Partitions:
         if not sessions:
             raise ValueError("give at least one partition")
         self._sessions = sessions
-        self._order_sessions: list[dict[int, GatewaySession]] = [
-            {},
-            {},
-        ]  # of the latest orders, and of those before them
+        self._order_sessions: list[dict[int, GatewaySession]] = [{}, {}]  # of the latest orders, and those before
         self.series: Mapping[int, mei.SeriesUpdate] = ChainMap(*(each.series for each in sessions.values()))
         self.strategies: Mapping[int, mei.StrategyUpdate] = ChainMap(*(each.strategies for each in sessions.values()))
 
@@ -57,6 +54,10 @@ class Partitions:
         # It names a class, or an order from before this client's time. Only its own partition will know that.
         answers = await asyncio.gather(*(each.request(id, request) for each in self._sessions.values()))
         return min(answers, key=_refusal_rank)
+
+    async def list_of(self, id: int, request: Message) -> list[Message]:
+        lists = await asyncio.gather(*(each.list_of(id, request) for each in self._sessions.values()))
+        return [entry for entries in lists for entry in entries]
 
     def _session_for(self, request: Message) -> GatewaySession | None:
         match request:

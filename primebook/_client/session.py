@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 
 from primebook._client.ids import FreeIds
 from primebook._client.link import Link, LinkObserver, Login
-from primebook.errors import Disconnected, NotDelivered, PrimebookError
+from primebook.errors import Disconnected, NotDelivered, PrimebookError, RequestRejected
 from primebook.wire import codec, mei, mei_protection, orders
 from primebook.wire.answers import Answer, Identified
 from primebook.wire.layout import Message
@@ -16,11 +16,14 @@ _REPORTS = mei.REPORTS + mei_protection.REPORTS + orders.REPORTS
 _IDENTIFIED = frozenset(kind for kind in _REPORTS if issubclass(kind, Identified))
 _ANSWERS = frozenset(kind for kind in _REPORTS if issubclass(kind, Answer))
 _NOTED = frozenset([orders.EventStarted, mei.SeriesUpdate, mei.StrategyUpdate])
+_OF_LISTS = frozenset([orders.OpenOrder, orders.Position, orders.ListEnded])
 # Their answers are unsequenced, so one that is lost with a connection leaves the outcome unknown.
 _NOT_REPLAYED: tuple[type[Message], ...] = (
     mei.BulkQuote,
     orders.AwayQuote,
     orders.AdvanceClock,
+    orders.ListOrders,
+    orders.ListPositions,
     *mei_protection.REQUESTS,
 )
 
@@ -45,6 +48,7 @@ class GatewaySession(LinkObserver):
         self._on_report = on_report
         self._on_failed = on_failed
         self._waiting: dict[int, tuple[Message, asyncio.Future[Message]]] = {}
+        self._lists: dict[int, list[Message]] = {}  # by request, as far as each has come
         self._error: PrimebookError | None = None
         self._settled = asyncio.Event()  # the link has come up, or has failed for good
 
@@ -58,6 +62,17 @@ class GatewaySession(LinkObserver):
         if self._error is None and self.link.is_up:
             return self._send(id, request, data)
         return self._send_later(id, request, data)
+
+    async def list_of(self, id: int, request: Message) -> list[Message]:
+        """The entries that come ahead of a request's answer."""
+        entries = self._lists[id] = []
+        try:
+            answer = await self.request(id, request)
+        finally:
+            del self._lists[id]
+        if isinstance(answer, orders.Rejected):
+            raise RequestRejected(answer.reason, answer.detail)
+        return entries
 
     async def _send_later(self, id: int, request: Message, data: bytes) -> Message:
         while self._error is None and not self.link.is_up:
@@ -89,6 +104,8 @@ class GatewaySession(LinkObserver):
         if report is None:
             return
         kind = type(report)
+        if kind in _OF_LISTS and self._take_for_list(report):
+            return
         id: int = report.id if kind in _IDENTIFIED else 0  # type: ignore[attr-defined]
         if kind is not orders.Rejected:
             self._ids.note_used(id)
@@ -101,6 +118,15 @@ class GatewaySession(LinkObserver):
             self._note(report)
         if self._reporting:
             self._on_report(report)
+
+    def _take_for_list(self, report: Message) -> bool:
+        """A list's end is also a report, which marks the place where the list was true."""
+        if isinstance(report, orders.OpenOrder | orders.Position) and report.request in self._lists:
+            self._lists[report.request].append(report)
+            return True
+        if isinstance(report, orders.ListEnded) and report.id in self._lists:
+            self._on_report(report)
+        return False
 
     def _note(self, report: Message) -> None:
         if isinstance(report, orders.EventStarted):

@@ -18,7 +18,7 @@ class RecentActivity:
     def __init__(self, venue: Venue) -> None:
         self.venue = venue
         self.metrics = Metrics(venue)
-        self.trades: deque[tuple[int, events.Trade]] = deque(maxlen=TRADES_KEPT)
+        self.trades: deque[tuple[int, int, events.Trade]] = deque(maxlen=TRADES_KEPT)  # with day and time
         self.records: deque[AuctionRecord] = deque(maxlen=AUCTIONS_KEPT)
         self.route_timers: deque[tuple[int, events.RouteTimerStarted, events.RouteTimerEnded]] = deque(
             maxlen=ROUTE_TIMERS_KEPT
@@ -45,7 +45,7 @@ class RecentActivity:
             self.catch_up()
 
     def _follow(self, released: Released) -> None:
-        self.trades += released.digest.trades
+        self.trades += [(released.day, time, trade) for time, trade in released.digest.trades]
         for time, command, happened in released.digest.timed:
             self.records += self._recorder.follow(released.day, released.commit.number, time, command, happened)
             for event in happened:

@@ -78,4 +78,4 @@ class Metrics:
         open_ones = venue.listeners[name].connections
         connections.labels(name).set_function(lambda: len(open_ones))
         depth.labels(f"{name}_unsent_bytes").set_function(lambda: sum(each.output.backlog() for each in open_ones))
-        depth.labels(f"{name}_unread_bytes").set_function(lambda: sum(each.sesm.unread() for each in open_ones))
+        depth.labels(f"{name}_unread_bytes").set_function(lambda: sum(each.unread() for each in open_ones))

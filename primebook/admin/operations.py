@@ -53,10 +53,10 @@ def _submit(venue: Venue, command: Command) -> None:
             raise Refused(409, event.reason.value)
 
 
-def _mpid_of(request: web.Request) -> str:
+def mpid_of(request: web.Request) -> str:
     mpid, known = request.match_info["mpid"].upper(), venue_of(request).exchange.members
     if mpid not in known:
-        raise Refused(404, unknown("MPID", mpid, venue_of(request).gateway.directory.streams))
+        raise Refused(404, unknown("MPID", mpid, known))
     return mpid
 
 
@@ -138,15 +138,15 @@ def _find(exchange: Exchange, listing: Listing) -> Option | None:
 
 @routes.post("/api/members/{mpid}/{action:kill|release}")
 async def kill_or_release(request: web.Request) -> web.Response:
-    venue, mpid, killing = await ready_venue(request), _mpid_of(request), request.match_info["action"] == "kill"
+    venue, mpid, killing = await ready_venue(request), mpid_of(request), request.match_info["action"] == "kill"
     _submit(venue, commands.KillSwitch(mpid, killing))
     await venue.backlog.finished()
     return web.json_response({"mpid": mpid, "killed": killing})
 
 
-@routes.delete(r"/api/members/{mpid}/orders/{id:\d{1,10}}")
+@routes.delete(r"/api/members/{mpid}/orders/{id:\d{1,18}}")
 async def cancel_order(request: web.Request) -> web.Response:
-    venue, mpid, id = await ready_venue(request), _mpid_of(request), int(request.match_info["id"])
+    venue, mpid, id = await ready_venue(request), mpid_of(request), int(request.match_info["id"])
     order = venue.exchange.members[mpid].orders.get(id)
     if order is None or order.cancelled:
         raise Refused(404, f"{mpid} has no open order {id} here")

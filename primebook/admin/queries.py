@@ -7,7 +7,7 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from primebook.admin import views
-from primebook.admin.operations import class_of
+from primebook.admin.operations import class_of, mpid_of
 from primebook.admin.requests import STATUS, Refused, activity_of, number_in, venue_of
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.auction_view import auction_view
@@ -39,6 +39,12 @@ async def status(request: web.Request) -> web.Response:
 @routes.get("/api/members")
 async def members(request: web.Request) -> web.Response:
     return web.json_response(views.members(venue_of(request)))
+
+
+@routes.get("/api/members/{mpid}/{what:orders|positions}")
+async def holdings(request: web.Request) -> web.Response:
+    venue, view = venue_of(request), views.orders if request.match_info["what"] == "orders" else views.positions
+    return web.json_response(view(venue, venue.exchange.members[mpid_of(request)], number_in(request, "offset")))
 
 
 @routes.get("/api/classes/{name}")

@@ -11,7 +11,7 @@ import structlog
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
-from primebook.admin import operations, queries
+from primebook.admin import corrections, operations, queries
 from primebook.admin.requests import STATUS, ProcessStatus, Refused
 from primebook.config.loader import Config
 from primebook.config.text import InputError
@@ -28,6 +28,7 @@ PAGES = {
     "/": ("index.html", "text/html"),
     "/console.js": ("console.js", "text/javascript"),
     "/auction.js": ("auction.js", "text/javascript"),
+    "/members.js": ("members.js", "text/javascript"),
     "/dom.js": ("dom.js", "text/javascript"),
     "/console.css": ("console.css", "text/css"),
 }
@@ -48,7 +49,7 @@ async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int
     app = web.Application(middlewares=[_guard(reloader)], client_max_size=BODY_BYTES_MAX)
     app[STATUS] = status
     app.add_routes([web.get("/healthz", _alive), web.get("/readyz", _ready), *(web.get(path, _page) for path in PAGES)])
-    app.add_routes([*queries.routes, *operations.routes])
+    app.add_routes([*queries.routes, *operations.routes, *corrections.routes])
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
     await runner.setup()
     host, port = config.file.admin.host or config.file.venue.host, config.file.admin.port

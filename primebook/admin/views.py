@@ -7,13 +7,17 @@ from primebook.admin.activity import RecentActivity
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.wording import clock_time, option_name
 from primebook.engine.core import is_compiled
+from primebook.engine.events import Trade
 from primebook.engine.state.auction import Auction
 from primebook.engine.state.book import BookSide
 from primebook.engine.state.exchange import Exchange
+from primebook.engine.state.member import Member
 from primebook.engine.state.option import Option
+from primebook.engine.state.order import Order
 from primebook.engine.state.route import Route, RouteTimer
-from primebook.engine.terms import MILLISECOND, Phase
+from primebook.engine.terms import FIRST_ASSIGNED_ID, MILLISECOND, Phase
 from primebook.runtime.venue import Venue
+from primebook.transport.connection import Connection
 
 OPTIONS_PER_PAGE = 200
 LADDER_LEVELS = 10
@@ -52,16 +56,52 @@ def status(venue: Venue) -> View:
 
 
 def members(venue: Venue) -> list[View]:
-    connected, known = venue.gateway.connected, venue.exchange.members
+    fix, rows = venue.ports.fix, []
+    for username, login in venue.config.logins.items():
+        for mpid in login.mpids if login.trades or (fix is not None and username in fix.directory.lines) else ():
+            row: View = {"login": username, "mpid": mpid}
+            row |= {} if fix is None else {"fix_from": _host(fix.connected.get(username))}
+            row["connected_from"] = _host(venue.gateway.connected.get(username))
+            rows.append(row | {"killed": mpid in venue.exchange.members and venue.exchange.members[mpid].killed})
+    return rows
+
+
+def _host(connection: Connection | None) -> str | None:
+    return None if connection is None else connection.host
+
+
+def orders(venue: Venue, member: Member, offset: int) -> list[View]:
+    return [_order(venue, order) for order in islice(member.orders.values(), offset, offset + LIST_MAX)]
+
+
+def _order(venue: Venue, order: Order) -> View:
+    book, fix = order.side.book, venue.ports.fix if order.id >= FIRST_ASSIGNED_ID else None
+    on_fix = None if fix is None else fix.directory.orders.of(order.member.name).find(order.id)
+    return {
+        "id": order.id,
+        "fix_line": on_fix and on_fix.line,
+        "cl_ord_id": on_fix and on_fix.name,
+        "name": name_of(venue.exchange, book.id, book.is_complex),
+        "side": order.side_as_entered(),
+        "limit": order.limit_as_entered(),
+        "size": order.size,
+        "left": order.left + order.away,
+        "away": order.away,
+        "origin": order.origin,
+        "time_in_force": order.time_in_force,
+    }
+
+
+def positions(venue: Venue, member: Member, offset: int) -> list[View]:
     return [
         {
-            "login": username,
-            "mpid": mpid,
-            "connected_from": connected[username].host if username in connected else None,
-            "killed": known[mpid].killed,
+            "product": each.id,
+            "name": name_of(venue.exchange, each.id),
+            "net": each.net(),
+            "bought": each.bought,
+            "sold": each.sold,
         }
-        for username, session in venue.gateway.directory.sessions.items()
-        for mpid in session.entitlements.mpids
+        for each in islice(member.positions.values(), offset, offset + LIST_MAX)
     ]
 
 
@@ -152,14 +192,11 @@ def _finished_auction(exchange: Exchange, record: AuctionRecord) -> View:
 
 
 def trades(activity: RecentActivity) -> list[View]:
-    exchange = activity.venue.exchange
-    return [
-        {
-            "time": clock_time(time),
-            "name": name_of(exchange, trade.option),
-            "size": trade.size,
-            "price": trade.price,
-            "context": trade.context,
-        }
-        for time, trade in islice(reversed(activity.trades), RECENT_MAX)
-    ]
+    return [_trade(activity.venue.exchange, *each) for each in islice(reversed(activity.trades), RECENT_MAX)]
+
+
+def _trade(exchange: Exchange, day: int, time: int, trade: Trade) -> View:
+    corrections, price, size = exchange.corrections.get((day, trade.id), (0, trade.price, trade.size))
+    context = trade.context if not corrections else "adjusted" if size else "busted"
+    which = {"id": trade.id, "time": clock_time(time), "name": name_of(exchange, trade.option)}
+    return which | {"size": size, "price": price, "context": context}

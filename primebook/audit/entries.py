@@ -86,9 +86,12 @@ async def spans_from(journal: ArchivedJournal, first: int) -> list[range]:
     spans = [range(max(first, span.start), span.stop) for span in await journal.spans() if span.stop > first]
     for span in spans:
         if span.start > first:
-            where = str(journal.archives.directory)
+            where, archives = str(journal.archives.directory), journal.archives.all()
+            before = max((each.day for each in archives if each.last < first), default=0)
+            after = min((each.day for each in archives if each.first >= span.start), default=0)
             log.warning(
                 "some days are left out, since their archives are not at hand",
+                days=f"{before + 1} to {after - 1}" if after else f"from {before + 1}",
                 batches=f"{first} to {span.start - 1}",
                 archives=where,
             )

@@ -1,14 +1,16 @@
 """`primebook replay`: plays a journal through the engine from its first batch, and tells what was asked for."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from primebook.audit.auction_records import AuctionRecorder
 from primebook.audit.entries import ReferenceData, read_entries
+from primebook.audit.trade_history import TradeHistory
 from primebook.audit.trail import auction_lines, order_lines
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.recovery import State, recover
-from primebook.process.errors import Diverged
+from primebook.process.errors import Diverged, NotKept
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Query:
     order: tuple[str, int] | None = None
     auction: int | None = None
     day: int | None = None
+    trade: int | None = None
 
 
 @dataclass
@@ -23,6 +26,7 @@ class ReplayResult:
     batches: int = 0
     commands: int = 0
     days: int = 0
+    unchecked: int = 0  # batches of days whose first state is in an archive that is not at hand
     fault: str = ""
 
 
@@ -32,30 +36,45 @@ async def check_journal(
     """If the engine disagrees with the journal, that is noted and the history is still told."""
     result, reference, recorder, days = ReplayResult(), ReferenceData(), AuctionRecorder(), set()
     first = journal.archives.first_batch(lambda archive: archive.day < (query.day or 0))
-    state = State()
+    state, starts, trades = State(), set(await journal.snapshots()), TradeHistory(reference, query.order, query.trade)
+    last_read = last_counted = 0
 
     async def check(number: int, data: bytes) -> None:
-        nonlocal state
+        nonlocal state, last_read
         advance()
-        result.batches += 1
+        follows_on, last_read = last_read == number - 1, number
+        if state.batch != number - 1 and not result.fault and (not follows_on or number - 1 in starts):
+            with suppress(NotKept):
+                state = await recover(journal, number - 1)
         try:
-            if not result.fault:
-                state = state if state.batch == number - 1 else await recover(journal, number - 1)
+            if state.batch == number - 1:
                 state.replay(number, data)
         except Diverged:
             result.fault = f"the engine does not reproduce the events of batch {number}"
 
     async for entry in read_entries(journal, reference, check, first):
-        days.add(entry.day)
-        result.commands += 1
-        if query.day not in (None, entry.day):
-            continue
-        lines = [] if query.order is None else list(order_lines(entry, reference, *query.order))
-        if query.auction is not None:
-            for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):
-                if record.started.id == query.auction:
-                    lines += auction_lines(record, entry.date, reference)
-        for line in lines:
+        if query.day is not None and entry.day > query.day + trades.is_wanted:  # a trade may be corrected next day
+            break
+        lines: list[str] = []
+        if query.day in (None, entry.day):
+            days.add(entry.day)
+            result.commands += 1
+            result.batches += entry.batch != last_counted
+            result.unchecked += entry.batch not in (last_counted, state.batch)
+            last_counted = entry.batch
+            lines += [] if query.order is None else order_lines(entry, reference, *query.order)
+            finished = (
+                []
+                if query.auction is None
+                else recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events)
+            )
+            lines += [
+                line
+                for each in finished
+                if each.started.id == query.auction
+                for line in auction_lines(each, entry.date, reference)
+            ]
+        for line in [*lines, *trades.follow(entry, query.day)]:
             write(line)
     result.days = len(days - {0})
     return result

@@ -22,10 +22,13 @@ async def compile_report(journal: ArchivedJournal, since: str, until: str, advan
     reference, recorder = ReferenceData(), AuctionRecorder()
     figures, surveillance = Statistics(reference), Surveillance(reference)
     first = journal.archives.first_batch(lambda archive: archive.date < since)
+    last_day = 0
     async for entry in read_entries(journal, reference, lambda *_: advance(), first):
-        if entry.date > until:
+        if entry.date > until and entry.day > last_day + 1:  # the next day may still correct a trade
             break
-        if since <= entry.date:
+        figures.correct(entry)
+        if since <= entry.date <= until:
+            last_day = entry.day
             figures.add_other_trades(entry)
             surveillance.add(entry)
             for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):

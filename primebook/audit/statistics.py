@@ -44,10 +44,35 @@ class _Totals:
         }
 
 
+@dataclass(frozen=True)
+class _Counted:
+    """Where a trade counts, so that a correction can take it out again."""
+
+    totals: _Totals
+    in_auction: bool = False
+    to_initiator: bool = False
+    buys: bool = False
+    national: int | None = None
+
+    def add(self, price: int, size: int) -> None:
+        totals = self.totals
+        if not self.in_auction:
+            totals.outside += size
+            return
+        totals.contracts += size
+        totals.initiator += size if self.to_initiator else 0
+        if self.national is not None:
+            cents = self.national - price if self.buys else price - self.national
+            totals.measured += size
+            totals.improved += size if cents > 0 else 0
+            totals.improvement += cents * size
+
+
 class Statistics:
     def __init__(self, reference: ReferenceData) -> None:
         self._reference = reference
         self._totals: dict[tuple[str, bool], _Totals] = defaultdict(_Totals)
+        self._counted: dict[int, dict[int, _Counted]] = {}  # by day and trade, while it may still be corrected
 
     def add_auction(self, record: AuctionRecord) -> None:
         started, ended = record.started, record.ended
@@ -61,13 +86,8 @@ class Statistics:
         buys = started.side is Side.BUY
         national = started.national_offer if buys else started.national_bid
         for trade in record.agency_fills():
-            totals.contracts += trade.size
-            totals.initiator += trade.size if Kind.CONTRA in (trade.buyer.kind, trade.seller.kind) else 0
-            if national is not None:
-                cents = national - trade.price if buys else trade.price - national
-                totals.measured += trade.size
-                totals.improved += trade.size if cents > 0 else 0
-                totals.improvement += cents * trade.size
+            to_initiator = Kind.CONTRA in (trade.buyer.kind, trade.seller.kind)
+            self._count(record.day, trade, _Counted(totals, True, to_initiator, buys, national))
 
     def add_other_trades(self, entry: Entry) -> None:
         """A trade outside an auction goes by the size that its taker had open as it began to trade."""
@@ -76,7 +96,21 @@ class Statistics:
             if type(trade) is events.Trade and trade.context not in AUCTIONS:
                 taker = trade.buyer if trade.taker is Side.BUY else trade.seller
                 size = sizes.setdefault((taker.member, taker.id, taker.index), trade.size + taker.left)
-                self._totals_for(trade.option, size).outside += trade.size
+                self._count(entry.day, trade, _Counted(self._totals_for(trade.option, size)))
+
+    def correct(self, entry: Entry) -> None:
+        for event in entry.events:
+            if type(event) is events.TradeCorrected and (
+                counted := self._counted.get(event.trade.day, {}).get(event.trade.id)
+            ):
+                counted.add(event.price_before, -event.size_before)
+                counted.add(event.price, event.size)
+
+    def _count(self, day: int, trade: events.Trade, counted: _Counted) -> None:
+        if day not in self._counted:
+            self._counted = {day - 1: self._counted.get(day - 1, {}), day: {}}
+        self._counted[day][trade.id] = counted
+        counted.add(trade.price, trade.size)
 
     def rows(self) -> list[Row]:
         return [

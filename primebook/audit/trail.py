@@ -84,7 +84,8 @@ def _request(command: Command, reference: ReferenceData) -> str:
             terms = f"{command.side} {command.size} at {dollars(command.price)}"
             return f"{command.origin} response to auction {command.auction}: {terms}"
         case commands.Replace():
-            return f"replace of order {command.target}: {command.size} at {dollars(command.limit)}"
+            limit = "the market" if command.limit is None else dollars(command.limit)
+            return f"replace of order {command.target}: {command.size} at {limit}"
         case commands.Cancel():
             return f"cancel of order {command.target}"
         case commands.Quotes():

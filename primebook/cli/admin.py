@@ -12,11 +12,12 @@ from primebook.cli.admin_client import AdminClient, NotFound
 from primebook.cli.flags import config_option, partition_option, venue_parts
 from primebook.cli.tables import print_table
 from primebook.config.series import from_symbol
+from primebook.config.text import InputError, parse_dollars
 from primebook.engine.terms import IDS_PER_PARTITION
 from primebook.prices import dollars
 from primebook.process.errors import VenueError
 
-PRICE_KEYS = ("price", "bid", "offer", "away_bid", "away_offer")
+PRICE_KEYS = ("price", "price_before", "limit", "bid", "offer", "away_bid", "away_offer")
 OF_ONE_PROCESS = ("/healthz", "/readyz")
 
 
@@ -110,7 +111,12 @@ def admin(
     The address and the token come from the venue file, and a standby that has taken over is found by itself. Without
     --partition, a command goes to the partition that it concerns, or else to all. These options go before the command.
     """
-    parts = venue_parts(config, partition)
+    try:
+        parts = venue_parts(config, partition)
+    except InputError as error:
+        if not (url and token):
+            raise InputError(f"{error}. To reach a running venue without it, give --url and --token") from None
+        parts = venue_parts(None, None)
     context.obj = Api([AdminClient(each, url, token) for each in (parts[:1] if url else parts)], as_json)
 
 
@@ -184,11 +190,59 @@ def _root_of(symbol: str) -> str:
 
 @admin.command()
 @click.argument("mpid")
-@click.argument("order", metavar="ID", type=click.IntRange(0, 2**32))
+@click.argument("order", metavar="ID", type=int)
 @click.pass_obj
 def cancel(api: Api, mpid: str, order: int) -> None:
-    """Cancel one order, by its MPID and its member's id for it."""
+    """Cancel one order, by its MPID and its id: its member's own, or its OrderID on FIX."""
     api.show("DELETE", f"/api/members/{quote(mpid, safe='')}/orders/{order}")
+
+
+def _add_list(name: str, text: str) -> None:
+    @admin.command(name, help=text)
+    @click.argument("mpid")
+    @click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
+    @click.pass_obj
+    def run(api: Api, mpid: str, offset: int) -> None:
+        api.show("GET", f"/api/members/{quote(mpid, safe='')}/{name}?offset={offset}")
+
+
+_add_list("orders", "Show an MPID's open orders, from either protocol.")
+_add_list("positions", "Show what an MPID has traded in each option.")
+
+_trade_argument = click.argument("trade", type=click.IntRange(1))
+_reason_option = click.option("--reason", required=True, help="For the audit trail.")
+_day_option = click.option(
+    "--day", type=click.IntRange(1), metavar="N", help="The trade's day, if it was the one before."
+)
+
+
+@admin.command()
+@_trade_argument
+@_reason_option
+@_day_option
+@click.pass_obj
+def bust(api: Api, trade: int, reason: str, day: int | None) -> None:
+    """Bust a trade, by its ID on ToM. A complex trade's other legs go with it."""
+    _of_one_partition(api, "trade IDs").show("POST", f"/api/trades/{trade}/bust", {"reason": reason, "day": day})
+
+
+@admin.command()
+@_trade_argument
+@click.option("--price", type=parse_dollars, metavar="DOLLARS", help="Its new price.")
+@click.option("--size", type=int, help="Its new, smaller size.")
+@_reason_option
+@_day_option
+@click.pass_obj
+def adjust(api: Api, trade: int, price: int | None, size: int | None, reason: str, day: int | None) -> None:
+    """Change a trade's price, or reduce its size."""
+    body = {"price": price, "size": size, "reason": reason, "day": day}
+    _of_one_partition(api, "trade IDs").show("POST", f"/api/trades/{trade}/adjust", body)
+
+
+def _of_one_partition(api: Api, numbers: str) -> Api:
+    if len(api.clients) > 1:
+        raise click.UsageError(f"{numbers} are a partition's own, so give --partition")
+    return api
 
 
 @admin.command("set")
@@ -212,9 +266,7 @@ def set_settings(api: Api, underlying: str, changes: tuple[str, ...]) -> None:
 @click.pass_obj
 def settle(api: Api, route: int, filled: int) -> None:
     """Answer a route in its router's place, once you know how much it filled."""
-    if len(api.clients) > 1:
-        raise click.UsageError("route numbers are a partition's own, so give --partition")
-    api.show("POST", f"/api/routes/{route}/settle", {"filled": filled})
+    _of_one_partition(api, "route numbers").show("POST", f"/api/routes/{route}/settle", {"filled": filled})
 
 
 @admin.command()

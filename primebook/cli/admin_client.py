@@ -61,9 +61,8 @@ class AdminClient:
         except (OSError, ValueError, http.client.HTTPException) as error:
             raise VenueError(f"no admin API answers at {self.url}: {error}") from None
         if status == 401:
-            raise VenueError(
-                "the token was refused: name the venue file with --config, or give its admin.token as --token"
-            )
+            advice = "name the venue file with --config, or give the admin.token that the venue last read as --token"
+            raise VenueError(f"the token was refused: {advice}")
         if status != 200:
             text = answer.get("error") or f"not ready: it is {answer.get('role')}"
             raise NotFound(text) if status == 404 else VenueError(text)

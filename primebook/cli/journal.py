@@ -65,6 +65,9 @@ def _order_key(context: click.Context, parameter: click.Parameter, text: str | N
 @partition_option
 @click.option("--order", metavar="MPID:ID", callback=_order_key, help="Tell the history of this order.")
 @click.option("--auction", type=click.IntRange(1), metavar="ID", help="Tell the history of this auction.")
+@click.option(
+    "--trade", type=click.IntRange(1), metavar="ID", help="Tell of this trade, and of any bust or adjustment."
+)
 @day_option
 @click.option("--export", is_flag=True, help="Print the auction as a scenario instead.")
 def replay(
@@ -72,6 +75,7 @@ def replay(
     partition: int | None,
     order: tuple[str, int] | None,
     auction: int | None,
+    trade: int | None,
     day: int | None,
     export: bool,
 ) -> None:
@@ -88,15 +92,20 @@ def replay(
         click.echo(uvloop.run(ExportAuction(location_of(directory, partition), 1, day, auction).work()), nl=False)
         return
     lines: list[str] = []
-    result = uvloop.run(_check(location_of(directory, partition), Query(order, auction, day), lines.append))
+    result = uvloop.run(_check(location_of(directory, partition), Query(order, auction, day, trade), lines.append))
     for line in lines:
         click.echo(line)
     if result.fault:
         raise VenueError(result.fault)
+    if day is not None and not result.days:
+        raise VenueError(f"the journal has no day {day}, or that day's archive is not at hand")
     days = f"{result.days} trading day{'' if result.days == 1 else 's'}"
-    click.echo(f"Checked {result.commands:,} commands in {result.batches:,} batches over {days}: all events agree.")
-    if (order or auction) and not lines:
-        raise VenueError(f"the journal has no such {'order' if order else 'finished auction'}")
+    verdict = "all events agree."
+    if result.unchecked:
+        verdict = f"{result.unchecked:,} batches could only be read, since an earlier archive is not at hand."
+    click.echo(f"Checked {result.commands:,} commands in {result.batches:,} batches over {days}: {verdict}")
+    if (order or auction or trade) and not lines:
+        raise VenueError(f"the journal has no such {'order' if order else 'trade' if trade else 'finished auction'}")
 
 
 async def _check(location: Location, query: Query, write: Callable[[str], None]) -> ReplayResult:

@@ -140,7 +140,10 @@ async def _forecast(config: Config, location: Location, may_be_there: bool) -> l
     if new := sum(listing is not None for listing in venue_file.unlisted(config, exchange, now)):
         changes.append(f"{new:,} series to be listed")
     lines += [f"  {change}" for change in changes or ["nothing would change, unless a secret or a certificate has"]]
-    if fixed := agreement.changed_keys(before.fixed, after.fixed):
+    fixed = agreement.changed_keys(before.fixed, after.fixed)
+    if config.file.journal.nats:  # the leader's addresses are its own, and need not be this file's
+        fixed = [key for key in fixed if not key.endswith((".port", ".host", ".interface"))]
+    if fixed:
         lines.append(f"A start would take it. A reload would refuse it: only a restart can change {', '.join(fixed)}.")
     if config.file.journal.nats and takeover.replaced_file(config, before.lineage):
         lines.append("A reload has replaced this very file, so only another reload would put it back in force.")

@@ -64,16 +64,18 @@ class NatsServers:
 
 
 def run_cluster(directory: Path, flags: list[str], say: Callable[[str], None]) -> None:
-    servers, path = NatsServers(directory, NATS_PORTS), directory / VENUE_FILE
+    path, urls = directory / VENUE_FILE, [f"nats://127.0.0.1:{port}" for port in NATS_PORTS[:3]]
     if not path.exists():
         write_starter(directory, "127.0.0.1", date_of(time.time_ns()))
         with path.open("a") as file:
-            file.write("\n[journal]\nnats = [{}]\n".format(", ".join(f'"{url}"' for url in servers.urls)))
+            file.write("\n[journal]\nnats = [{}]\n".format(", ".join(f'"{url}"' for url in urls)))
     settings = load(path).file
-    if settings.journal.nats != servers.urls:
-        raise VenueError(f"{path} does not have journal.nats = {servers.urls}: give a new directory")
+    if settings.journal.nats != urls:
+        raise VenueError(f"{path} does not have journal.nats = {urls}: give a new directory")
+    servers = NatsServers(directory, NATS_PORTS)
     ports = {"GATEWAY": settings.gateway.port, "ADMIN": settings.admin.port}
     ports |= {f"FEEDS__{feed.upper()}": settings.feeds.port(feed) for feed in ("ais", "tom", "ctom")}
+    ports |= {"FIX": settings.fix.port} if settings.fix.port else {}
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), servers, ExitStack() as stack:
         venues = []

@@ -22,7 +22,7 @@ VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "
 HELP = "\n".join(
     [
         *(COMMAND_FORMS[verb] for verb in VERBS),
-        "options, help, quit",
+        "options, orders, positions, help, quit",
         "An option's NAME is its product ID; the first is the default. MEMBER is an MPID. ID is any name.",
         "A router gives the route's number as the ID of a report.",
     ]
@@ -112,14 +112,35 @@ class Terminal:
             self._say(
                 "\n".join(f"{product:4} {series_name(series)}" for product, series in self._client.series.items())
             )
+        elif verb in ("orders", "positions"):
+            await self._list(verb)
         elif verb == "help":
             self._say(HELP)
         elif verb and verb not in VERBS:
-            raise ValueError(unknown("command", verb, [*VERBS, "options", "help", "quit"]))
+            raise ValueError(unknown("command", verb, [*VERBS, "options", "orders", "positions", "help", "quit"]))
         elif verb == "wait":
             await self._wait(parse_step(words).size)
         elif verb:
             await self._send(parse_step(words))
+
+    async def _list(self, what: str) -> None:
+        try:
+            if what == "orders":
+                lines = [self._order_line(order) for order in await self._client.open_orders()]
+            else:
+                lines = [
+                    f"option {each.product}: net {each.net:+}; today bought {each.bought} and sold {each.sold}"
+                    for each in await self._client.positions()
+                ]
+        except (RequestRejected, Disconnected) as error:
+            raise ValueError(f"no list came: {error}") from None
+        self._say("\n".join(lines) or f"no {what}")
+
+    def _order_line(self, order: orders.OpenOrder) -> str:
+        name = self._symbols.names.get(order.id, f"id {order.id}")
+        what = f"S{order.instrument}" if order.complex else f"option {order.instrument}"
+        limit = "the market" if order.limit is None else dollars(order.limit)
+        return f"{name}: {order.side} {order.size} of {what} at {limit}, {order.time_in_force}; {order.left} open"
 
     async def _wait(self, milliseconds: int) -> None:
         try:
@@ -184,6 +205,11 @@ class Terminal:
                 self._say(f"{name} {verb} {report.size} of {what} at {dollars(report.price)}{where}")
             case orders.Cancelled():
                 self._say(f"{name} cancelled {report.size}: {report.cause}")
+            case orders.TradeCorrected():
+                now = f"is now {report.size} at {dollars(report.price)}" if report.size else "is busted"
+                self._say(f"trade {report.trade}, {report.size_before} at {dollars(report.price_before)}, {now}")
+            case orders.ListEnded():
+                pass
             case mei.StrategyUpdate():
                 self._say(
                     f"listed S{report.strategy}: "

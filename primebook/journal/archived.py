@@ -90,7 +90,12 @@ class ArchivedJournal:
     async def _block_with(self, number: int) -> tuple[int, list[bytes]]:
         async with self._reading:
             if not self._block[0] <= number < self._block[0] + len(self._block[1]):
-                self._block = await asyncio.to_thread(self._read_block, number)
+                try:
+                    self._block = await asyncio.to_thread(self._read_block, number)
+                except NotKept:
+                    raise
+                except Damaged as damage:
+                    raise NotKept(f"{damage}. Put back a sound copy, or move it away to read the other days") from None
             return self._block
 
     def _read_block(self, number: int) -> tuple[int, list[bytes]]:

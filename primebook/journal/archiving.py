@@ -1,5 +1,6 @@
 """Copies finished days to their archives, and proves the copies. It deletes nothing."""
 
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -17,7 +18,9 @@ from primebook.process.errors import Damaged, VenueError
 NO_DAY = 2**62  # later than any
 
 
-async def archive_days(journal: ArchivedJournal, today: int, keep_days: int) -> int:
+async def archive_days(
+    journal: ArchivedJournal, today: int, keep_days: int, on_no_opening: Callable[[int], None] = lambda day: None
+) -> int:
     """Returns the last batch that may now be pruned: every live one up to it has been compared with its archive."""
     archives, proven = journal.archives, await journal.live.first() - 1
     archives.directory.mkdir(parents=True, exist_ok=True)
@@ -33,6 +36,8 @@ async def archive_days(journal: ArchivedJournal, today: int, keep_days: int) -> 
         if day.day > today - keep_days:
             continue
         if earlier is None:
+            if day.first > 1 and not archives.opening(day.first - 1).exists():
+                on_no_opening(day.day)
             await _write(journal, day)
         archives.opening(day.first - 1).unlink(missing_ok=True)
         proven = day.last

@@ -68,8 +68,7 @@ def _add_archives(writer: BundleWriter, journal: ArchivedJournal, first: int) ->
     for archive in archives.all():
         if archive.first < first:
             with closing(Bundle(archives.path(archive))) as source:
-                for _ in source.blocks():
-                    pass
+                source.check()
             with archives.path(archive).open("rb") as file:
                 writer.add_file(ARCHIVES + archive.name, file)
     for path in map(archives.opening, archives.openings()):

@@ -16,6 +16,7 @@ class BatchBody:
     def __init__(self) -> None:
         self.count = 0
         self.began = 0  # the time of the first command
+        self.last_trade = (0, 0)
         self._times = BytesWriter()
         self._commands = BytesWriter()
         self._events = BytesWriter()

@@ -16,6 +16,7 @@ from primebook.journal.batch_body import BatchBody, read_commands, read_events
 from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, VenueError
 from primebook.transport.history import Chunk
+from primebook.transport.store import Change
 
 FORMAT = 2
 CHECKSUM_SIZE = 4
@@ -37,6 +38,8 @@ class Stored(Head):
     commands: msgspec.Raw
     events: msgspec.Raw
     profile: Profile | None
+    last_trade: tuple[int, int] = (0, 0)  # its day and ID as the batch ended, by which a trade is found
+    changes: list[Change] = []
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Replayable:
     commands: list[Command]
     events: bytes
     profile: Profile | None
+    changes: list[Change]
 
 
 pack = msgspec.msgpack.Encoder().encode
@@ -74,9 +78,11 @@ def encode(value: msgspec.Struct) -> bytes:
     return b"".join([checksum, _FORMAT_BYTE, body])
 
 
-def encode_batch(number: int, chunks: list[Chunk], body: BatchBody, profile: Profile | None) -> bytes:
+def encode_batch(
+    number: int, chunks: list[Chunk], body: BatchBody, profile: Profile | None, changes: list[Change]
+) -> bytes:
     times, commands, events = map(msgspec.Raw, body.arrays())
-    return encode(Stored(number, chunks, times, commands, events, profile))
+    return encode(Stored(number, chunks, times, commands, events, profile, body.last_trade, changes))
 
 
 def is_intact(data: bytes) -> bool:
@@ -115,11 +121,15 @@ def decode_replayable(number: int, data: bytes) -> Replayable:
     stored = _numbered(number, data, _STORED)
     with _decoding(f"batch {number}"):
         times, commands = _TIMES.decode(stored.times), read_commands(bytes(stored.commands))
-    return Replayable(stored.chunks, times, commands, bytes(stored.events), stored.profile)
+    return Replayable(stored.chunks, times, commands, bytes(stored.events), stored.profile, stored.changes)
 
 
 def decode_chunks(number: int, data: bytes) -> list[Chunk]:
     return _numbered(number, data, _HEAD).chunks
+
+
+def decode_last_trade(number: int, data: bytes) -> tuple[int, int]:
+    return _numbered(number, data, _STORED).last_trade
 
 
 def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead]) -> AnyHead:

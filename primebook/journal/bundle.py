@@ -143,6 +143,13 @@ class Bundle:
         if digest.hexdigest() != self.manifest.sha256:
             raise Damaged(f"{self.path} does not match its checksum")
 
+    def check(self) -> None:
+        """Reads all of an archive against its checksums."""
+        if self.manifest.snapshot:
+            self.read(SNAPSHOT)
+        for _ in self.blocks():
+            pass
+
     @contextmanager
     def explained(self) -> Iterator[None]:
         try:

@@ -7,7 +7,7 @@ import msgspec
 from librt.strings import BytesWriter
 
 from primebook.engine import commands, events
-from primebook.engine.record import Series
+from primebook.engine.record import PastTrade, Series
 from primebook.engine.settings import Settings
 from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
 from primebook.journal import packing
@@ -21,16 +21,17 @@ _ORIGIN: Final = {word.value: word for word in Origin}
 _TIME_IN_FORCE: Final = {word.value: word for word in TimeInForce}
 _KIND: Final = {word.value: word for word in Kind}
 _LIST_TUPLE_INT_INT: Final = msgspec.msgpack.Decoder(list[tuple[int, int]])
+_LIST_INT: Final = msgspec.msgpack.Decoder(list[int])
+_CAUSE: Final = {word.value: word for word in Cause}
+_PAST_TRADE: Final = msgspec.msgpack.Decoder(PastTrade)
 _RULE: Final = {word.value: word for word in Rule}
 _BOUND: Final = {word.value: word for word in Bound}
 _TUPLE_INT_INT: Final = msgspec.msgpack.Decoder(tuple[int, int])
 _TICKS: Final = {word.value: word for word in Ticks}
 _REASON: Final = {word.value: word for word in Reason}
-_CAUSE: Final = {word.value: word for word in Cause}
 _CONTEXT: Final = {word.value: word for word in Context}
 _AUCTION_KIND: Final = {word.value: word for word in AuctionKind}
 _ENDING: Final = {word.value: word for word in Ending}
-_LIST_INT: Final = msgspec.msgpack.Decoder(list[int])
 
 
 def write_command(out: BytesWriter, command: commands.Command) -> None:
@@ -123,6 +124,12 @@ def write_command(out: BytesWriter, command: commands.Command) -> None:
 
     if isinstance(command, commands.OperatorCancel):
         return _write_operator_cancel(out, command)
+
+    if isinstance(command, commands.CancelOrders):
+        return _write_cancel_orders(out, command)
+
+    if isinstance(command, commands.CorrectTrade):
+        return _write_correct_trade(out, command)
 
     raise TypeError(command)
 
@@ -218,6 +225,12 @@ def read_command(reader: Reader) -> commands.Command:
 
     if tag == 30:
         return _read_operator_cancel(reader, count)
+
+    if tag == 31:
+        return _read_cancel_orders(reader, count)
+
+    if tag == 32:
+        return _read_correct_trade(reader, count)
 
     raise ValueError(f"no command has the tag {tag}")
 
@@ -342,18 +355,32 @@ def _read_cancel(reader: Reader, count: int) -> commands.Cancel:
 
 
 def _write_replace(out: BytesWriter, record: commands.Replace) -> None:
-    packing.array(out, 6)
+    packing.array(out, 7)
     out.append(9)
     packing.text(out, record.member)
     packing.integer(out, record.id)
     packing.integer(out, record.target)
     packing.integer(out, record.size)
-    packing.integer(out, record.limit)
+    if record.limit is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.limit)
+    if record.time_in_force is None:
+        packing.nil(out)
+    else:
+        _write_time_in_force(out, record.time_in_force)
 
 
 def _read_replace(reader: Reader, count: int) -> commands.Replace:
-    packing.check_count(count, 5, 5)
-    return commands.Replace(reader.text(), reader.integer(), reader.integer(), reader.integer(), reader.integer())
+    packing.check_count(count, 5, 6)
+    return commands.Replace(
+        reader.text(),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        None if reader.nil() else reader.integer(),
+        (None if reader.nil() else _TIME_IN_FORCE[reader.text()]) if count > 5 else None,
+    )
 
 
 def _write_quote_entry(out: BytesWriter, record: commands.QuoteEntry) -> None:
@@ -755,6 +782,33 @@ def _read_operator_cancel(reader: Reader, count: int) -> commands.OperatorCancel
     return commands.OperatorCancel(reader.text(), reader.integer())
 
 
+def _write_cancel_orders(out: BytesWriter, record: commands.CancelOrders) -> None:
+    packing.array(out, 4)
+    out.append(31)
+    packing.text(out, record.member)
+    packing.other(out, record.targets)
+    _write_cause(out, record.cause)
+
+
+def _read_cancel_orders(reader: Reader, count: int) -> commands.CancelOrders:
+    packing.check_count(count, 3, 3)
+    return commands.CancelOrders(reader.text(), _LIST_INT.decode(reader.other()), _CAUSE[reader.text()])
+
+
+def _write_correct_trade(out: BytesWriter, record: commands.CorrectTrade) -> None:
+    packing.array(out, 5)
+    out.append(32)
+    packing.other(out, record.trade)
+    packing.integer(out, record.price)
+    packing.integer(out, record.size)
+    packing.text(out, record.reason)
+
+
+def _read_correct_trade(reader: Reader, count: int) -> commands.CorrectTrade:
+    packing.check_count(count, 4, 4)
+    return commands.CorrectTrade(_PAST_TRADE.decode(reader.other()), reader.integer(), reader.integer(), reader.text())
+
+
 def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.Accepted):
         return _write_accepted(out, event)
@@ -824,6 +878,9 @@ def write_event(out: BytesWriter, event: events.Event) -> None:
 
     if isinstance(event, events.ArmChanged):
         return _write_arm_changed(out, event)
+
+    if isinstance(event, events.TradeCorrected):
+        return _write_trade_corrected(out, event)
 
     raise TypeError(event)
 
@@ -898,6 +955,9 @@ def read_event(reader: Reader) -> events.Event:
 
     if tag == 23:
         return _read_arm_changed(reader, count)
+
+    if tag == 24:
+        return _read_trade_corrected(reader, count)
 
     raise ValueError(f"no event has the tag {tag}")
 
@@ -1462,6 +1522,31 @@ def _read_arm_changed(reader: Reader, count: int) -> events.ArmChanged:
     )
 
 
+def _write_trade_corrected(out: BytesWriter, record: events.TradeCorrected) -> None:
+    packing.array(out, 8)
+    out.append(24)
+    packing.other(out, record.trade)
+    packing.integer(out, record.number)
+    packing.integer(out, record.price_before)
+    packing.integer(out, record.size_before)
+    packing.integer(out, record.price)
+    packing.integer(out, record.size)
+    packing.text(out, record.reason)
+
+
+def _read_trade_corrected(reader: Reader, count: int) -> events.TradeCorrected:
+    packing.check_count(count, 7, 7)
+    return events.TradeCorrected(
+        _PAST_TRADE.decode(reader.other()),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        reader.text(),
+    )
+
+
 def _write_side(out: BytesWriter, word: Side) -> None:
     if word is Side.BUY:
         return out.write(b"\xa3buy")
@@ -1522,6 +1607,64 @@ def _write_kind(out: BytesWriter, word: Kind) -> None:
 
     if word is Kind.CONTRA:
         return out.write(b"\xa6contra")
+
+    raise TypeError(word)
+
+
+def _write_cause(out: BytesWriter, word: Cause) -> None:
+    if word is Cause.REQUESTED:
+        return out.write(b"\xa9requested")
+
+    if word is Cause.REPLACED:
+        return out.write(b"\xa8replaced")
+
+    if word is Cause.UNFILLED:
+        return out.write(b"\xa8unfilled")
+
+    if word is Cause.AUCTION_OVER:
+        return out.write(b"\xacauction_over")
+
+    if word is Cause.BAD_REPLACEMENT:
+        return out.write(b"\xafbad_replacement")
+
+    if word is Cause.SELF_CROSS:
+        return out.write(b"\xaaself_cross")
+
+    if word is Cause.HALT:
+        return out.write(b"\xa4halt")
+
+    if word is Cause.RETURNED:
+        return out.write(b"\xa8returned")
+
+    if word is Cause.CLOSE:
+        return out.write(b"\xa5close")
+
+    if word is Cause.UNANSWERED:
+        return out.write(b"\xaaunanswered")
+
+    if word is Cause.EXPIRED:
+        return out.write(b"\xa7expired")
+
+    if word is Cause.RESTART:
+        return out.write(b"\xa7restart")
+
+    if word is Cause.DISCONNECT:
+        return out.write(b"\xaadisconnect")
+
+    if word is Cause.MASS_CANCEL:
+        return out.write(b"\xabmass_cancel")
+
+    if word is Cause.RISK:
+        return out.write(b"\xa4risk")
+
+    if word is Cause.KILL_SWITCH:
+        return out.write(b"\xabkill_switch")
+
+    if word is Cause.DELISTED:
+        return out.write(b"\xa8delisted")
+
+    if word is Cause.OPERATOR:
+        return out.write(b"\xa8operator")
 
     raise TypeError(word)
 
@@ -1706,64 +1849,6 @@ def _write_reason(out: BytesWriter, word: Reason) -> None:
 
     if word is Reason.PRICE_COLLAR:
         return out.write(b"\xacprice_collar")
-
-    raise TypeError(word)
-
-
-def _write_cause(out: BytesWriter, word: Cause) -> None:
-    if word is Cause.REQUESTED:
-        return out.write(b"\xa9requested")
-
-    if word is Cause.REPLACED:
-        return out.write(b"\xa8replaced")
-
-    if word is Cause.UNFILLED:
-        return out.write(b"\xa8unfilled")
-
-    if word is Cause.AUCTION_OVER:
-        return out.write(b"\xacauction_over")
-
-    if word is Cause.BAD_REPLACEMENT:
-        return out.write(b"\xafbad_replacement")
-
-    if word is Cause.SELF_CROSS:
-        return out.write(b"\xaaself_cross")
-
-    if word is Cause.HALT:
-        return out.write(b"\xa4halt")
-
-    if word is Cause.RETURNED:
-        return out.write(b"\xa8returned")
-
-    if word is Cause.CLOSE:
-        return out.write(b"\xa5close")
-
-    if word is Cause.UNANSWERED:
-        return out.write(b"\xaaunanswered")
-
-    if word is Cause.EXPIRED:
-        return out.write(b"\xa7expired")
-
-    if word is Cause.RESTART:
-        return out.write(b"\xa7restart")
-
-    if word is Cause.DISCONNECT:
-        return out.write(b"\xaadisconnect")
-
-    if word is Cause.MASS_CANCEL:
-        return out.write(b"\xabmass_cancel")
-
-    if word is Cause.RISK:
-        return out.write(b"\xa4risk")
-
-    if word is Cause.KILL_SWITCH:
-        return out.write(b"\xabkill_switch")
-
-    if word is Cause.DELISTED:
-        return out.write(b"\xa8delisted")
-
-    if word is Cause.OPERATOR:
-        return out.write(b"\xa8operator")
 
     raise TypeError(word)
 

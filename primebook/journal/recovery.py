@@ -18,6 +18,7 @@ from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, Diverged, NotKept, VenueError
 from primebook.process.garbage import collect_recent, collect_young, freeze_survivors, no_collection
 from primebook.transport.history import Index
+from primebook.transport.store import Rows, Store
 
 FOLLOW_SECONDS = 0.03
 MANY_OPTIONS = 100
@@ -31,6 +32,7 @@ class Snapshot(msgspec.Struct, array_like=True):
     exchange: SavedExchange
     indexes: dict[str, Index]
     profile: Profile
+    tables: dict[str, Rows] = {}
 
 
 _SNAPSHOT = msgspec.msgpack.Decoder(Snapshot)
@@ -46,10 +48,12 @@ class State:
     batch: int = 0
     checksum: bytes = b""
     commands_replayed: int = 0
+    store: Store = field(default_factory=lambda: Store({}))
 
     @staticmethod
     def of(snapshot: Snapshot) -> "State":
         state = State(Engine(), snapshot.indexes, snapshot.profile, snapshot.batch, snapshot.checksum)
+        state.store = Store(snapshot.tables)
         load(state.engine.exchange, snapshot.exchange)
         return state
 
@@ -64,6 +68,7 @@ class State:
             if chunk.stream not in self.indexes:
                 self.indexes[chunk.stream] = Index()
             self.indexes[chunk.stream].add(chunk, number)
+        self.store.replay(batch.changes)
         self.profile = batch.profile or self.profile
         self.commands_replayed += len(batch.commands)
         self.advance(number, data)
@@ -76,7 +81,9 @@ class State:
         with no_collection():
             indexes = {name: index for name, index in sorted(self.indexes.items()) if index.head}
             return batches.encode(
-                Snapshot(self.batch, self.checksum, dump(self.engine.exchange), indexes, self.profile)
+                Snapshot(
+                    self.batch, self.checksum, dump(self.engine.exchange), indexes, self.profile, self.store.tables
+                )
             )
 
 

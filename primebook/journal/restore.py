@@ -41,7 +41,7 @@ async def restore_replicated(backup: Bundle, location: Location, settings: schem
     require_nats()
     from primebook.journal.jetstream import JetStreamJournal
 
-    _check_empty(location.archives.directory)
+    _check_empty(location.archives.directory, "set another journal.stream")
     journal = await JetStreamJournal.open(settings, Path(location.directory), writable=True, restoring=True)
     try:
         if backup.manifest.first > 1:
@@ -60,10 +60,10 @@ async def restore_replicated(backup: Bundle, location: Location, settings: schem
         await journal.close()
 
 
-def _check_empty(directory: Path) -> None:
+def _check_empty(directory: Path, advice: str = "give a new one") -> None:
     """A new file system has a `lost+found`, which does not count."""
     if directory.exists() and (not directory.is_dir() or {each.name for each in directory.iterdir()} - {"lost+found"}):
-        raise VenueError(f"{directory} is not an empty directory, and a restore overwrites nothing: give a new one")
+        raise VenueError(f"{directory} is not an empty directory, and a restore overwrites nothing: {advice}")
 
 
 def _fill_database(backup: Bundle, path: Path, advance: Advance) -> None:

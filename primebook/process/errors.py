@@ -20,10 +20,10 @@ class Damaged(VenueError):
 
 
 class NotKept(Damaged):
-    """A batch has been archived, and its archive is not at hand."""
+    """A batch has been archived, and its archive is not at hand, or is damaged. The live journal is none the worse."""
 
     def with_advice(self, journal: str) -> VenueError:
-        return VenueError(str(self))
+        return self
 
 
 class Diverged(VenueError):

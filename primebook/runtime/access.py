@@ -5,7 +5,7 @@ from datetime import date
 from ipaddress import ip_network
 
 from primebook.config.loader import Config
-from primebook.config.schema import Role
+from primebook.config.schema import Login, Protocol, Role
 from primebook.config.text import InputError
 from primebook.gateway.entitlements import Entitlements
 from primebook.transport.authenticator import Credentials
@@ -16,7 +16,16 @@ PACKET_BYTES_MAX = 1024
 LOOPBACK = ("127.0.0.0/8", "::1/128")
 
 
-def entitlements(config: Config) -> list[Entitlements]:
+def logins_of(config: Config, port: str) -> dict[str, Login]:
+    """Those that may use the `gateway`, `fix` or a feed."""
+    protocol = {"gateway": Protocol.BINARY, "fix": Protocol.FIX}.get(port)
+    if protocol is Protocol.FIX and config.file.fix.port is None:
+        return {}
+    logins = config.logins.items()
+    return {name: each for name, each in logins if (each.uses(protocol) if protocol else Role.FEEDS in each.roles)}
+
+
+def entitlements(config: Config, port: str) -> list[Entitlements]:
     return [
         Entitlements(
             username,
@@ -27,9 +36,9 @@ def entitlements(config: Config) -> list[Entitlements]:
             away=Role.AWAY in login.roles,
             router=Role.ROUTER in login.roles,
             cancel_orders_on_disconnect=login.cancel_orders_on_disconnect,
+            drop=Role.DROP in login.roles,
         )
-        for username, login in config.logins.items()
-        if login.trades
+        for username, login in logins_of(config, port).items()
     ]
 
 
@@ -38,7 +47,7 @@ def is_public(secret: str) -> bool:
     return secret.upper() == "DEMO"
 
 
-def credentials(config: Config, for_feeds: bool) -> list[Credentials]:
+def credentials(config: Config, port: str) -> list[Credentials]:
     return [
         Credentials(
             username,
@@ -48,8 +57,7 @@ def credentials(config: Config, for_feeds: bool) -> list[Credentials]:
             ),
             login.certificate_name,
         )
-        for username, login in config.logins.items()
-        if (Role.FEEDS in login.roles if for_feeds else login.trades)
+        for username, login in logins_of(config, port).items()
     ]
 
 

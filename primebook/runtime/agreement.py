@@ -9,12 +9,15 @@ from msgspec.structs import asdict
 
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
+from primebook.config.schema import Protocol
 from primebook.config.series import Listing
 from primebook.config.text import InputError
 from primebook.engine.state.exchange import Exchange
+from primebook.engine.terms import FIRST_ASSIGNED_ID
 from primebook.journal.profile import Profile
 from primebook.process.errors import VenueError
-from primebook.runtime.venue_file import first_live_expiry, profile_of
+from primebook.runtime.access import logins_of
+from primebook.runtime.venue_file import first_live_expiry
 
 NAMES_SHOWN = 20
 
@@ -31,7 +34,7 @@ def check_agreement(config: Config, before: Profile, exchange: Exchange, now: in
     contradiction = next(_contradictions(config, before, exchange), conflict)
     if contradiction:
         raise Contradiction(
-            f"{config.source} contradicts the journal: {contradiction}. Undo that change, or use another --data"
+            f"{config.source} contradicts the journal: {contradiction}. Undo that change, or start on another --data"
         )
 
 
@@ -40,16 +43,33 @@ def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iter
         yield "the journal is that of a venue with a file of its own, which --config must name"
     if before.owners and before.partition != config.partition:
         yield f"the journal is that of {f'partition {before.partition}' if before.partition else 'a whole venue'}"
-    owners = profile_of(config).owners
-    for mpid, username in before.owners.items():
-        member = exchange.members.get(mpid)
-        if member is not None and member.orders and owners.get(mpid) != username and mpid not in before.cancelling:
-            yield f"MPID {mpid} has open orders, but no longer belongs to login {username} (`admin kill` cancels them)"
+    for mpid, username in _stranded(config, before, exchange):
+        yield f"MPID {mpid} has open orders, but no longer belongs to login {username} (`admin kill` cancels them)"
     for underlying in before.classes.keys() - config.classes.keys():
         option_class = exchange.classes[underlying]
         for book in [*option_class.options, *option_class.strategies.values()]:
             if any(order.quote is None for order in book.bids.orders() + book.offers.orders()):
                 yield f"class {underlying} has open orders, but is no longer in the file"
+
+
+def _stranded(config: Config, before: Profile, exchange: Exchange) -> Iterator[tuple[str, str]]:
+    """The MPIDs whose open orders a login could no longer reach. Any of an MPID's FIX lines may own its FIX orders."""
+
+    def has_orders(mpid: str, over_fix: bool) -> bool:
+        return mpid in exchange.members and any(
+            (id >= FIRST_ASSIGNED_ID) == over_fix for id in exchange.members[mpid].orders
+        )
+
+    binary, fix = logins_of(config, "gateway"), logins_of(config, "fix")
+    for mpid, username in before.owners.items():
+        is_kept = mpid in before.cancelling or (username in binary and mpid in binary[username].mpids)
+        if not is_kept and has_orders(mpid, over_fix=False):
+            yield mpid, username
+    for username, login in before.logins.items():
+        for mpid in login.mpids if login.trades and login.uses(Protocol.FIX) else ():
+            is_kept = username in fix and fix[username].trades and mpid in fix[username].mpids
+            if not is_kept and has_orders(mpid, over_fix=True):
+                yield mpid, username
 
 
 def root_conflict(config: Config, exchange: Exchange, now: int, others: list[Listing]) -> str:

@@ -26,11 +26,14 @@ class ArchiveDays(Job):
     keep_days: int
 
     async def work(self) -> str:
+        """The last batch that may be pruned, and then the days whose archives lack the state that they began from."""
+        days: list[int] = []
         async with self.location.open(writable=False) as journal:
             try:
-                return str(await archive_days(journal, self.today, self.keep_days))
+                proven = await archive_days(journal, self.today, self.keep_days, days.append)
             except OSError as error:
                 raise VenueError(f"cannot write to {journal.archives.directory}: {error.strerror}") from None
+        return " ".join(map(str, [proven, *days]))
 
 
 class Archiver:
@@ -76,7 +79,11 @@ class Archiver:
         await self._committer.flush()
         if not self._keep_days or today == 1:
             return
-        proven = int(await jobs.in_background(ArchiveDays(self._location, today, self._keep_days)))
+        proven, *days = map(
+            int, (await jobs.in_background(ArchiveDays(self._location, today, self._keep_days))).split()
+        )
+        if days:
+            log.warning("some archives can be checked against the engine only with those before them", days=days)
         if proven >= await self._live.first():
             through = min(proven, await self._snapshots.take() - 1)  # so that a start never needs an archive
             await self._live.prune(through)

@@ -115,13 +115,14 @@ class Committer:
         deliveries = self.outbox.seal()
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
         profile, self._new_profile = self._new_profile, None
-        if not body.count and not chunks and profile is None:
+        changes = self.state.store.take_changes()
+        if not body.count and not chunks and not changes and profile is None:
             await self._journal.live.confirm_lead()  # with no write to fence it, a stale leader could answer a login
             self.outbox.release(deliveries, self.state.batch)
             return
         self._set_timer()
         number = self.state.batch + 1
-        data = batches.encode_batch(number, chunks, body, profile)
+        data = batches.encode_batch(number, chunks, body, profile, changes)
         began, self.is_idle = time.perf_counter(), False
         await self._journal.append(number, data)
         seconds = time.perf_counter() - began

@@ -1,4 +1,4 @@
-"""The venue's sockets: the gateway, and each feed over TCP and UDP."""
+"""The venue's sockets: the gateway, FIX, and each feed over TCP and UDP."""
 
 import asyncio
 from datetime import date
@@ -11,6 +11,7 @@ from primebook.feeds.server import FeedServer
 from primebook.gateway.binary.reports.reference import recall_day
 from primebook.gateway.binary.server import BinaryGateway
 from primebook.gateway.binary.session import Directory
+from primebook.gateway.fix.server import FixGateway
 from primebook.gateway.order_entry import OrderEntry
 from primebook.process.errors import VenueError
 from primebook.runtime import access
@@ -27,7 +28,7 @@ class Ports:
         self.order_entry = OrderEntry(sequencer, other_gateways(config))
         directory = Directory(self.order_entry, outbox, hours)
         recall_day(directory)
-        directory.seat(access.entitlements(config))
+        directory.seat(access.entitlements(config, "gateway"))
         self.gateway = BinaryGateway(directory, committer, Authenticator([]), limits)
         self.publisher = Publisher(sequencer.exchange, outbox, hours)
         self.sinks: list[Sink] = [SessionRoll(outbox), *self.gateway.sinks, self.publisher]
@@ -35,13 +36,21 @@ class Ports:
             channel.name: FeedServer(self.publisher, channel, committer, self._subscribers, limits).listener
             for channel in self.publisher.channels
         }
+        self.fix: FixGateway | None = None
+        if config.file.fix.port is not None:
+            self.fix = FixGateway(self.order_entry, committer, committer.state.store, limits)
+            self.fix.seat(access.entitlements(config, "fix"))
+            self.sinks = [self.fix.day_end, *self.sinks, self.fix.reports]
+            self.listeners["fix"] = self.fix.listener
         self.senders: list[DatagramSender] = []
 
     def adopt(self, config: Config) -> None:
         """Its logins and limits hold from now on."""
         for name, listener in self.listeners.items():
-            listener.adopt(access.credentials(config, for_feeds=name != "gateway"), access.listener_limits(config))
-        self.gateway.seat(access.entitlements(config))
+            listener.adopt(access.credentials(config, name), access.listener_limits(config))
+        self.gateway.seat(access.entitlements(config, "gateway"))
+        if self.fix is not None:
+            self.fix.seat(access.entitlements(config, "fix"))
         self.order_entry.other_partitions = other_gateways(config)
 
     def publish_hours(self, config: Config, day: date) -> None:
@@ -58,8 +67,9 @@ class Ports:
 
     async def listen(self, config: Config, certificates: access.Certificates) -> None:
         file = config.file
+        numbers = {"gateway": file.gateway.port, "fix": file.fix.port or 0}
         for name, listener in self.listeners.items():
-            number = file.gateway.port if name == "gateway" else file.feeds.port(name)
+            number = numbers[name] if name in numbers else file.feeds.port(name)
             try:
                 await listener.listen(file.venue.host, number, certificates.members)
             except OSError as error:
@@ -69,9 +79,18 @@ class Ports:
         for listener in self.listeners.values():
             listener.stop_reading()
         self.gateway.disconnect_all()
+        if self.fix is not None:
+            self.fix.disconnect_all()
+
+    def log_out(self, text: str) -> None:
+        """A FIX Logout is numbered, so it must come while the journal is still being written."""
+        if self.fix is not None:
+            self.fix.log_out_all(text)
 
     async def close(self, text: str) -> None:
         self.gateway.closing = True
+        if self.fix is not None:
+            self.fix.closing = True
         await asyncio.gather(*(listener.close(text) for listener in self.listeners.values()))
         for sender in self.senders:
             sender.close()

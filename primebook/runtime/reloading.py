@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 
 import structlog
 
 from primebook.config.loader import Config
 from primebook.config.text import InputError
+from primebook.engine.terms import Phase
 from primebook.journal.profile import Lineage, Profile
 from primebook.process.errors import VenueError
 from primebook.runtime import takeover, venue_file
@@ -31,13 +33,12 @@ class Reloader:
 
     async def reload(self) -> list[str]:
         """All or nothing. Returns what changed, or raises InputError or VenueError."""
-        async with self.lock:
-            config, certificates = await self._read_again()
-            if self.venue is None:
-                self._adopt(config, certificates)
-                changes = ["this process is not leading, and will use the file when it does"]
-            else:
-                changes = await self._apply(self.venue, config, certificates)
+        try:
+            async with self.lock:
+                changes = await self._reload()
+        except (InputError, VenueError) as error:
+            log.error("reload refused; nothing has changed", cause=str(error))
+            raise
         log.info("reloaded", changes=changes)
         return changes
 
@@ -45,7 +46,7 @@ class Reloader:
         """For a signal, which nobody waits on."""
         self._asked_again = True
         if self._background is None or self._background.done():
-            self._background = asyncio.create_task(self._reload_and_log())
+            self._background = asyncio.create_task(self._reload_while_asked())
 
     async def config_to_lead_with(self, profile: Profile) -> tuple[Config, Lineage]:
         """The lock must be held."""
@@ -58,13 +59,18 @@ class Reloader:
                 log.error("reload refused; nothing has changed", cause=str(error))
         return takeover.in_force(self.config, profile)
 
-    async def _reload_and_log(self) -> None:
+    async def _reload(self) -> list[str]:
+        config, certificates = await self._read_again()
+        if self.venue is not None:
+            return await self._apply(self.venue, config, certificates)
+        self._adopt(config, certificates)
+        return ["this process is not leading, and will use the file when it does"]
+
+    async def _reload_while_asked(self) -> None:
         while self._asked_again:
             self._asked_again = False
-            try:
+            with suppress(InputError, VenueError):
                 await self.reload()
-            except (InputError, VenueError) as error:
-                log.error("reload refused; nothing has changed", cause=str(error))
 
     async def _read_again(self) -> tuple[Config, Certificates]:
         def read() -> tuple[Config, Certificates]:
@@ -89,6 +95,11 @@ class Reloader:
         self._adopt(config, certificates)
         if rekeyed := changed_keys(_secrets(old), _secrets(config)):
             changes.append(f"new secrets for {some_of(rekeyed)}")
+        if old.file.journal.keep_days != config.file.journal.keep_days:
+            changes.append(f"journal.keep_days: now {config.file.journal.keep_days}")
+        for name in sorted(config.classes.keys() - old.classes.keys()):
+            if venue.exchange.classes[name].phase is Phase.HALTED:
+                changes.append(f"class {name} is still halted: `admin resume` opens it")
         await venue.backlog.finished()
         listed = sum(option > last_product for option in venue.exchange.options)
         return changes + [f"{listed:,} series listed"] * bool(listed) + _left_for_the_open(venue)

@@ -109,6 +109,7 @@ class Sequencer(CommandStream):
     def take_batch(self) -> BatchBody:
         self.check_whole()
         batch, self.batch, self.timer_has_fired = self.batch, BatchBody(), False
+        batch.last_trade = (self.exchange.day, self.exchange.last_trade_id)
         for sink in self.sinks:
             sink.end_batch()
         return batch

@@ -177,7 +177,7 @@ class Venue:
         self.sequencer.submit_before_timers(SetRouter(False))
         for mpid in list(self.exchange.members):
             self.sequencer.submit_before_timers(Disconnected(mpid, mpid in cancelling, restart=True))
-        for command in self._cleanup:
+        for command in [*([] if self.ports.fix is None else self.ports.fix.cancels_at_start()), *self._cleanup]:
             self.sequencer.submit_before_timers(command)
 
     async def _start(self) -> None:
@@ -217,6 +217,7 @@ class Venue:
         with suppress(TimeoutError):  # a standby carries on with what is left, and so does the next start
             async with asyncio.timeout(0 if self.location.replicated else BACKLOG_SECONDS):
                 await self.backlog.finished()
+        self.ports.log_out("the venue is stopping")
         await self.committer.flush()
 
     async def _take_last_snapshot(self) -> None:

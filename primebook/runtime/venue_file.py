@@ -1,6 +1,7 @@
 """Brings the engine into line with the venue file, by ordinary commands."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import islice
 
@@ -8,6 +9,7 @@ from msgspec.structs import asdict, replace
 
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
+from primebook.config.schema import Login, Role
 from primebook.config.series import Listing
 from primebook.engine.commands import Command, Configure, Halt, ListSeries, SetLimits
 from primebook.engine.record import Series
@@ -15,17 +17,23 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.option import Identity, identity
 from primebook.engine.terms import IDS_PER_PARTITION
 from primebook.journal.profile import NO_SECRET, Lineage, Profile
+from primebook.runtime.access import logins_of
 
 LOOKS_PER_STEP = 20  # which take about as long as one command
 _NOT_FIXED = ("snapshot_commands", "keep_days", "password", "token")
 
 
 def profile_of(config: Config, lineage: Lineage | None = None) -> Profile:
-    logins, file = config.logins.items(), config.file
+    logins, file, binary = config.logins.items(), config.file, logins_of(config, "gateway").items()
     return Profile(
         config.classes,
-        {mpid: username for username, login in logins for mpid in login.mpids},
-        [mpid for _, login in logins if login.cancel_orders_on_disconnect for mpid in login.mpids],
+        {
+            mpid: username
+            for username, login in [*logins_of(config, "fix").items(), *binary]
+            if login.trades
+            for mpid in login.mpids
+        },
+        [mpid for _, login in binary if login.cancel_orders_on_disconnect for mpid in login.mpids],
         config.partition,
         config.demo,
         {username: replace(login, secret=NO_SECRET) for username, login in logins if username not in config.own_logins},
@@ -40,7 +48,7 @@ def profile_of(config: Config, lineage: Lineage | None = None) -> Profile:
 def fixed_keys(config: Config) -> dict[str, str]:
     """What only a restart can change."""
     file = config.file
-    keys = {"venue.host": file.venue.host, "gateway.port": file.gateway.port}
+    keys = {"venue.host": file.venue.host, "gateway.port": file.gateway.port, "fix.port": file.fix.port}
     keys |= {"admin.host": file.admin.host, "admin.port": file.admin.port}
     keys |= {"feeds.interface": file.feeds.interface, "feeds.hops": file.feeds.hops}
     for feed in ("ais", "tom", "ctom"):
@@ -64,9 +72,17 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
             yield Configure(underlying, settings)
     for underlying in sorted(before.classes.keys() - config.classes.keys()):
         yield Halt(underlying)  # it may be another partition's now
+    sharing: dict[str, list[Login]] = defaultdict(list)
     for login in config.logins.values():
-        for mpid in login.mpids:
-            yield SetLimits(mpid, login.max_size, 100 * login.max_notional, config.file.limits.open_orders)
+        for mpid in login.mpids if Role.DROP not in login.roles else ():
+            sharing[mpid].append(login)
+    for mpid, logins in sharing.items():
+        size, notional = _strictest(each.max_size for each in logins), _strictest(each.max_notional for each in logins)
+        yield SetLimits(mpid, size, 100 * notional, config.file.limits.open_orders)
+
+
+def _strictest(limits: Iterable[int]) -> int:
+    return min(filter(None, limits), default=0)
 
 
 def unlisted(config: Config, exchange: Exchange, now: int) -> Iterator[Listing | None]:

@@ -46,7 +46,7 @@ def _config(script: Script, symbols: SymbolTable, secret: str) -> Config:
     """One login, with every role, owns the MPIDs of all the scenario's members."""
     members = ["", *((step.member or step.name) for step in script.steps)]
     mpids = {symbols.members.of(name): None for member in members for name in (member, member.removesuffix(QUOTE))}
-    login = {"secret": secret, "roles": list(Role), "mpids": list(mpids)}
+    login = {"secret": secret, "roles": [role for role in Role if role is not Role.DROP], "mpids": list(mpids)}
     return build(
         PRIVATE_PORTS | {"venue": {"hours": "manual"}, "limits": {"open_orders": 10**8}, "logins": {USERNAME: login}},
         script.source,

@@ -34,7 +34,7 @@ def request_for(command: Command) -> Message | None:
             return orders.CancelOrder(command.id, command.member, command.target)
         case commands.CancelQuote():
             return orders.CancelQuote(command.id, command.member, command.option)
-        case commands.Replace():
+        case commands.Replace() if command.limit is not None:
             return orders.ReplaceOrder(command.id, command.member, command.target, command.size, command.limit)
     return None
 

@@ -147,6 +147,8 @@ class ScenarioWriter:
             case commands.Respond() if self._covers(command.instrument, command.complex):
                 return [self._response(command)]
             case commands.Replace() if (name := f"{command.member}-{command.target}") in self._filled_before:
+                if command.limit is None:  # which a scenario cannot say
+                    return []
                 limit = -command.limit if name in self._flipped else command.limit
                 return [f"replace {name} {command.size - self._filled_before[name]} {dollars(limit)}"]
             case commands.AwayQuote() if command.option in self._options:

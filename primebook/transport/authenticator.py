@@ -34,9 +34,16 @@ class Authenticator:
     def replace(self, credentials: Iterable[Credentials]) -> None:
         self._credentials = {entry.username.upper(): entry for entry in credentials}
 
-    def refusal(self, username: str, secret: str, host: str, certificate_name: str) -> str | None:
-        """Why a login is refused, for the operator's log alone, or None if it is good."""
+    def refusal(self, username: str, secret: str | None, host: str, certificate_name: str) -> str | None:
+        """Why a login is refused, for the operator's log alone, or None if it is good.
+
+        A FIX Logon may have no secret, if the login is tied to its addresses or its certificate.
+        """
         entry = self._credentials.get(username.upper())
+        if secret is None:
+            is_tied = entry is None or entry.networks or entry.certificate_name
+            untied = "no secret, and the login has neither addresses nor a certificate_name"
+            return self.unwelcome(username, host, certificate_name) if is_tied else untied
         expected = "" if entry is None else entry.secret
         # Compared even for an unknown name, and at full width, so that timing gives nothing away.
         matches = hmac.compare_digest(secret.upper().ljust(8).encode(), expected.upper().ljust(8).encode())

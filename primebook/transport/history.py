@@ -95,6 +95,9 @@ class History:
         self.index.add(chunk, batch)
         self._recent.append(chunk)
         self._recent_bytes += len(chunk.frames)
+        for _ in range(2):  # an earlier day's go a few at a time, since every stream's at once would be a long pause
+            if self._recent[0].day != chunk.day:
+                self._recent_bytes -= len(self._recent.popleft().frames)
         while len(self._recent) > self._chunks_max or (len(self._recent) > 1 and self._recent_bytes > self._bytes_max):
             self._recent_bytes -= len(self._recent.popleft().frames)
 

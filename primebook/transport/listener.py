@@ -1,4 +1,4 @@
-"""A listening SesM port, and the turns that its connections take."""
+"""A listening port, and the turns that its connections take."""
 
 from __future__ import annotations
 
@@ -8,14 +8,12 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from primebook.transport.authenticator import Authenticator, Credentials
+from primebook.transport.connection import Connection
 from primebook.transport.outbox import Outbox
 from primebook.transport.timing import CHECK_SECONDS
-
-if TYPE_CHECKING:
-    from primebook.transport.sesm_connection import SesmConnection
 
 TURN_SECONDS = 0.0005
 
@@ -66,15 +64,15 @@ class Listener:
         committer: Committer,
         authenticator: Authenticator,
         limits: Limits,
-        new_connection: Callable[[], SesmConnection],
+        new_connection: Callable[[], Connection],
     ) -> None:
         self.protocol = protocol
         self.committer = committer
         self.authenticator = authenticator
         self.limits = limits
         self.new_connection = new_connection
-        self.connections: set[SesmConnection] = set()
-        self.ready: deque[SesmConnection] = deque()
+        self.connections: set[Connection] = set()
+        self.ready: deque[Connection] = deque()
         self.address = ("", 0)
         self._per_address: Counter[str] = Counter()
         self._turn: asyncio.Handle | asyncio.Task[None] | None = None
@@ -125,7 +123,7 @@ class Listener:
         if closing:
             await asyncio.wait(closing)
 
-    def admit(self, connection: SesmConnection) -> str | None:
+    def admit(self, connection: Connection) -> str | None:
         """Count a new connection. Returns why it cannot stay, if it cannot."""
         self.connections.add(connection)
         self._per_address[connection.host] += 1
@@ -135,13 +133,13 @@ class Listener:
             return f"at most {self.limits.connections_per_address} connections from one address"
         return None
 
-    def forget(self, connection: SesmConnection) -> None:
+    def forget(self, connection: Connection) -> None:
         self.connections.discard(connection)
         self._per_address[connection.host] -= 1
         if not self._per_address[connection.host]:
             del self._per_address[connection.host]
 
-    def enqueue(self, connection: SesmConnection) -> None:
+    def enqueue(self, connection: Connection) -> None:
         if not connection.queued:
             connection.queued = True
             self.ready.append(connection)

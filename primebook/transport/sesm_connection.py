@@ -1,54 +1,40 @@
-"""One client's connection: login, replay, heartbeats, limits and goodbye."""
+"""One SesM client's connection: login, replay, heartbeats, limits and goodbye."""
 
 import asyncio
-import time
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Coroutine
-from typing import Any, cast
+from typing import Any
 
 import structlog
 
 from primebook.errors import ProtocolError
+from primebook.transport.connection import BYTES_PER_VISIT, REPLAY_PIECE_BYTES, Connection
 from primebook.transport.listener import Listener
 from primebook.transport.outbox import Delivery, Stream
-from primebook.transport.output import Output
 from primebook.transport.replay import stored_packets
 from primebook.transport.sesm_stream import live_packets
-from primebook.transport.timing import Due, Liveness, RateLimit
-from primebook.wire import packets
+from primebook.transport.timing import Due, Liveness
+from primebook.wire import packets, sesm
 from primebook.wire.packets import Data, Goodbye, LoginRequest, LoginResponse, Logout, Packet, RetransmissionRequest
 from primebook.wire.reference import session_of
-from primebook.wire.sesm import Connection, End, Messages, State, split_packets
+from primebook.wire.sesm import End, Messages, State, split_packets
 
 STALL_SECONDS = 30.0  # for a client that may not send heartbeats, and has stopped reading
-LINGER_SECONDS = 1.0
 HOLD_SECONDS = 0.05
-REPLAY_PIECE_BYTES = 16 * 1024  # so that a replay alone never fills the smallest send buffer
-BYTES_PER_VISIT = 2048
-UNREAD_BYTES_MAX = 64 * 1024
 
 log = structlog.get_logger()
 
 
-class SesmConnection(asyncio.Protocol, ABC):
+class SesmConnection(Connection):
     def __init__(self, listener: Listener) -> None:
-        self.listener = listener
-        self.host = ""
-        self.claimed = ""  # the username, from the moment that its secret has been checked
-        self.username = ""  # the same, once its login has been answered
+        super().__init__(listener)
+        self.username = ""  # once its login has been answered
         self.day = 0
         self.stream: Stream | None = None
         self.live = False  # false while the stream's past is being sent
         self.day_is_over = False
-        self.queued = False
-        self.input_closed = False
-        self.closed: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self.sesm = Connection(End.SERVER, listener.limits.packet_bytes)
-        self._connected_at = now = time.monotonic()
-        self._liveness = Liveness(now)
-        self._rate = RateLimit(listener.limits.messages_per_second, now)
-        self._reading = True
-        self._task: asyncio.Task[None] | None = None
+        self.sesm = sesm.Connection(End.SERVER, listener.limits.packet_bytes)
+        self._liveness = Liveness(self._connected_at)
 
     @abstractmethod
     def stream_for(self, username: str) -> Stream | None:
@@ -78,42 +64,18 @@ class SesmConnection(asyncio.Protocol, ABC):
     async def on_login(self, sequence: int, highest: int) -> None:
         await self.catch_up(sequence or highest + 1, announce=0 < sequence <= highest)
 
-    # The socket.
-
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.Transport, transport)
-        self.output = Output(self._transport)
-        self.host = (transport.get_extra_info("peername") or ("0.0.0.0",))[0]
-        refusal = self.listener.admit(self)
-        if refusal is not None:
-            self.goodbye("A", refusal)
-
-    def data_received(self, data: bytes) -> None:
-        self._liveness.note_life()
-        if self.input_closed:
-            return
-        self.sesm.receive(data)
-        if self._reading and self.sesm.unread() > UNREAD_BYTES_MAX:
-            self._reading = False
-            self._transport.pause_reading()
-        self.listener.enqueue(self)
-
-    def connection_lost(self, error: Exception | None) -> None:
-        self._end()
-        self.listener.forget(self)
-        self.closed.set_result(None)
-
-    def pause_writing(self) -> None:
-        self.output.writable.clear()
-
-    def resume_writing(self) -> None:
-        self._liveness.note_life()
-        self.output.writable.set()
-
     # Input.
 
+    def receive(self, data: bytes) -> None:
+        self.sesm.receive(data)
+
+    def unread(self) -> int:
+        return self.sesm.unread()
+
+    def note_life(self) -> None:
+        self._liveness.note_life()
+
     def serve(self) -> bool:
-        """Handle a few packets. Returns whether there may be more."""
         if self.input_closed or self.sesm.state is State.LOGGING_IN or (not self.live and self.is_held()):
             return False
         try:
@@ -136,16 +98,11 @@ class SesmConnection(asyncio.Protocol, ABC):
         if packet is None:
             self._resume_reading()
             return False
-        if not self._rate.spend(1) and not self._rate.refill(time.monotonic()):
+        if not self._is_within_rate():
             self.goodbye_after_answers("A", f"more than {self._rate.per_second} messages a second")
             return False
         self._on_packet(packet)
         return True
-
-    def _resume_reading(self) -> None:
-        if not self._reading:
-            self._reading = True
-            self._transport.resume_reading()
 
     def _on_packet(self, packet: Packet) -> None:
         if isinstance(packet, Data):
@@ -196,39 +153,13 @@ class SesmConnection(asyncio.Protocol, ABC):
             return "I"
         if not request.protocol.upper().startswith(self.listener.protocol):  # so MEI2.10a is taken for MEI2.10
             return "A"
-        authenticator = self.listener.authenticator
-        while seconds := authenticator.seconds_to_wait(request.username, self.host, time.monotonic()):
-            await asyncio.sleep(seconds)
-        refusal = authenticator.refusal(request.username, request.computer_id, self.host, self.certificate_name())
-        if refusal is not None:
-            log.warning("login refused", username=request.username, host=self.host, cause=refusal)
-            await asyncio.sleep(authenticator.note_failure(request.username, self.host, time.monotonic()))
+        if not await self._is_admitted(request.username, request.computer_id):
             return "X"
         self.claimed = request.username.upper()
         self.stream = self.stream_for(self.claimed)
         return "L" if self.stream is None else packets.ACCEPTED
 
-    def certificate_name(self) -> str:
-        subject = (self._transport.get_extra_info("peercert") or {}).get("subject", ())
-        return next((str(value) for names in subject for key, value in names if key == "commonName"), "")
-
     # Output.
-
-    def start(self, work: Coroutine[Any, Any, None], then: Callable[[], None] | None = None) -> None:
-        """Run the session's one background job, in place of any earlier one."""
-        if self._task is not None:
-            self._task.cancel()
-        self._task = asyncio.create_task(work)
-        self._task.add_done_callback(lambda task: self._on_job_done(task, then))
-
-    def _on_job_done(self, task: asyncio.Task[None], then: Callable[[], None] | None) -> None:
-        if task.cancelled():
-            return
-        if task.exception() is not None:
-            log.error("session failed", username=self.username, cause=str(task.exception()))
-            self.goodbye("A", "the venue could not read its journal")
-        elif then is not None:
-            then()
 
     async def catch_up(self, start: int, announce: bool) -> None:
         """Send the stream from `start` until there is no more. Then go live, or end the session if its day is over."""
@@ -280,9 +211,7 @@ class SesmConnection(asyncio.Protocol, ABC):
         if self.day_is_over:
             return
         if self.output.backlog() > self.listener.limits.send_buffer_bytes:
-            log.warning("cut off a client that does not read", username=self.username, host=self.host)
-            self._end()
-            self._transport.abort()
+            self._cut_off()
             return
         self.output.write(live_packets(delivery) if self.live else delivery.unsequenced_frames)
         self.day_is_over = delivery.ends_session
@@ -313,12 +242,7 @@ class SesmConnection(asyncio.Protocol, ABC):
             elif due is Due.HEARTBEAT:
                 self.send(packets.SERVER_HEARTBEAT)
 
-    def follow_limits(self) -> None:
-        self._rate.per_second = self.listener.limits.messages_per_second
-        self._rate.allowance = min(self._rate.allowance, float(self._rate.per_second))
-
     def goodbye_after_answers(self, reason: str, text: str) -> None:
-        """Read no more, but answer the good requests that came before the fault."""
         self.input_closed = True
         self.start(self.listener.committer.flush(), then=lambda: self.goodbye(reason, text))
 
@@ -328,19 +252,9 @@ class SesmConnection(asyncio.Protocol, ABC):
             self.send(Goodbye(reason, text))
         self._hang_up()
 
-    def _hang_up(self) -> None:
-        self._end()
-        if not self._transport.is_closing():
-            self._transport.close()
-            linger = asyncio.get_running_loop().call_later(LINGER_SECONDS, self._transport.abort)
-            self.closed.add_done_callback(lambda _: linger.cancel())
-
     def _end(self) -> None:
-        self.input_closed = True
+        super()._end()
         self.sesm.state = State.CLOSED
-        task, self._task = self._task, None
-        if task is not None and task is not asyncio.current_task():
-            task.cancel()
         stream, self.stream = self.stream, None
         if stream is not None:
             if self._deliver in stream.subscribers:

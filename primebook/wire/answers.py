@@ -8,6 +8,7 @@ Answer = (
     | orders.Rejected
     | orders.StrategyDefined
     | orders.ClockTime
+    | orders.ListEnded
     | mei.BulkQuoteResponse
     | mei.EQuoteResponse
     | mei_protection.OneStatus

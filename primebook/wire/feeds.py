@@ -194,9 +194,9 @@ class LastSale(Message, frozen=True):
     nanoseconds: Nanoseconds
     product: U32
     trade: U32
-    correction: Annotated[U8, "0"]
-    reference_trade: Annotated[U32, "0"]
-    reference_correction: Annotated[U8, "0"]
+    correction: Annotated[U8, "0 for a new trade"]
+    reference_trade: Annotated[U32, "for a correction, the same as `trade`; or 0"]
+    reference_correction: Annotated[U8, "for a correction, the one before; or 0"]
     price: Price
     size: U32
     condition: Annotated[
@@ -205,7 +205,7 @@ class LastSale(Message, frozen=True):
 
 
 class TradeCancel(Message, frozen=True):
-    """A trade was busted. The library reads it; primebook never sends it."""
+    """A trade of this day was busted, or is about to be printed again with its correction."""
 
     code = b"X"
     nanoseconds: Nanoseconds

@@ -3,6 +3,8 @@
 from typing import Annotated
 
 from primebook.wire.fields import (
+    I64,
+    U8,
     U32,
     U64,
     Char,
@@ -177,6 +179,22 @@ class AdvanceClock(Message, frozen=True):
     milliseconds: Annotated[U32, "at most a day"]
 
 
+class ListOrders(Message, frozen=True):
+    """Asks for the open orders that this login has under an MPID. An `OO` comes for each, and then `OL`."""
+
+    code = b"lo"
+    id: U32
+    mpid: Mpid
+
+
+class ListPositions(Message, frozen=True):
+    """Asks for an MPID's positions, from either protocol. An `OP` comes for each, and then `OL`."""
+
+    code = b"lp"
+    id: U32
+    mpid: Mpid
+
+
 class Accepted(Message, frozen=True):
     """A request was accepted. Comes before anything that the request caused."""
 
@@ -343,6 +361,66 @@ class ClockTime(Message, frozen=True):
     ctom_sequence: U64
 
 
+class OpenOrder(Message, frozen=True):
+    """An order or a response that is still open. Unsequenced."""
+
+    code = b"OO"
+    request: U32
+    mpid: Mpid
+    id: OrderId
+    instrument: U32
+    complex: Flag
+    side: Annotated[SideCode, "as the order was entered"]
+    limit: OptionalNetPrice
+    size: Annotated[U32, "its total, filled contracts included"]
+    left: Annotated[U32, "still open, here and away"]
+    away: U32
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    in_auction: Flag
+    cancelled: Annotated[Flag, "it is open only until its routes are reported"]
+
+
+class Position(Message, frozen=True):
+    """What an MPID has traded in one option, here and by routing, less what was busted. Unsequenced."""
+
+    code = b"OP"
+    request: U32
+    mpid: Mpid
+    product: U32
+    net: Annotated[I64, "contracts bought less sold, on every day"]
+    bought: Annotated[U64, "today"]
+    sold: Annotated[U64, "today"]
+
+
+class ListEnded(Message, frozen=True):
+    """Answers `lo` or `lp`, after its entries. Unsequenced."""
+
+    code = b"OL"
+    id: U32
+    mpid: Mpid
+    entries: U32
+    sequence: Annotated[U64, "the list follows from this login's messages up to this one, and from no later one"]
+
+
+class TradeCorrected(Message, frozen=True):
+    """An official has busted or adjusted a trade of an order or a quote. The order gets no size back."""
+
+    code = b"OX"
+    time: TimeOfDay
+    id: Annotated[U32, "as in the fill"]
+    mpid: Mpid
+    product: U32
+    trade: U32
+    previous_day: Flag
+    correction: Annotated[U8, "1 for the trade's first"]
+    side: FillSideCode
+    price_before: Price
+    size_before: U32
+    price: Price
+    size: Annotated[U32, "0 for a bust"]
+
+
 REQUESTS: list[type[Message]] = [
     NewOrder,
     PairedOrder,
@@ -355,6 +433,8 @@ REQUESTS: list[type[Message]] = [
     AwayQuote,
     RouteReport,
     AdvanceClock,
+    ListOrders,
+    ListPositions,
 ]
 REPORTS: list[type[Message]] = [
     Accepted,
@@ -370,4 +450,8 @@ REPORTS: list[type[Message]] = [
     FilledAway,
     RouteOrder,
     ClockTime,
+    OpenOrder,
+    Position,
+    ListEnded,
+    TradeCorrected,
 ]

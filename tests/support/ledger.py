@@ -63,9 +63,8 @@ async def check_against_journal(location, traders):
     async with location.open(writable=False) as journal:
         async for entry in read_entries(journal, ReferenceData(), lambda *_: None):
             command = entry.command
-            if isinstance(command, commands.NewOrder | commands.PairedOrder) and isinstance(
-                entry.events[0], events.Accepted
-            ):
+            is_accepted = any(isinstance(event, events.Accepted) for event in entry.events)
+            if is_accepted and isinstance(command, commands.NewOrder | commands.PairedOrder):
                 accepted[command.member, command.account] += 1
             for event in entry.events:
                 for party in (event.buyer, event.seller) if isinstance(event, events.Trade) else ():

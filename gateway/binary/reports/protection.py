@@ -26,4 +26,5 @@ def quotes_pulled(directory: Directory, event: events.QuotesPulled) -> None:
 def arm_changed(directory: Directory, event: events.ArmChanged) -> None:
     setting = (event.underlying, event.percent, event.period_ms, "D" if event.deleted else "S")
     notice = mei_protection.ArmNotice(directory.time_of_day(), event.member, *setting, "T" if event.requested else "E")
-    directory.send(event.member, notice)
+    if (stream := directory.stream_of(event.member)) is not None:
+        stream.add(notice)

@@ -9,12 +9,12 @@ from ..session import Directory
 
 def timer_started(directory: Directory, event: events.RouteTimerStarted) -> None:
     party = event.party
-    directory.send(party.member, orders.EventStarted(directory.time_of_day(), party.id, party.member, event.id, "R"))
+    directory.send(party, orders.EventStarted(directory.time_of_day(), party.id, party.member, event.id, "R"))
 
 
 def timer_ended(directory: Directory, event: events.RouteTimerEnded) -> None:
     party, time = event.party, directory.time_of_day()
-    directory.send(party.member, orders.EventEnded(time, party.id, party.member, event.id, event.ending))
+    directory.send(party, orders.EventEnded(time, party.id, party.member, event.id, event.ending))
 
 
 def routed(directory: Directory, event: events.Routed) -> None:
@@ -28,9 +28,7 @@ def reported(directory: Directory, event: events.RouteReported) -> None:
     party = event.party
     if event.filled:
         fill = (event.route, event.exchange, event.option, event.side, event.price, event.filled)
-        directory.send(
-            party.member, orders.FilledAway(directory.time_of_day(), party.id, party.member, *fill, party.left)
-        )
+        directory.send(party, orders.FilledAway(directory.time_of_day(), party.id, party.member, *fill, party.left))
     if event.returned:
         _status(directory, party, "R", event.route, event.exchange, event.returned, event.price)
 
@@ -45,4 +43,4 @@ def not_routed(directory: Directory, event: events.NotRouted) -> None:
 
 def _status(directory: Directory, party: Party, status: str, route: int, exchange: str, size: int, price: int) -> None:
     time = directory.time_of_day()
-    directory.send(party.member, orders.RouteStatus(time, party.id, party.member, status, route, exchange, size, price))
+    directory.send(party, orders.RouteStatus(time, party.id, party.member, status, route, exchange, size, price))

@@ -15,6 +15,7 @@ REPORTS: Final[dict[type, Callable[[Directory, Any], None]]] = {
     events.ComplexTrade: trading.complex_trade,
     events.QuotesPulled: protection.quotes_pulled,
     events.ArmChanged: protection.arm_changed,
+    events.TradeCorrected: trading.trade_corrected,
     events.Carried: trading.carried,
     events.DayClosed: reference.day_closed,
     events.AuctionStarted: trading.auction_started,

@@ -29,7 +29,7 @@ def trade(directory: Directory, trade: events.Trade) -> None:
 
 
 def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool) -> None:
-    stream = directory.streams.get(party.member)
+    stream = directory.stream_of(party.member, party.id)
     if stream is None:
         return
     out, time, side = stream.packet(), directory.time_of_day(), Side.BUY if bought else Side.SELL
@@ -72,12 +72,12 @@ def _strategy_fill(directory: Directory, trade: events.ComplexTrade, party: Part
     if party.kind is not Kind.EQUOTE:  # MEI has no such message
         side, price = Side.BUY if bought != flipped else Side.SELL, -trade.price if flipped else trade.price
         fill = (trade.strategy, trade.auction, trade.id, side, price, trade.size, party.left)
-        directory.send(party.member, orders.StrategyFilled(directory.time_of_day(), party.id, party.member, *fill))
+        directory.send(party, orders.StrategyFilled(directory.time_of_day(), party.id, party.member, *fill))
 
 
 def cancelled(directory: Directory, event: events.Cancelled) -> None:
     party, cause = event.party, event.cause
-    stream, kind = directory.streams.get(party.member), party.kind
+    stream, kind = directory.stream_of(party.member, party.id), party.kind
     if stream is None or cause is Cause.REPLACED:
         return
     time = directory.time_of_day()
@@ -96,19 +96,25 @@ def _cancel_notice(out: BytesWriter, time: int, event: events.Cancelled, liquidi
     )
 
 
+def trade_corrected(directory: Directory, event: events.TradeCorrected) -> None:
+    trade, terms = event.trade, (event.price_before, event.size_before, event.price, event.size)
+    which = (trade.option, trade.id, trade.day != directory.exchange.day, event.number)
+    for party, side in ((trade.buyer, Side.BUY), (trade.seller, Side.SELL)):
+        if (stream := directory.stream_of(party.member, party.id)) is not None:
+            stream.add(orders.TradeCorrected(directory.time_of_day(), party.id, party.member, *which, side, *terms))
+
+
 def carried(directory: Directory, event: events.Carried) -> None:
     party = event.party
     order = (event.instrument, event.complex, event.side, event.limit, party.left)
-    directory.send(party.member, orders.CarriedOver(directory.time_of_day(), party.id, party.member, *order))
+    directory.send(party, orders.CarriedOver(directory.time_of_day(), party.id, party.member, *order))
 
 
 def auction_started(directory: Directory, event: events.AuctionStarted) -> None:
     agency, type = event.agency, "C" if event.kind is AuctionKind.COMPLEX else "P"
-    directory.send(
-        agency.member, orders.EventStarted(directory.time_of_day(), agency.id, agency.member, event.id, type)
-    )
+    directory.send(agency, orders.EventStarted(directory.time_of_day(), agency.id, agency.member, event.id, type))
 
 
 def auction_ended(directory: Directory, event: events.AuctionEnded) -> None:
     agency, time = event.agency, directory.time_of_day()
-    directory.send(agency.member, orders.EventEnded(time, agency.id, agency.member, event.id, event.ending))
+    directory.send(agency, orders.EventEnded(time, agency.id, agency.member, event.id, event.ending))

@@ -2,11 +2,12 @@
 
 import { byId, dollars, element, fillTable, words } from "./dom.js";
 import { picture } from "./auction.js";
+import { offerMpids, showOrders, showPositions } from "./members.js";
 
 const POLL_MS = 400;
 const PAGE = 200;
 const LABELS = { prime: "PRIME", iso_prime: "ISO PRIME", sweep: "ISO", halt: "halted" };
-const view = { underlying: "", offset: 0, product: null, auction: null, tab: "market", pointerDown: false };
+const view = { underlying: "", offset: 0, memberOffset: 0, product: null, auction: null, tab: "market", pointerDown: false };
 
 async function call(path, body) {
   const headers = { Authorization: `Bearer ${sessionStorage.token ?? ""}` };
@@ -74,12 +75,13 @@ function showTrades(trades) {
     element(
       "tr",
       when(trade.time),
+      number(trade.id, ".quiet"),
       element("td", shortName(trade.name)),
       number(trade.size),
       number(dollars(trade.price)),
       element("td", trade.context !== "book" && badge(trade.context)),
     );
-  fillTable(byId("trades"), ["Time", "Option", ">Size", ">Price", ""], trades.map(row), "Nothing has traded yet.");
+  fillTable(byId("trades"), ["Time", ">ID", "Option", ">Size", ">Price", ""], trades.map(row), "Nothing has traded yet.");
 }
 
 function showAuctions(running, finished) {
@@ -128,9 +130,20 @@ function save(name, text) {
   URL.revokeObjectURL(href);
 }
 
+async function refreshMember() {
+  offerMpids(await call("api/members"));
+  const list = (what) => call(`api/members/${encodeURIComponent(byId("mpid").value)}/${what}?offset=${view.memberOffset}`);
+  const [orders, positions] = await Promise.all([list("orders"), list("positions")]);
+  showOrders(orders);
+  showPositions(positions);
+  byId("member-previous").hidden = view.memberOffset === 0;
+  byId("member-next").hidden = Math.max(orders.length, positions.length) < PAGE;
+}
+
 async function refresh() {
   try {
     showStatus(await call("api/status"));
+    if (view.tab === "members") await refreshMember();
     if (view.tab !== "market") return;
     const chain = `api/books?class=${encodeURIComponent(view.underlying ?? "")}&offset=${view.offset}`;
     const [options, running, recent] = await Promise.all([call(chain), call("api/auctions"), call("api/recent")]);
@@ -157,7 +170,7 @@ function change(changes) {
 }
 
 async function showTab(tab) {
-  for (const each of ["market", "what-if"]) {
+  for (const each of ["market", "members", "what-if"]) {
     byId(each).hidden = each !== tab;
     byId(`tab-${each}`).classList.toggle("on", each === tab);
   }
@@ -202,6 +215,10 @@ byId("sign-in").onsubmit = (event) => {
   sessionStorage.token = byId("token").value.trim();
 };
 byId("tab-market").onclick = () => showTab("market");
+byId("tab-members").onclick = () => showTab("members");
+byId("mpid").onchange = () => change({ memberOffset: 0 });
+byId("member-previous").onclick = () => change({ memberOffset: view.memberOffset - PAGE });
+byId("member-next").onclick = () => change({ memberOffset: view.memberOffset + PAGE });
 byId("tab-what-if").onclick = () => showTab("what-if");
 byId("class").onchange = () => change({ underlying: byId("class").value, offset: 0 });
 byId("previous").onclick = () => change({ offset: view.offset - PAGE });

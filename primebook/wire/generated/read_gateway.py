@@ -216,6 +216,76 @@ def _clock_time(data: bytes, at: int) -> orders.ClockTime:
     )
 
 
+def _open_order(data: bytes, at: int) -> orders.OpenOrder:
+    if len(data) < at + 44:
+        raise IndexError
+
+    return orders.OpenOrder(
+        int(read_u32_le(data, at + 2)),
+        read_text(data, at + 6, 4),
+        int(read_u32_le(data, at + 10)),
+        int(read_u32_le(data, at + 14)),
+        codes.flag_of(data[at + 18]),
+        codes.side_of(data[at + 19]),
+        None
+        if int(read_i64_le(data, at + 20)) == -9223372036854775808
+        else whole_cents(int(read_i64_le(data, at + 20))),
+        int(read_u32_le(data, at + 28)),
+        int(read_u32_le(data, at + 32)),
+        int(read_u32_le(data, at + 36)),
+        codes.origin_of(data[at + 40]),
+        codes.time_in_force_of(data[at + 41]),
+        codes.flag_of(data[at + 42]),
+        codes.flag_of(data[at + 43]),
+    )
+
+
+def _position(data: bytes, at: int) -> orders.Position:
+    if len(data) < at + 38:
+        raise IndexError
+
+    return orders.Position(
+        int(read_u32_le(data, at + 2)),
+        read_text(data, at + 6, 4),
+        int(read_u32_le(data, at + 10)),
+        int(read_i64_le(data, at + 14)),
+        int(read_u64_le(data, at + 22)),
+        int(read_u64_le(data, at + 30)),
+    )
+
+
+def _list_ended(data: bytes, at: int) -> orders.ListEnded:
+    if len(data) < at + 22:
+        raise IndexError
+
+    return orders.ListEnded(
+        int(read_u32_le(data, at + 2)),
+        read_text(data, at + 6, 4),
+        int(read_u32_le(data, at + 10)),
+        int(read_u64_le(data, at + 14)),
+    )
+
+
+def _trade_corrected(data: bytes, at: int) -> orders.TradeCorrected:
+    if len(data) < at + 45:
+        raise IndexError
+
+    return orders.TradeCorrected(
+        int(read_u64_le(data, at + 2)),
+        int(read_u32_le(data, at + 10)),
+        read_text(data, at + 14, 4),
+        int(read_u32_le(data, at + 18)),
+        int(read_u32_le(data, at + 22)),
+        codes.flag_of(data[at + 26]),
+        data[at + 27],
+        codes.fill_side_of(data[at + 28]),
+        whole_cents(int(read_u32_le(data, at + 29))),
+        int(read_u32_le(data, at + 33)),
+        whole_cents(int(read_u32_le(data, at + 37))),
+        int(read_u32_le(data, at + 41)),
+    )
+
+
 def _quote_result(data: bytes, at: int) -> mei.QuoteResult:
     if len(data) < at + 9:
         raise IndexError
@@ -491,6 +561,10 @@ READERS: Final[dict[bytes, Callable[[bytes, int], Message]]] = {
     b"OF": _filled_away,
     b"RO": _route_order,
     b"TK": _clock_time,
+    b"OO": _open_order,
+    b"OP": _position,
+    b"OL": _list_ended,
+    b"OX": _trade_corrected,
     b"QR": _bulk_quote_response,
     b"ER": _equote_response,
     b"CR": _complex_equote_response,

@@ -158,6 +158,20 @@ class AdvanceClock:
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
+class ListOrders:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class ListPositions:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class QuoteEntry:
     def __init__(self, data: bytes, at: int) -> None:
         self.product = int(read_u32_le(data, at + 0))

@@ -220,6 +220,18 @@ def advance_clock(out: BytesWriter, id: int, mpid: str, milliseconds: int) -> No
     write_u32_le(out, milliseconds)
 
 
+def list_orders(out: BytesWriter, id: int, mpid: str) -> None:
+    out.write(b"lo")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+
+
+def list_positions(out: BytesWriter, id: int, mpid: str) -> None:
+    out.write(b"lp")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+
+
 def quote_entry(out: BytesWriter, product: int, price: int, size: int, side: Side) -> None:
     write_u32_le(out, product)
     write_u32_le(out, price * UNITS_PER_CENT)
@@ -556,6 +568,88 @@ def clock_time(out: BytesWriter, id: int, time: int, ais_sequence: int, tom_sequ
     write_u64_le(out, ctom_sequence)
 
 
+def open_order(
+    out: BytesWriter,
+    request: int,
+    mpid: str,
+    id: int,
+    instrument: int,
+    complex: bool,
+    side: Side,
+    limit: int | None,
+    size: int,
+    left: int,
+    away: int,
+    origin: Origin,
+    time_in_force: TimeInForce,
+    in_auction: bool,
+    cancelled: bool,
+) -> None:
+    out.write(b"OO")
+    write_u32_le(out, request)
+    write_text(out, mpid, 4)
+    write_u32_le(out, id)
+    write_u32_le(out, instrument)
+    out.append(codes.flag_code(complex))
+    out.append(codes.side_code(side))
+    write_i64_le(out, -9223372036854775808 if limit is None else limit * UNITS_PER_CENT)
+    write_u32_le(out, size)
+    write_u32_le(out, left)
+    write_u32_le(out, away)
+    out.append(codes.origin_code(origin))
+    out.append(codes.time_in_force_code(time_in_force))
+    out.append(codes.flag_code(in_auction))
+    out.append(codes.flag_code(cancelled))
+
+
+def position(out: BytesWriter, request: int, mpid: str, product: int, net: int, bought: int, sold: int) -> None:
+    out.write(b"OP")
+    write_u32_le(out, request)
+    write_text(out, mpid, 4)
+    write_u32_le(out, product)
+    write_i64_le(out, net)
+    write_u64_le(out, bought)
+    write_u64_le(out, sold)
+
+
+def list_ended(out: BytesWriter, id: int, mpid: str, entries: int, sequence: int) -> None:
+    out.write(b"OL")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+    write_u32_le(out, entries)
+    write_u64_le(out, sequence)
+
+
+def trade_corrected(
+    out: BytesWriter,
+    time: int,
+    id: int,
+    mpid: str,
+    product: int,
+    trade: int,
+    previous_day: bool,
+    correction: int,
+    side: Side,
+    price_before: int,
+    size_before: int,
+    price: int,
+    size: int,
+) -> None:
+    out.write(b"OX")
+    write_u64_le(out, time)
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+    write_u32_le(out, product)
+    write_u32_le(out, trade)
+    out.append(codes.flag_code(previous_day))
+    out.append(correction)
+    out.append(codes.fill_side_code(side))
+    write_u32_le(out, price_before * UNITS_PER_CENT)
+    write_u32_le(out, size_before)
+    write_u32_le(out, price * UNITS_PER_CENT)
+    write_u32_le(out, size)
+
+
 def quote_result(out: BytesWriter, status: str, serial: int) -> None:
     write_char(out, status)
     write_u64_le(out, serial)
@@ -814,6 +908,8 @@ WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.AwayQuote: away_quote,
     orders.RouteReport: route_report,
     orders.AdvanceClock: advance_clock,
+    orders.ListOrders: list_orders,
+    orders.ListPositions: list_positions,
     mei.QuoteEntry: quote_entry,
     mei.BulkQuote: bulk_quote,
     mei.EQuote: equote,
@@ -838,6 +934,10 @@ WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.FilledAway: filled_away,
     orders.RouteOrder: route_order,
     orders.ClockTime: clock_time,
+    orders.OpenOrder: open_order,
+    orders.Position: position,
+    orders.ListEnded: list_ended,
+    orders.TradeCorrected: trade_corrected,
     mei.QuoteResult: quote_result,
     mei.BulkQuoteResponse: bulk_quote_response,
     mei.EQuoteResponse: equote_response,

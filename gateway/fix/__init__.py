@@ -1,0 +1,1 @@
+"""FIX 4.2: orders, and the drop copy."""

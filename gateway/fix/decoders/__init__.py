@@ -1,0 +1,1 @@
+"""FIX messages to commands. Whether the login may give them is for `OrderEntry` to say."""

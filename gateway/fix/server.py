@@ -1,0 +1,270 @@
+"""The FIX port, and each connection's I/O."""
+
+import time
+
+import structlog
+
+from primebook.engine.commands import Command
+from primebook.engine.terms import Cause
+from primebook.errors import ProtocolError
+from primebook.transport.authenticator import Authenticator
+from primebook.transport.connection import BYTES_PER_VISIT, Connection
+from primebook.transport.listener import Committer, Limits, Listener
+from primebook.transport.outbox import Delivery
+from primebook.transport.store import Store
+from primebook.wire.fix.framing import GARBLED, VERSION, Framer, end_of
+from primebook.wire.fix.message import Message, parse
+
+from ..entitlements import Entitlements
+from ..order_entry import OrderEntry
+from .directory import Directory
+from .dispatch import Dispatcher
+from .reports.sink import DayEnd, Reports
+from .resending import resent
+from .session import Session, logon_fault
+
+REFUSING_SECONDS = 5.0  # after a cancel on disconnect, as at MIAX
+
+log = structlog.get_logger()
+
+
+class FixGateway:
+    def __init__(self, order_entry: OrderEntry, committer: Committer, store: Store, limits: Limits) -> None:
+        self.directory = Directory(order_entry, committer.outbox, store)
+        self.day_end = DayEnd(self.directory, self._end_day)
+        self.reports = Reports(self.directory)
+        self.connected: dict[str, FixConnection] = {}  # by username
+        self.refusing_until: dict[str, float] = {}
+        self.closing = False
+        self.listener = Listener(VERSION, committer, Authenticator([]), limits, lambda: FixConnection(self))
+
+    def seat(self, logins: list[Entitlements]) -> None:
+        """A connected line that loses something under which it may have orders is logged out."""
+        wanted = {login.username: login for login in logins}
+        for username, connection in list(self.connected.items()):
+            after = wanted.get(username)
+            if after is None or not after.covers(self.directory.lines[username].entitlements):
+                connection.log_out("this login has been removed" if after is None else "its entitlements have changed")
+        self.directory.seat(logins)
+
+    def cancels_at_start(self) -> list[Command]:
+        """Every connection was lost with the process before."""
+        lines = self.directory.lines.values()
+        return [command for line in lines for command in self.directory.cancels_on_disconnect(line, Cause.RESTART)]
+
+    def disconnect_all(self) -> None:
+        """Do now what each disconnection would, while firms can still hear of it."""
+        for connection in self.connected.values():
+            connection.stop_trading()
+        self.closing = True
+
+    def log_out_all(self, text: str) -> None:
+        for connection in list(self.connected.values()):
+            connection.log_out(text)
+
+    def _end_day(self) -> None:
+        """The close has cancelled every day order, so a disconnection has nothing to cancel."""
+        for line in self.directory.lines.values():
+            line.cancels_all = line.cancels_some = False
+        for connection in list(self.connected.values()):
+            connection.waits_after = False
+            connection.log_out("the trading day is over")
+
+
+class FixConnection(Connection):
+    def __init__(self, gateway: FixGateway) -> None:
+        super().__init__(gateway.listener)
+        self.session: Session | None = None
+        self.waits_after = False  # the firm asked for cancel on disconnect
+        self._gateway = gateway
+        self._framer = Framer()
+        self._has_logon = False
+        self._is_trading = False
+        self._is_ending = False
+        self._first = self._last = (0, 0)  # of the stream's messages that are for this connection: day and count
+        self._behind_resend: list[bytes] | None = None
+        self._bytes_behind = 0
+
+    # Input.
+
+    def receive(self, data: bytes) -> None:
+        self._framer.receive(data)
+
+    def unread(self) -> int:
+        return self._framer.unread()
+
+    def note_life(self) -> None:
+        if self.session is not None:
+            self.session.note_life()
+
+    def serve(self) -> bool:
+        try:
+            self.listener.committer.keep_schedule()
+            if self.input_closed or (
+                self._has_logon and (self.session is None or self.listener.committer.is_opening())
+            ):
+                return False
+            return self._serve_logon() if self.session is None else self._serve_some(self.session)
+        except ProtocolError as fault:
+            self.log_out(str(fault))
+        except Exception:
+            log.exception("a request failed", username=self.claimed)
+            self._hang_up()
+        return False
+
+    def _serve_some(self, session: Session) -> bool:
+        until, now, text = self._framer.unread() - BYTES_PER_VISIT, int(time.time()), ""
+        while not session.is_over and self._framer.unread() > until and (text := self._framer.take()):
+            if not self._is_within_rate():
+                session.log_out(f"more than {self._rate.per_second} messages a second")
+            elif text != GARBLED and (message := parse(text)) is not None:
+                session.receive(message, now)
+        self._follow(session)
+        if not text:
+            self._resume_reading()
+        return bool(text)
+
+    def _serve_logon(self) -> bool:
+        if text := self._framer.take():
+            logon = None if text == GARBLED else parse(text)
+            fault = "the first message is garbled" if logon is None else logon_fault(logon, int(time.time()))
+            if logon is None or fault:
+                self._refuse(fault)
+            else:
+                self._has_logon = True
+                self.start(self._log_on(logon))
+        return False
+
+    async def _log_on(self, logon: Message) -> None:
+        gateway, username = self._gateway, logon.get(49).upper()
+        if not await self._is_admitted(username, logon.get(554) or None):
+            self._hang_up()
+        elif gateway.closing or username in gateway.connected:
+            self._refuse(f"{username} is already connected, or the venue is stopping")
+        elif time.monotonic() < gateway.refusing_until.get(username, 0):
+            self._refuse(f"{username} must wait {REFUSING_SECONDS:g} s after a cancel on disconnect")
+        else:
+            self._begin_session(username, logon)
+
+    def _begin_session(self, username: str, logon: Message) -> None:
+        line = self._gateway.directory.lines[username]
+        self._gateway.connected[username], self.claimed, self._task = self, username, None
+        self._first = (line.day, line.stream.last + 1)
+        line.stream.subscribers.append(self._deliver)
+        self.session = session = Session(line, Dispatcher(self._gateway.directory), logon, time.monotonic())
+        if not session.is_over:
+            self._is_trading, self.waits_after = True, logon.get(96) == "1"
+            line.cancels_all = self.waits_after or line.entitlements.cancel_orders_on_disconnect
+            log.info("logged in", username=username, host=self.host, protocol=VERSION)
+        self._follow(session)
+        self.listener.enqueue(self)
+
+    def _refuse(self, cause: str) -> None:
+        log.warning("login refused", host=self.host, protocol=VERSION, cause=cause)
+        self._hang_up()
+
+    # Output.
+
+    def _deliver(self, delivery: Delivery) -> None:
+        chunk, start, end = delivery.chunk, 0, len(delivery.frames)
+        first, last = (chunk.day, chunk.first), (chunk.day, chunk.first + chunk.count - 1)
+        if not chunk.count or last < self._first or (self._is_ending and first > self._last):
+            return
+        if first < self._first:
+            start = _skip(delivery.frames, self._first[1] - chunk.first)
+        if self._is_ending and last > self._last:
+            end = _skip(delivery.frames, self._last[1] - chunk.first + 1)
+        if self.output.backlog() + self._bytes_behind > self.listener.limits.send_buffer_bytes:
+            self._cut_off()
+        elif self._behind_resend is None:
+            self.output.write(delivery.frames[start:end])
+        else:
+            self._behind_resend.append(delivery.frames[start:end])
+            self._bytes_behind += end - start
+
+    def _follow(self, session: Session) -> None:
+        """Start whatever the session now needs of its socket."""
+        if session.is_over and not self._is_ending:
+            self._is_ending, self.input_closed, self._last = True, True, (session.line.day, session.line.stream.last)
+            self.stop_trading()
+        if (session.resends or session.is_over) and self._task is None:
+            self.start(self._resend_or_end(session))
+
+    async def _resend_or_end(self, session: Session) -> None:
+        committer = self.listener.committer
+        while session.resends or session.is_over:
+            was_over, waiting = session.is_over, len(session.resends)
+            await committer.flush()
+            if waiting and session.line.day == self._first[0]:
+                await self._resend(session, *session.resends[0])
+            if waiting:
+                session.resends.popleft()
+            elif was_over:
+                self._hang_up()
+                return
+        self._task = None
+
+    async def _resend(self, session: Session, first: int, last: int) -> None:
+        """No faster than the firm reads. Newer messages wait behind it."""
+        behind = self._behind_resend = []
+        async for piece in resent(session.line, first, last):
+            await self.listener.committer.pace()
+            self.output.write(piece)
+            if not self.output.writable.is_set():
+                await self.output.drain()
+        self._behind_resend, self._bytes_behind = None, 0
+        self.output.write(b"".join(behind))
+
+    # Ending.
+
+    def check_deadlines(self, now: float) -> None:
+        session = self.session
+        if session is None:
+            if not self.input_closed and now - self._connected_at > self.listener.limits.login_seconds:
+                self._refuse(f"no Logon within {self.listener.limits.login_seconds:g} s")
+        elif not session.is_over:
+            if not self._reading or (self._behind_resend is not None and self.output.has_moved()):
+                session.note_life()
+            session.check(now)
+            self._follow(session)
+            if self.unread():  # it may have waited for an opening
+                self.listener.enqueue(self)
+        elif not self.output.writable.is_set() and not self.output.has_moved():
+            self._cut_off()
+
+    def log_out(self, text: str) -> None:
+        if self.session is None:
+            self._hang_up()
+        else:
+            self.session.log_out(text)
+            self._follow(self.session)
+
+    def goodbye(self, reason: str, text: str) -> None:
+        self._hang_up()
+
+    def goodbye_after_answers(self, reason: str, text: str) -> None:
+        self.log_out(text)
+
+    def stop_trading(self) -> None:
+        gateway, was_trading, self._is_trading = self._gateway, self._is_trading, False
+        if was_trading and not gateway.closing and self.session is not None:
+            cancels = gateway.directory.cancels_on_disconnect(self.session.line, Cause.DISCONNECT)
+            for command in cancels:
+                gateway.directory.order_entry.stream.submit(command)
+            if self.waits_after or (cancels and not self.session.line.entitlements.cancel_orders_on_disconnect):
+                gateway.refusing_until[self.claimed] = time.monotonic() + REFUSING_SECONDS
+
+    def _end(self) -> None:
+        super()._end()
+        if self.session is not None and self._gateway.connected.get(self.claimed) is self:
+            self.session.is_over = self._is_ending = True
+            del self._gateway.connected[self.claimed]
+            self.session.line.stream.subscribers.remove(self._deliver)
+            self.stop_trading()
+
+
+def _skip(messages: bytes, count: int) -> int:
+    at = 0
+    for _ in range(count):
+        at = end_of(messages, at)
+    return at

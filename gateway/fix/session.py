@@ -1,0 +1,233 @@
+"""The FIX session, from its Logon to its Logout. It does no I/O, and is handed the time, in seconds."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import Final, final
+
+from primebook.transport.timing import CHECK_SECONDS
+from primebook.wire.fix import message as faults
+from primebook.wire.fix.framing import VERSION
+from primebook.wire.fix.layouts import MESSAGE_TYPES, STANDARD_TYPES
+from primebook.wire.fix.message import Fault, Message
+from primebook.wire.fix.values import TIMESTAMPS
+
+from .line import VENUE, Line
+
+CLOCK_SECONDS_MAX: Final = 60  # between a firm's SendingTime and our clock
+HEARTBEAT_SECONDS_MAX: Final = 3600
+HELD_MAX: Final = 1000  # any more are left for the firm to send again, as it has been asked to
+RESENDS_WAITING_MAX: Final = 16
+TEST_AFTER: Final = 1.2  # intervals of silence
+HANG_UP_AFTER: Final = 2.4
+
+
+class Application(ABC):
+    @abstractmethod
+    def take(self, line: Line, message: Message) -> None:
+        """A sound application message, once and in its turn."""
+
+
+def logon_fault(logon: Message, now: int) -> str:
+    """Why a first message opens no session, whoever it is from; or nothing."""
+    if logon.type != "A" or logon.version != VERSION or logon.get(56) != VENUE:
+        return f"the first message must be a {VERSION} Logon to {VENUE}"
+    if logon.fault is not None:
+        return logon.fault.text
+    if not 0 < logon.number(108) <= HEARTBEAT_SECONDS_MAX:
+        return f"HeartBtInt must be from 1 to {HEARTBEAT_SECONDS_MAX}"
+    if logon.get(95) + logon.get(96) not in ("", "10", "11"):
+        return "RawData must be 1, to cancel on disconnect, or 0"
+    return "" if _is_timely(logon, now) else f"its SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
+
+
+def _is_timely(message: Message, now: int) -> bool:
+    return abs(TIMESTAMPS.seconds(message.get(52)) - now) <= CLOCK_SECONDS_MAX
+
+
+def routing_of(message: Message) -> str:
+    """The header of an answer, beyond the usual: whom it came from is whom that goes to."""
+    text = ""
+    for given, answered in ((50, 57), (115, 128), (116, 129), (128, 115), (129, 116)):
+        if value := message.get(given):
+            text += f"{answered}={value}¦"
+    return text
+
+
+def reject(line: Line, message: Message, fault: Fault) -> None:
+    tag = "" if fault.tag is None else f"371={fault.tag}¦"
+    about = f"45={message.number(34)}¦{tag}372={_type_of(message)}¦"
+    line.send("3", f"{routing_of(message)}{about}373={fault.reason}¦58={fault.text}¦")
+
+
+def business_reject(line: Line, message: Message, reason: int, text: str) -> None:
+    about = f"45={message.number(34)}¦372={_type_of(message)}¦379={message.get(11) or message.get(548) or 'NONE'}"
+    line.send("j", f"{routing_of(message)}{about}¦380={reason}¦58={text}¦")
+
+
+def _type_of(message: Message) -> str:
+    return message.type[:8] if message.type.isascii() and message.type.isprintable() else "?"
+
+
+@final
+class Session:
+    def __init__(self, line: Line, application: Application, logon: Message, now: float) -> None:
+        """The Logon must have no fault, and be from the line's own firm. Its answer is the next of the stream."""
+        self.line = line
+        self.is_over = False  # a Logout has been sent
+        self.resends: deque[tuple[int, int]] = deque()  # the first and last numbers of each, for the owner to send
+        self._application = application
+        self._interval = logon.number(108)
+        self._held: dict[int, Message | None] = {}  # ahead of their turn. None has been dealt with
+        self._asked_through = 0  # our ResendRequest is not yet answered while this number is still to come
+        self._silence = 0.0
+        self._is_testing = False
+        self._checked_at = self._sent_at = now
+        self._last_seen_sent = 0
+        self._log_on(logon)
+
+    def _log_on(self, logon: Message) -> None:
+        line, number, resets = self.line, logon.number(34), logon.get(141) == "Y"
+        if resets:
+            line.reset()
+        elif number == 1 and not line.has_logged_on:
+            line.begin_with_today()
+        if number < line.expected:
+            self._log_out_too_low(number)
+            return
+        line.has_logged_on = True
+        line.send("A", f"98=0¦108={self._interval}¦{logon.copy_of([141])}")
+        self._count(number)
+        self._last_seen_sent = line.stream.last
+
+    def receive(self, message: Message, now: int) -> None:
+        number, fault = message.number(34), message.fault
+        if message.version != VERSION:
+            self.log_out(f"BeginString must be {VERSION}")
+        elif number < 0:
+            self.log_out("MsgSeqNum is missing, or is no number")
+        elif fault is not None and fault.tag in (49, 52, 56):
+            self._take_in_turn(number, message)
+        elif message.get(49).upper() != self.line.name or message.get(56) != VENUE:
+            self._reject_and_log_out(message, Fault(faults.BAD_COMP_ID, None, "a CompID is wrong"))
+        elif not _is_timely(message, now):
+            text = f"SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
+            self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, text))
+        elif fault is not None or not self._take_out_of_turn(number, message):
+            self._take_in_turn(number, message)
+        while self._held and not self.is_over and self.line.expected in self._held:
+            self._take(self._held.pop(self.line.expected))
+
+    def note_life(self) -> None:
+        self._silence, self._is_testing = 0.0, False
+
+    def check(self, now: float) -> None:
+        """Call it about every `CHECK_SECONDS`. A longer gap is our own stall, and is not held against the firm."""
+        self._silence += min(now - self._checked_at, 2 * CHECK_SECONDS)
+        self._checked_at = now
+        if self._silence > HANG_UP_AFTER * self._interval:
+            self.log_out("two heartbeats were missed")
+        elif self._silence > TEST_AFTER * self._interval and not self._is_testing:
+            self._is_testing = True
+            self.line.send("1", f"112={self.line.last_sent() + 1}¦")
+        elif self.line.stream.last == self._last_seen_sent and now - self._sent_at >= self._interval:
+            self.line.send("0", "")
+        if self.line.stream.last != self._last_seen_sent:
+            self._last_seen_sent, self._sent_at = self.line.stream.last, now
+
+    def log_out(self, text: str) -> None:
+        if not self.is_over:
+            self.is_over = True
+            self.line.send("5", f"58={text}¦" if text else "")
+
+    def _take_out_of_turn(self, number: int, message: Message) -> bool:
+        """Whatever its number. Two sides with gaps would otherwise wait for each other's resends."""
+        if message.type == "5":
+            self._use_up(number)
+            self.log_out("")
+        elif message.type == "2":
+            self._ask_owner_to_resend(message)
+            self._count(number)
+        elif message.type == "4" and message.get(123) != "Y":
+            self._skip_to(message, self.line.expected)
+        else:
+            return False
+        return True
+
+    def _take_in_turn(self, number: int, message: Message) -> None:
+        if number > self.line.expected:
+            self._hold(number, message)
+        elif message.get(43) == "Y" and message.type != "4" and not self._is_sound_repeat(message):
+            self._use_up(number)
+        elif number == self.line.expected:
+            self._take(message)
+        elif message.get(43) != "Y":
+            self._log_out_too_low(number)
+
+    def _is_sound_repeat(self, message: Message) -> bool:
+        if not message.get(122):
+            reject(self.line, message, Fault(faults.MISSING, 122, "is required with PossDupFlag"))
+        elif TIMESTAMPS.seconds(message.get(122)) > TIMESTAMPS.seconds(message.get(52)):
+            self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, "OrigSendingTime is after SendingTime"))
+        else:
+            return True
+        return False
+
+    def _take(self, message: Message | None) -> None:
+        line = self.line
+        line.expect(line.expected + 1)
+        if message is None:
+            return
+        type = MESSAGE_TYPES.get(message.type)
+        if type is None and message.type not in STANDARD_TYPES:
+            reject(line, message, Fault(faults.BAD_TYPE, None, "there is no such MsgType"))
+        elif message.fault is not None:
+            reject(line, message, message.fault)
+        elif type is None or not type.from_firm:
+            business_reject(line, message, 3, "the venue does not take this message")
+        elif not type.is_session:
+            self._application.take(line, message)
+        elif message.type == "1":
+            line.send("0", message.copy_of([112]))
+        elif message.type == "4":
+            self._skip_to(message, line.expected)
+        elif message.type == "A":
+            self.log_out("this session is already logged on")
+
+    def _skip_to(self, message: Message, lowest: int) -> None:
+        if message.number(36) < lowest:
+            reject(self.line, message, Fault(faults.OUT_OF_RANGE, 36, f"is below {lowest}, which is expected next"))
+            return
+        self.line.expect(message.number(36))
+        self._held = {number: held for number, held in self._held.items() if number >= self.line.expected}
+
+    def _ask_owner_to_resend(self, request: Message) -> None:
+        first, last, sent = max(1, request.number(7)), request.number(16), self.line.last_sent()
+        if len(self.resends) == RESENDS_WAITING_MAX:
+            self.log_out(f"more than {RESENDS_WAITING_MAX} ResendRequests are waiting")
+        elif first <= (last := min(last or sent, sent)):
+            self.resends.append((first, last))
+
+    def _count(self, number: int) -> None:
+        """A message that has been dealt with still takes its turn."""
+        if number > self.line.expected:
+            self._hold(number, None)
+        self._use_up(number)
+
+    def _use_up(self, number: int) -> None:
+        if number == self.line.expected:
+            self.line.expect(number + 1)
+
+    def _hold(self, number: int, message: Message | None) -> None:
+        if len(self._held) < HELD_MAX:
+            self._held[number] = message
+        if self.line.expected > self._asked_through:
+            self._asked_through = number - 1
+            self.line.send("2", f"7={self.line.expected}¦16=0¦")
+
+    def _reject_and_log_out(self, message: Message, fault: Fault) -> None:
+        reject(self.line, message, fault)
+        self._use_up(message.number(34))
+        self.log_out(fault.text)
+
+    def _log_out_too_low(self, number: int) -> None:
+        self.log_out(f"MsgSeqNum too low, expecting {self.line.expected} but received {number}")
