@@ -28,7 +28,7 @@ INTERPRETED = {
     *"transport/history.py transport/replay.py".split(),
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),
-    *"gateway/fix/resending.py gateway/fix/server.py transport/connection.py".split(),
+    *"gateway/fix/outflow.py gateway/fix/resending.py gateway/fix/server.py transport/connection.py".split(),
     *"transport/authenticator.py transport/listener.py transport/output.py transport/sesm_connection.py".split(),
 }
 

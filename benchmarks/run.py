@@ -9,6 +9,7 @@ from rich.table import Table
 
 import auctions
 import books
+import fix_orders
 import latency
 import library
 import partition
@@ -28,6 +29,7 @@ BENCHMARKS = {
     "orders": throughput.orders_and_recovery,
     "mixed": throughput.mixed,
     "quotes": throughput.quotes,
+    "fix": fix_orders.against_echo,
     "library": library.client_and_subscriber,
     "round_trip": throughput.round_trip,
     "timers": latency.timers,

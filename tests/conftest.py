@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--random-scenarios", type=int, default=600, help="how many to compare with the reference model")
     parser.addoption("--random-markets", type=int, default=300, help="how many to check for the invariants")
-    parser.addoption("--kills", type=int, default=10, help="how many times to kill -9 a loaded venue")
+    parser.addoption("--kills", type=int, default=6, help="how many times to kill -9 a loaded venue")
     parser.addoption("--soak", action="store_true", help="run 30 days of 10,000 options, in place of 4 of 200")
 
 

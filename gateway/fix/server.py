@@ -12,13 +12,14 @@ from primebook.transport.connection import BYTES_PER_VISIT, Connection
 from primebook.transport.listener import Committer, Limits, Listener
 from primebook.transport.outbox import Delivery
 from primebook.transport.store import Store
-from primebook.wire.fix.framing import GARBLED, VERSION, Framer, end_of
+from primebook.wire.fix.framing import GARBLED, VERSION, Framer
 from primebook.wire.fix.message import Message, parse
 
 from ..entitlements import Entitlements
 from ..order_entry import OrderEntry
 from .directory import Directory
 from .dispatch import Dispatcher
+from .outflow import Outflow
 from .reports.sink import DayEnd, Reports
 from .resending import resent
 from .session import Session, logon_fault
@@ -80,10 +81,6 @@ class FixConnection(Connection):
         self._framer = Framer()
         self._has_logon = False
         self._is_trading = False
-        self._is_ending = False
-        self._first = self._last = (0, 0)  # of the stream's messages that are for this connection: day and count
-        self._behind_resend: list[bytes] | None = None
-        self._bytes_behind = 0
 
     # Input.
 
@@ -119,6 +116,8 @@ class FixConnection(Connection):
                 session.log_out(f"more than {self._rate.per_second} messages a second")
             elif text != GARBLED and (message := parse(text)) is not None:
                 session.receive(message, now)
+                if session.resends:
+                    self._follow(session)
         self._follow(session)
         if not text:
             self._resume_reading()
@@ -149,7 +148,7 @@ class FixConnection(Connection):
     def _begin_session(self, username: str, logon: Message) -> None:
         line = self._gateway.directory.lines[username]
         self._gateway.connected[username], self.claimed, self._task = self, username, None
-        self._first = (line.day, line.stream.last + 1)
+        self._outflow = Outflow(line, self.output)
         line.stream.subscribers.append(self._deliver)
         self.session = session = Session(line, Dispatcher(self._gateway.directory), logon, time.monotonic())
         if not session.is_over:
@@ -166,54 +165,42 @@ class FixConnection(Connection):
     # Output.
 
     def _deliver(self, delivery: Delivery) -> None:
-        chunk, start, end = delivery.chunk, 0, len(delivery.frames)
-        first, last = (chunk.day, chunk.first), (chunk.day, chunk.first + chunk.count - 1)
-        if not chunk.count or last < self._first or (self._is_ending and first > self._last):
-            return
-        if first < self._first:
-            start = _skip(delivery.frames, self._first[1] - chunk.first)
-        if self._is_ending and last > self._last:
-            end = _skip(delivery.frames, self._last[1] - chunk.first + 1)
-        if self.output.backlog() + self._bytes_behind > self.listener.limits.send_buffer_bytes:
+        if self._outflow.backlog() > self.listener.limits.send_buffer_bytes:
             self._cut_off()
-        elif self._behind_resend is None:
-            self.output.write(delivery.frames[start:end])
         else:
-            self._behind_resend.append(delivery.frames[start:end])
-            self._bytes_behind += end - start
+            self._outflow.deliver(delivery)
 
     def _follow(self, session: Session) -> None:
         """Start whatever the session now needs of its socket."""
-        if session.is_over and not self._is_ending:
-            self._is_ending, self.input_closed, self._last = True, True, (session.line.day, session.line.stream.last)
+        if session.is_over:
+            self.input_closed = True
+            self._outflow.end()
             self.stop_trading()
         if (session.resends or session.is_over) and self._task is None:
+            self._outflow.hold()
             self.start(self._resend_or_end(session))
 
     async def _resend_or_end(self, session: Session) -> None:
-        committer = self.listener.committer
         while session.resends or session.is_over:
-            was_over, waiting = session.is_over, len(session.resends)
-            await committer.flush()
-            if waiting and session.line.day == self._first[0]:
+            is_last = not session.resends
+            self._outflow.hold()
+            await self.listener.committer.flush()
+            if not is_last and session.line.day == self._outflow.day:
                 await self._resend(session, *session.resends[0])
-            if waiting:
-                session.resends.popleft()
-            elif was_over:
+            self._outflow.release()
+            if is_last:
                 self._hang_up()
                 return
+            session.resends.popleft()
         self._task = None
 
     async def _resend(self, session: Session, first: int, last: int) -> None:
-        """No faster than the firm reads. Newer messages wait behind it."""
-        behind = self._behind_resend = []
+        """No faster than the firm reads."""
         async for piece in resent(session.line, first, last):
             await self.listener.committer.pace()
             self.output.write(piece)
             if not self.output.writable.is_set():
                 await self.output.drain()
-        self._behind_resend, self._bytes_behind = None, 0
-        self.output.write(b"".join(behind))
 
     # Ending.
 
@@ -223,7 +210,7 @@ class FixConnection(Connection):
             if not self.input_closed and now - self._connected_at > self.listener.limits.login_seconds:
                 self._refuse(f"no Logon within {self.listener.limits.login_seconds:g} s")
         elif not session.is_over:
-            if not self._reading or (self._behind_resend is not None and self.output.has_moved()):
+            if not self._reading or (session.resends and self.output.has_moved()):
                 session.note_life()
             session.check(now)
             self._follow(session)
@@ -257,14 +244,7 @@ class FixConnection(Connection):
     def _end(self) -> None:
         super()._end()
         if self.session is not None and self._gateway.connected.get(self.claimed) is self:
-            self.session.is_over = self._is_ending = True
+            self.session.is_over = True
             del self._gateway.connected[self.claimed]
             self.session.line.stream.subscribers.remove(self._deliver)
             self.stop_trading()
-
-
-def _skip(messages: bytes, count: int) -> int:
-    at = 0
-    for _ in range(count):
-        at = end_of(messages, at)
-    return at

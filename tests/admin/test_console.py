@@ -67,3 +67,12 @@ async def test_what_if_runs_presets_and_edits_and_keeps_text_as_text(server, pag
     await page.get_by_label("Scenario", exact=True).fill("prime A buy")
     await page.get_by_role("button", name="Run").click()
     await expect(page.locator("#results")).to_contain_text("scenario:1: SIZE is missing")
+
+
+async def test_a_members_orders_and_positions(server, page):
+    await page.goto(server.ready["console"])
+    trade(server, "order A customer buy 10 1.05\norder B firm sell 4 1.05")
+    await page.get_by_role("button", name="Members").click()
+    await page.locator("#mpid").select_option("BR01")
+    await expect(page.locator("#orders tbody td")).to_contain_text(["XYZ", "buy", "1.05", "10", "6"])
+    await expect(page.locator("#positions tbody td")).to_contain_text(["XYZ", "0", "4", "4"])

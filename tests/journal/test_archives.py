@@ -237,3 +237,29 @@ async def test_no_venue_starts_on_a_restore_that_was_cut_short(harness, tmp_path
     (harness.data / "restoring").touch()
     with pytest.raises(VenueError, match="has not finished"):
         await start(harness, tmp_path)
+
+
+async def test_a_backup_passes_no_archive_whose_first_state_is_damaged(harness, tmp_path):
+    await start(harness, tmp_path)
+    await trade_days(harness, 2)
+    path = harness.venue.journal.archives.path((await keep(harness, 1))[1])
+    with zipfile.ZipFile(path) as archive:
+        at = archive.getinfo("snapshot").header_offset + 200
+    data = bytearray(path.read_bytes())
+    data[at] ^= 1
+    path.write_bytes(data)
+    result = await run("backup", harness.data, tmp_path / "backup")
+    assert (result.returncode, path.name in result.stderr) == (1, True)
+
+
+async def test_replay_says_what_it_has_not_checked(harness, tmp_path):
+    await start(harness, tmp_path)
+    await trade_days(harness, 3)
+    assert "over 1 trading day: all events agree" in (await run("replay", harness.data, "--day", 2)).stdout
+    await keep(harness, 2)
+    await harness.stop()
+    shutil.rmtree(harness.data / "archive")
+    assert "could only be read" in (await run("replay", harness.data)).stdout
+    for day in (1, 99):
+        result = await run("replay", harness.data, "--day", day)
+        assert (result.returncode, f"has no day {day}" in result.stderr) == (1, True)

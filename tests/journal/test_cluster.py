@@ -11,18 +11,21 @@ import pytest
 from primebook import FeedSubscriber, MemberClient
 from primebook.config import schema
 from primebook.journal.location import Location
+from support.fix import QuickFixFirm
 from support.harness import eventually
-from support.ledger import Trader, check_against_journal, finish
+from support.ledger import FixTrader, Trader, check_against_journal, finish
 from support.lossy import free_ports
-from support.processes import VENUE_FILE, Server, primebook
+from support.processes import VENUE_FILE, Server, primebook, with_fix
 from support.raw import RawClient, login_packet
 
 pytestmark = pytest.mark.cluster
 
 
-def venue_file(replicated, gateway, tom):
-    text = VENUE_FILE.replace("[gateway]\nport = 0", f"[gateway]\nport = {gateway}").replace(
-        "\ntom.port = 0", f"\ntom.port = {tom}"
+def venue_file(replicated, gateway, tom, fix):
+    text = (
+        with_fix(VENUE_FILE, fix)
+        .replace("[gateway]\nport = 0", f"[gateway]\nport = {gateway}")
+        .replace("\ntom.port = 0", f"\ntom.port = {tom}")
     )
     keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in replicated.items())
     return text.replace("[venue]", '[venue]\nhours = "manual"') + f"[journal]\n{keys}"
@@ -31,8 +34,8 @@ def venue_file(replicated, gateway, tom):
 @pytest.fixture
 async def cluster(replicated, tmp_path):
     """Trading is under way. Afterward, what the members and a subscriber saw is checked against the stream."""
-    ports = free_ports(4)
-    gateways, feeds = [f"127.0.0.1:{port}" for port in ports[:2]], [f"127.0.0.1:{port}" for port in ports[2:]]
+    ports = free_ports(6)
+    gateways, feeds, lines = ([f"127.0.0.1:{port}" for port in ports[at : at + 2]] for at in (0, 2, 4))
     async with AsyncExitStack() as stack:
         leader = stack.enter_context(Server(tmp_path / "a", venue_file=venue_file(replicated, *ports[::2])))
         standby = stack.enter_context(
@@ -44,6 +47,7 @@ async def cluster(replicated, tmp_path):
             Trader(await stack.enter_async_context(MemberClient(gateways, name, "DEMO")), mpid, mpid)
             for name, mpid in (("BRK01", "BR01"), ("BRK02", "BR02"))
         ]
+        traders.append(FixTrader(await stack.enter_async_context(QuickFixFirm(tmp_path, "FIX01", "FX01", *lines)), 1))
         trading = [asyncio.create_task(trader.trade(10)) for trader in traders]
         stack.callback(lambda: [task.cancel() for task in trading])
 
@@ -51,8 +55,10 @@ async def cluster(replicated, tmp_path):
             return sum(len(trader.acknowledged) for trader in traders)
 
         async def goes_on():
-            target = acknowledged() + 500
-            await eventually(lambda: acknowledged() >= target or any(task.done() for task in trading), seconds=45)
+            targets = [len(trader.acknowledged) + 150 for trader in traders]
+            for trader, target in zip(traders, targets):
+                while len(trader.acknowledged) < target and not any(task.done() for task in trading):
+                    await asyncio.sleep(0.01)
 
         await goes_on()
         yield SimpleNamespace(leader=leader, standby=standby, acknowledged=acknowledged, goes_on=goes_on)

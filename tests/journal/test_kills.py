@@ -10,10 +10,11 @@ import pytest
 from primebook import Disconnected, MemberClient, Side
 from primebook.journal.location import Location
 from primebook.wire import mei, orders
+from support.fix import QuickFixFirm
 from support.harness import reports
-from support.ledger import Trader, check_against_journal, finish, more_orders
+from support.ledger import FixTrader, Trader, check_against_journal, finish, more_orders
 from support.lossy import free_port
-from support.processes import VENUE_FILE, Server, primebook
+from support.processes import VENUE_FILE, Server, primebook, with_fix
 from support.raw import RawClient
 
 
@@ -31,15 +32,18 @@ async def replayed_bytes(server):
 
 
 async def test_killed_at_random_under_load(tmp_path, pytestconfig):
-    chance, text = random.Random(1), venue_file("[journal]\nsnapshot_commands = 5000")
+    chance, text = random.Random(1), with_fix(venue_file("[journal]\nsnapshot_commands = 5000"), free_port())
     async with AsyncExitStack() as stack:
         server = stack.enter_context(Server(tmp_path, venue_file=text))
         traders = [
             Trader(await stack.enter_async_context(MemberClient(server.ready["gateway"], name, "DEMO")), mpid, mpid)
             for name, mpid in (("BRK01", "BR01"), ("BRK02", "BR02"))
         ]
+        firm = await stack.enter_async_context(QuickFixFirm(tmp_path, "FIX01", "FX01", server.ready["fix"]))
+        traders.append(FixTrader(firm, 1))
         trading = [asyncio.create_task(trader.trade(20)) for trader in traders]
         for _ in range(pytestconfig.getoption("kills")):
+            await more_orders(traders[2:], 30)
             await more_orders(traders, chance.randint(200, 1500))
             server.kill()
             if chance.random() < 0.3:  # once more, at any moment of its start

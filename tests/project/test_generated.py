@@ -19,3 +19,9 @@ def test_generated_code_is_current():
     assert len(sources) == 9
     stale = [path for path, source in sources.items() if meaning(source) != meaning((REPOSITORY / path).read_text())]
     assert not stale, "run `make generate`"
+
+
+def test_the_fix_dictionary_is_current():
+    program = "from codegen import fix_dictionary; print(fix_dictionary.dictionary(), end='')"
+    wanted = subprocess.check_output([sys.executable, "-B", "-c", program], cwd=REPOSITORY, text=True)
+    assert (REPOSITORY / "examples/FIX42.xml").read_text() == wanted, "run `make generate`"

@@ -31,6 +31,11 @@ class Harness:
     async def stop(self):
         await self._running.aclose()
 
+    async def crash(self):
+        """It stops with no last word and no snapshot."""
+        await self.venue._shut("")
+        await self.stop()
+
     def address(self, port="gateway"):
         return self.venue.address(port)
 
@@ -61,6 +66,18 @@ class Harness:
         client = await self.connect(port)
         assert (await client.login(username, protocol=PROTOCOLS[port], sequence=sequence))[0] == b" "
         return client
+
+    async def firm(self, username="FIX01", mpid="FX01", logon="", **options):
+        """A FIX line that has logged on; or with a `logon` of None, has only connected."""
+        from support.fix import RawFirm  # QuickFIX is slow to load
+
+        firm = await RawFirm(username, mpid).connect(self.address("fix"), **options)
+        self.stack.callback(firm.close)
+        assert logon is None or (await firm.log_on(logon))[35] == "A"
+        return firm
+
+    def series(self, product):
+        return self.venue.exchange.options[product].series
 
     async def operate(self, *commands):
         await self.venue.submit_all(commands)

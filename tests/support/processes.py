@@ -78,3 +78,8 @@ class Server:
 
     def admin(self, *arguments):
         return primebook("admin", "--url", self.ready["admin"], *arguments)
+
+
+def with_fix(venue_file, port):
+    login = 'FIX01 = { secret = "DEMO", roles = ["orders"], mpids = ["FX01"] }'
+    return venue_file.replace("[logins]", f"[fix]\nport = {port}\n[logins]\n{login}")
