@@ -9,27 +9,33 @@ from librt.strings import BytesWriter
 import servers
 from flows import standard_flow
 from measuring import Figure, interleaved, ratio
-from primebook.wire.fix.framing import write_message
-from primebook.wire.fix.values import TIMESTAMPS, price_text
+from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.fix.writer import Writer
 from throughput import IN_FLIGHT, echo_rate
 
-OPTION = "55=XYZ¦167=OPT¦200=206907¦205=16¦201=1¦202=0.01¦"
+TERMS = b"55=XYZ|167=OPT|200=206907|205=16|201=1|202=0.01|40=2|59=0|77=O|204=0|".replace(b"|", b"\x01")
 ANSWERS = (b"\x01150=0\x01", b"\x01150=4\x01", b"\x0135=9\x01")  # taken, cancelled, or too late to cancel
 REFUSALS = (b"\x01150=8\x01", b"\x0135=3\x01", b"\x0135=j\x01", b"\x0135=5\x01")
 
 
 def messages() -> list[bytes]:
     """A Logon comes first. They carry the time, so they are made for each run."""
-    now, bodies = TIMESTAMPS.text(time.time_ns()), [("A", "98=0¦108=30¦")]
-    for id, buys, price, size in standard_flow():
-        order = f"11={id}¦{OPTION}54={1 if buys else 2}¦38={size}¦40=2¦44={price_text(price)}¦59=0¦77=O¦204=0¦"
-        bodies.append(
-            ("D", f"50=BRK1¦{order}60={now}¦") if size else ("F", f"50=BRK1¦11=C{len(bodies)}¦41={id}¦60={now}¦")
-        )
-    frames = []
-    for number, (type, body) in enumerate(bodies, 1):
-        write_message(out := BytesWriter(), f"35={type}¦34={number}¦49=BRK1¦52={now}¦56=MIAX¦{body}")
+    now, frames = TIMESTAMPS.text(time.time_ns()), list[bytes]()
+
+    def begin(type: str) -> Writer:
+        return Writer().text(35, type).number(34, len(frames) + 1).text(49, "BRK1").text(52, now).text(56, "MIAX")
+
+    def add(message: Writer) -> None:
+        message.frame(out := BytesWriter())
         frames.append(out.getvalue())
+
+    add(begin("A").number(98, 0).number(108, 30))
+    for id, buys, price, size in standard_flow():
+        if size:
+            order = begin("D").text(50, "BRK1").number(11, id).fields(TERMS).text(54, "1" if buys else "2")
+            add(order.number(38, size).price(44, price).text(60, now))
+        else:
+            add(begin("F").text(50, "BRK1").text(11, f"C{len(frames)}").number(41, id).text(60, now))
     return frames
 
 
@@ -53,4 +59,5 @@ def fix_rate() -> float:
 
 
 def against_echo() -> Iterator[Figure]:
-    yield ratio("fix_vs_echo", *interleaved(fix_rate, echo_rate))
+    ours, echoed = interleaved(fix_rate, echo_rate)
+    yield ratio("fix_vs_echo", ours, echoed)

@@ -27,5 +27,4 @@ class Legacy:
         self.route_timers_take_no_response = first
         self.collar_spares_auctions_and_strategies = first
         self.auction_legs_in_first = first
-        self.positions_are_not_stored = first
         self.net_prices_are_passed_over = first  # and booked prices bound no leg: see `complex.first_revision`

@@ -71,7 +71,7 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     close_route(exchange, route)
     order.away -= filled
     if filled:
-        order.member.position(side.book.id).add(side.buys, filled)
+        exchange.add_to_position(order.member.name, side.book.id, side.buys, filled)
     exchange.events.append(
         RouteReported(route.id, order.party(), side.book.id, side.name, route.exchange, route.price, filled, returned)
     )

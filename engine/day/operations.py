@@ -1,7 +1,5 @@
 """What operators do: configure, halt, resume, and cancel an order."""
 
-from primebook.by_id import ById
-
 from ..commands import AdoptRules, Configure, Halt, OperatorCancel, Resume, SliceWork
 from ..events import TradingStatus
 from ..matching.handling import follow_away_move
@@ -18,9 +16,6 @@ from .stopping import end_timers
 
 
 def adopt_rules(exchange: Exchange, command: AdoptRules) -> None:
-    if exchange.legacy.positions_are_not_stored:  # so a replay and a snapshot would give different ones
-        for member in exchange.members.values():
-            member.positions = ById()
     exchange.legacy = Legacy(command.revision)
 
 

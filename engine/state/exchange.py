@@ -17,7 +17,7 @@ from ..events import (
     Trade,
     Why,
 )
-from ..revisions import Legacy
+from ..revisions import FIRST_REVISION, Legacy
 from ..terms import Cause, Context, Ending, Kind, Phase, Reason
 from .book import Book, BookSide, shrink, unbook
 from .chores import Chores
@@ -134,9 +134,14 @@ class Exchange:
     ) -> None:
         self.last_trade_id += 1
         buyer, seller, side = (taker, maker, Side.BUY) if taker_buys else (maker, taker, Side.SELL)
-        self.member(buyer.member).position(book.id).bought += size
-        self.member(seller.member).position(book.id).sold += size
+        self.add_to_position(buyer.member, book.id, True, size)
+        self.add_to_position(seller.member, book.id, False, size)
         self.events.append(Trade(self.last_trade_id, book.id, price, size, buyer, seller, side, context, auction, why))
+
+    def add_to_position(self, member: str, option: int, buys: bool, size: int) -> None:
+        """The first revision's snapshots have no positions, so its replay must give none either."""
+        if self.legacy.revision != FIRST_REVISION:
+            self.member(member).position(option).add(buys, size)
 
     def cancel(self, order: Order, cause: Cause) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""

@@ -7,8 +7,9 @@ from primebook.engine.commands import CancelOrders
 from primebook.engine.terms import FIRST_ASSIGNED_ID, Cause
 from primebook.terms import TimeInForce
 from primebook.transport.outbox import Outbox
-from primebook.transport.store import Store
+from primebook.transport.store import Store, Table
 from primebook.wire.fix.values import Timestamps
+from primebook.wire.fix.writer import Writer
 
 from ..entitlements import Entitlements
 from ..order_entry import OrderEntry
@@ -28,23 +29,25 @@ class Directory:
         self.drops: dict[str, list[Line]] = {}  # by MPID
         self._all_lines: dict[str, Line] = {}  # those of removed logins too, which may come back
         self._outbox = outbox
-        self._store = store
+        self._table = Table(store, "fix lines")
         self._timestamps = Timestamps()
+        self._time, self._time_field = "", b""
 
     def seat(self, logins: Iterable[Entitlements]) -> None:
         self.lines, self.drops = {}, {}
         for login in logins:
-            line = self._all_lines.get(login.username) or Line(login, self._outbox, self._store)
+            line = self._all_lines.get(login.username) or Line(login, self._outbox, self._table)
             line.entitlements = login
             self.lines[line.name] = self._all_lines[line.name] = line
             for mpid in set(login.mpids) if login.drop else set[str]():
                 self.drops.setdefault(mpid, []).append(line)
 
-    def transact_time(self) -> str:
-        return self._timestamps.text(self.order_entry.stream.time)
-
-    def refusal_time(self) -> str:
-        return self._timestamps.text(self.order_entry.stream.now())
+    def transact_time(self, time: int = 0) -> bytes:
+        """The whole field, by default for the latest command."""
+        text = self._timestamps.text(time or self.order_entry.stream.time)
+        if text is not self._time:
+            self._time, self._time_field = text, Writer().text(60, text).done()
+        return self._time_field
 
     def open_orders(self, line: Line, mpid: str) -> list[Order]:
         member, ours = self.exchange.members.get(mpid), self.orders.of(mpid)

@@ -55,7 +55,7 @@ class Dispatcher(Application):
     def _serve(self, request: FixRequest) -> None:
         message, order_entry = request.message, self._directory.order_entry
         try:
-            _check_sender(request)
+            _check(request)
             command = DECODERS[message.type](request)
             if command is not None:
                 order_entry.submit(request, command)
@@ -75,11 +75,15 @@ def _name_of(message: Message) -> str:
     return message.get(11) or CROSS_PREFIX + message.get(548)
 
 
-def _check_sender(request: FixRequest) -> None:
+def _check(request: FixRequest) -> None:
     """An order that was lost in an outage, and is sent again long after, may no longer be wanted. A cancel still is."""
     message = request.message
     if request.mpid not in request.entitlements.mpids:
         raise Refusal("unknown_mpid", f"{title(50)} is not one of this line's MPIDs")
+    if message.type != "F" and message.type != "H" and request.directory.orders.of(request.mpid).is_out_of_names():
+        raise Refusal("too_many_ids", "the MPID has used all the ClOrdIDs that a day allows")
+    if (field := message.lacking) is not None:
+        raise Refusal("not_supported", f"{title(field.tag)}: this venue has no {field.lacking}")
     if message.get(122) and message.type not in ("F", "H"):
         age = TIMESTAMPS.seconds(message.get(52)) - TIMESTAMPS.seconds(message.get(122))
         if age > CLOCK_SECONDS_MAX:

@@ -1,72 +1,81 @@
-"""The text of execution reports, and who is sent them."""
+"""Execution reports, and who is sent them."""
 
-from typing import Final
-
-from primebook.wire.fix.values import average_text, price_text
+from primebook.wire.fix.writer import Writer
 
 from .directory import Directory
 from .line import Line
 from .orders import Leg, Order
 
-BUY: Final = "54=1¦"
-SELL: Final = "54=2¦"
 
-
-def report(directory: Directory, order: Order, type: str, more: str, status: str = "", transaction: str = "0") -> None:
-    """To its own line, of anything but a fill. `more` must have the ClOrdID."""
+def report(directory: Directory, order: Order, type: str, name: str = "", old_name: str = "", text: str = "") -> None:
+    """To its own line, of anything but a fill. With no `type`, it is the answer to a status request."""
     line = directory.lines.get(order.line)
-    if line is not None:
-        kind = f"17={next_execution(line)}¦20={transaction}¦150={type}¦39={status or order.status()}¦"
-        line.send("8", f"{order.routing}37={order.id}¦{more}{kind}{_subject(order)}{_progress(directory, order)}")
+    if line is None:
+        return
+    status = "5" if type == "5" and not order.filled else order.status()
+    message = line.begin("8").fields(order.routing).number(37, order.id).text(11, name or order.name).text(41, old_name)
+    message.text(17, next_execution(line)).text(20, "0" if type else "3").text(150, type or status).text(39, status)
+    line.send(_progress(_subject(message, order), order).text(58, text).fields(directory.transact_time()))
 
 
 def next_execution(line: Line) -> str:
-    """A fill's ExecID is a number, so it is never one of these."""
+    """No fill's ExecID has a point in it."""
     return f"{line.name}.{line.stream.last + 1}"
 
 
-def report_fill(directory: Directory, order: Order, execution: str, fill: str) -> str:
-    """To its own line and to every drop copy. Returns how a correction would name it."""
-    names, subject = _names(order, execution), _subject(order)
-    kind = f"20=0¦150={'1' if order.filled < order.size else '2'}¦39={order.status()}¦"
-    _send_fill(directory, order, f"{names}{kind}{subject}{fill}{_text(order)}{_progress(directory, order)}")
-    return names + subject
+def report_fill(directory: Directory, order: Order, execution: str, fill: Writer) -> bytes:
+    """To its own line and to every drop copy. Returns the fields by which a correction would name it."""
+    which = _subject(_names(order, execution), order).done()
+    fill.text(150, "1" if order.filled < order.size else "2").text(39, order.status())
+    _send_fill(directory, order, which, _progress(fill, order))
+    return which
 
 
-def report_leg_fill(directory: Directory, order: Order, leg: Leg, execution: str, fill: str) -> str:
+def report_leg_fill(directory: Directory, order: Order, leg: Leg, execution: str, fill: Writer) -> bytes:
     """Its sizes are in contracts of that leg."""
-    size, side = order.size * abs(leg.ratio), BUY if order.buys == (leg.ratio > 0) else SELL
-    names, subject = _names(order, execution), f"{leg.tags}{side}442=2¦{order.terms}{order.clearing}"
+    subject = _names(order, execution).fields(leg.tags).text(54, side_code(order.buys == (leg.ratio > 0)))
+    which, size = subject.text(442, "2").fields(order.terms).fields(order.clearing).done(), order.size * abs(leg.ratio)
     status = "1" if leg.filled < size else "2"
-    sizes = f"38={size}¦40=2¦14={leg.filled}¦151={size - leg.filled}¦6={average_text(leg.value, leg.filled)}"
-    kind = f"20=0¦150={status}¦39={status}¦"
-    _send_fill(directory, order, f"{names}{kind}{subject}{fill}{_text(order)}{sizes}¦60={directory.transact_time()}¦")
-    return names + subject
+    fill.text(150, status).text(39, status).number(38, size).text(40, "2").number(14, leg.filled)
+    _send_fill(directory, order, which, fill.number(151, size - leg.filled).average(6, leg.value, leg.filled))
+    return which
 
 
-def _send_fill(directory: Directory, order: Order, body: str) -> None:
-    line = directory.lines.get(order.line)
+def side_code(buys: bool) -> str:
+    return "1" if buys else "2"
+
+
+def _send_fill(directory: Directory, order: Order, which: bytes, fill: Writer) -> None:
+    rest = fill.text(20, "0").text(58, order.text).fields(directory.transact_time()).done()
+    line, drops = directory.lines.get(order.line), directory.drops.get(order.mpid)
     if line is not None:
-        line.send("8", order.routing + body)
-    for drop in directory.drops.get(order.mpid, []):
-        drop.send("8", f"57={order.mpid}¦{body}")
+        line.send(line.begin("8").fields(order.routing).fields(which).fields(rest))
+    if drops is not None:
+        for drop in drops:
+            drop.send(drop.begin("8").text(57, order.mpid).fields(which).fields(rest))
 
 
-def _names(order: Order, execution: str) -> str:
-    return f"37={order.id}¦11={order.name}¦17={execution}¦"
+def _names(order: Order, execution: str) -> Writer:
+    return Writer().number(37, order.id).text(11, order.name).text(17, execution)
 
 
-def _subject(order: Order) -> str:
-    whole = "442=3¦" if order.legs else ""
-    return f"{order.instrument}{BUY if order.buys else SELL}{whole}{order.terms}{order.clearing}"
+def _subject(message: Writer, order: Order) -> Writer:
+    message.fields(order.instrument).text(54, side_code(order.buys)).text(442, "3" if order.legs else "")
+    return message.fields(order.terms).fields(order.clearing)
 
 
-def _text(order: Order) -> str:
-    return f"58={order.text}¦" if order.text else ""
-
-
-def _progress(directory: Directory, order: Order) -> str:
+def _progress(message: Writer, order: Order) -> Writer:
     limit = order.limit
-    price = "40=1" if limit is None else f"40=2¦44={price_text(limit)}"
-    sizes = f"14={order.filled}¦151={order.left}¦6={average_text(order.value, order.filled)}"
-    return f"38={order.size}¦{price}¦59={order.time_in_force}¦{sizes}¦60={directory.transact_time()}¦"
+    message.number(38, order.size).text(40, "1" if limit is None else "2").text(59, order.time_in_force)
+    if limit is not None:
+        message.price(44, limit)
+    return message.number(14, order.filled).number(151, order.left).average(6, order.value, order.filled)
+
+
+def reject_change(
+    line: Line, routing: bytes, order: Order | None, names: bytes, reason: int, is_cancel: bool, text: str
+) -> None:
+    """`names` are tags 11 and 41."""
+    message = line.begin("9").fields(routing).text(37, "NONE" if order is None else str(order.id)).fields(names)
+    message.text(39, "8" if order is None else order.status()).number(102, reason)
+    line.send(message.text(434, "1" if is_cancel else "2").text(58, text))

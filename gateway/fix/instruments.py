@@ -6,7 +6,8 @@ from primebook.engine.events import Listed
 from primebook.engine.record import Series
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import MAX_PRICE
-from primebook.wire.fix.values import price_text, scaled
+from primebook.wire.fix.values import scaled
+from primebook.wire.fix.writer import Writer
 
 NO_PRODUCT: Final = 0
 
@@ -18,7 +19,7 @@ class Instruments:
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
         self._by_root: dict[str, dict[int, int]] = {}
-        self._tags: dict[int, str] = {}
+        self._tags: dict[int, bytes] = {}
 
     def find(self, root: str, expiry: int, call: bool, strike: str) -> int:
         """`expiry` is YYYYMMDD. Returns the product ID, or `NO_PRODUCT`."""
@@ -27,19 +28,22 @@ class Instruments:
             return NO_PRODUCT
         return (self._index(root) if products is None else products).get(_key(expiry, call, cents), NO_PRODUCT)
 
-    def tags(self, product: int) -> str:
+    def tags(self, product: int) -> bytes:
         """How a report names it."""
-        text = self._tags.get(product)
-        if text is not None:
-            return text
+        known = self._tags.get(product)
+        if known is not None:
+            return known
         option = self._exchange.options.get(product)
         if option is None:
-            return f"55={product}¦167=OPT¦"
+            return Writer().number(55, product).text(167, "OPT").done()
         series = option.series
         expiry = series.expiry.replace("-", "")
-        text = f"55={series.root}¦167=OPT¦200={expiry[:6]}¦205={expiry[6:]}¦"
-        text = self._tags[product] = f"{text}201={int(series.call)}¦202={price_text(series.strike)}¦"
-        return text
+        tags = Writer().text(55, series.root).text(167, "OPT").text(200, expiry[:6]).text(205, expiry[6:])
+        self._tags[product] = tags.number(201, int(series.call)).price(202, series.strike).done()
+        return self._tags[product]
+
+    def strategy_tags(self, first_leg: int) -> bytes:
+        return Writer().text(55, self._exchange.options[first_leg].series.root).text(167, "MLEG").done()
 
     def class_of(self, name: str) -> str:
         """That has this name or this root; or nothing."""

@@ -1,20 +1,18 @@
 """A login's place on the FIX port. It outlasts connections, days and restarts."""
 
-import time
 from typing import Final, final
 
-import msgspec
+from librt.time import time
 
 from primebook.transport.outbox import Outbox, Stream
-from primebook.transport.store import Store
-from primebook.wire.fix.framing import write_message
+from primebook.transport.store import Table
 from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.fix.writer import Writer
 
 from ..entitlements import Entitlements
+from .rows import RowReader, RowWriter
 
 VENUE: Final = "MIAX"
-TABLE: Final = "fix lines"
-_ROW: Final = msgspec.msgpack.Decoder(tuple[int, int, int, int, bool, bool, bool])
 
 
 @final
@@ -24,7 +22,7 @@ class Line:
     The stream counts from 1 each day. A message's FIX number is that count plus `offset`.
     """
 
-    def __init__(self, entitlements: Entitlements, outbox: Outbox, store: Store) -> None:
+    def __init__(self, entitlements: Entitlements, outbox: Outbox, table: Table) -> None:
         self.entitlements = entitlements
         self.name = entitlements.username
         self.stream = Stream(outbox, f"fix:{self.name}")
@@ -36,29 +34,29 @@ class Line:
         self.cancels_all = False  # its day orders go when its connection does
         self.cancels_some = False  # or at least one of them does
         self.is_changed = False
-        self._store = store
-        if (row := store.get(TABLE, self.name)) and (stored := _ROW.decode(row))[0] == self.day:
-            (
-                _,
-                self.expected,
-                self.offset,
-                self.earlier_offset,
-                self.has_logged_on,
-                self.cancels_all,
-                self.cancels_some,
-            ) = stored
+        self._table = table
+        self._millisecond = 0
+        self._parties = b""  # the rest of the header, in that millisecond
+        if row := table.row(self.name):
+            self._load(RowReader(row))
 
     def last_sent(self) -> int:
         return self.stream.last + self.offset
 
-    def send(self, type: str, body: str) -> None:
-        """`body` may begin with more of the header."""
-        out = self.stream.begin_frame(True)
-        write_message(out, f"{self.header(type, self.last_sent())}{body}")
+    def begin(self, type: str) -> Writer:
+        """The next message, as far as its usual header. It must be sent before another is begun."""
+        return self.header(type, self.last_sent() + 1)
 
-    def header(self, type: str, number: int) -> str:
+    def send(self, message: Writer) -> None:
+        message.frame(self.stream.begin_frame(True))
+
+    def header(self, type: str, number: int) -> Writer:
         # A firm's engine checks the time against its own clock, so it is the system's even if the venue's is not.
-        return f"35={type}¦34={number}¦49={VENUE}¦52={TIMESTAMPS.text(time.time_ns())}¦56={self.name}¦"
+        now = int(time() * 1000)
+        if now != self._millisecond:
+            parties = Writer().text(49, VENUE).text(52, TIMESTAMPS.text(now * 1_000_000)).text(56, self.name)
+            self._millisecond, self._parties = now, parties.done()
+        return Writer().text(35, type).number(34, number).fields(self._parties)
 
     def expect(self, number: int) -> None:
         self.expected, self.is_changed = number, True
@@ -79,7 +77,12 @@ class Line:
         self.day, self.has_logged_on, self.is_changed = next_day, False, True
 
     def save(self) -> None:
-        numbers = (self.day, self.expected, self.offset, self.earlier_offset)
-        row = msgspec.msgpack.encode((*numbers, self.has_logged_on, self.cancels_all, self.cancels_some))
-        self._store.put(TABLE, self.name, row)
+        row = RowWriter().number(self.day).number(self.expected).number(self.offset).number(self.earlier_offset)
+        self._table.put(self.name, row.flag(self.has_logged_on).flag(self.cancels_all).flag(self.cancels_some).done())
         self.is_changed = False
+
+    def _load(self, row: RowReader) -> None:
+        """A line that was not there when this day began starts afresh."""
+        if row.number() == self.day:
+            self.expected, self.offset, self.earlier_offset = row.number(), row.number(), row.number()
+            self.has_logged_on, self.cancels_all, self.cancels_some = row.flag(), row.flag(), row.flag()

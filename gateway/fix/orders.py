@@ -2,25 +2,19 @@
 
 from typing import Final, final
 
-import msgspec
+from mypy_extensions import mypyc_attr
 
 from primebook.engine.terms import FIRST_ASSIGNED_ID
-from primebook.transport.store import Store
+from primebook.transport.store import Store, Table
+
+from .rows import RowReader, RowWriter
 
 NAMES_PER_DAY_MAX: Final = 5_000_000  # of one MPID
-_COUNTERS: Final = "fix counters"
-
-_PackedLeg = tuple[int, int, str, int, int]
-_Terms = tuple[str, str, bool, str, str, str, str, bool, bool]
-_Progress = tuple[str, str, int, int | None, str, int, int, int, bool]
-_ROW: Final = msgspec.msgpack.Decoder(tuple[_Terms, _Progress, list[_PackedLeg]])
-_FILL: Final = msgspec.msgpack.Decoder(tuple[str, str, str])
-_ENCODER: Final = msgspec.msgpack.Encoder()
 
 
 @final
 class Leg:
-    def __init__(self, product: int, ratio: int, tags: str, filled: int, value: int) -> None:
+    def __init__(self, product: int, ratio: int, tags: bytes, filled: int, value: int) -> None:
         self.product = product
         self.ratio = ratio  # negative if the legs, as they were written, sell it
         self.tags = tags  # its option, and its own name and clearing fields
@@ -29,18 +23,19 @@ class Leg:
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Order:
-    """A FIX line's order, or any other whose fills a drop copy gets. Its `tags` and the like are FIX text."""
+    """A FIX line's order, or any other whose fills a drop copy gets. Its bytes are fields, ready to send."""
 
     def __init__(self, mpid: str, id: int, name: str, buys: bool, size: int, limit: int | None) -> None:
         self.mpid = mpid
         self.id = id
         self.line = ""  # that owns it
-        self.routing = ""  # more of the header, for that line
+        self.routing = b""  # more of the header, for that line
         self.buys = buys
-        self.instrument = ""
-        self.terms = ""  # that stay with it
-        self.clearing = ""  # that a replace must give again
+        self.instrument = b""
+        self.terms = b""  # that stay with it
+        self.clearing = b""  # that a replace must give again
         self.text = ""  # the firm's own, for clearing
         self.is_reversed = False  # its legs are the mirror of its strategy's
         self.cancels_on_disconnect = False
@@ -66,22 +61,27 @@ class Order:
 
 
 def _pack(order: Order) -> bytes:
-    texts = (order.instrument, order.terms, order.clearing, order.text)
-    terms = (order.line, order.routing, order.buys, *texts, order.is_reversed, order.cancels_on_disconnect)
-    sizes = (order.filled, order.value, order.left, order.is_cancelled)
-    progress = (order.name, order.cancel_name, order.size, order.limit, order.time_in_force, *sizes)
-    legs = [(leg.product, leg.ratio, leg.tags, leg.filled, leg.value) for leg in order.legs]
-    return _ENCODER.encode((terms, progress, legs))
+    row, limit = RowWriter(), order.limit
+    row.text(order.name).flag(order.buys).number(order.size).number(limit or 0).flag(limit is None)
+    row.text(order.line).data(order.routing).data(order.instrument).data(order.terms).data(order.clearing)
+    row.text(order.text).text(order.cancel_name).text(order.time_in_force)
+    row.number(order.filled).number(order.value).number(order.left)
+    row.flag(order.is_reversed).flag(order.cancels_on_disconnect).flag(order.is_cancelled).number(len(order.legs))
+    for leg in order.legs:
+        row.number(leg.product).number(leg.ratio).data(leg.tags).number(leg.filled).number(leg.value)
+    return row.done()
 
 
-def _unpack(mpid: str, id: int, row: bytes) -> Order:
-    terms, progress, legs = _ROW.decode(row)
-    order = Order(mpid, id, progress[0], terms[2], progress[2], progress[3])
-    order.line, order.routing, _, order.instrument, order.terms, order.clearing, order.text = terms[:7]
-    order.is_reversed, order.cancels_on_disconnect = terms[7:]
-    order.cancel_name = progress[1]
-    order.time_in_force, order.filled, order.value, order.left, order.is_cancelled = progress[4:]
-    order.legs = [Leg(product, ratio, tags, filled, value) for product, ratio, tags, filled, value in legs]
+def _unpack(mpid: str, id: int, row: RowReader) -> Order:
+    order = Order(mpid, id, row.text(), row.flag(), row.number(), row.number())
+    order.limit = None if row.flag() else order.limit
+    order.line, order.routing = row.text(), row.data()
+    order.instrument, order.terms, order.clearing = row.data(), row.data(), row.data()
+    order.text, order.cancel_name, order.time_in_force = row.text(), row.text(), row.text()
+    order.filled, order.value, order.left = row.number(), row.number(), row.number()
+    order.is_reversed, order.cancels_on_disconnect, order.is_cancelled = row.flag(), row.flag(), row.flag()
+    for _ in range(row.number()):
+        order.legs.append(Leg(row.number(), row.number(), row.data(), row.number(), row.number()))
     return order
 
 
@@ -92,38 +92,36 @@ class MemberOrders:
     def __init__(self, store: Store, day: int, mpid: str) -> None:
         self.mpid = mpid
         self.at_hand: dict[int, Order] = {}  # open, or changed in this batch
-        self._store = store
-        self._table = f"{day} orders {mpid}"
-        self._earlier_table = f"{day - 1} orders {mpid}"
-        self._names = f"{day} names {mpid}"
+        self._today = Table(store, f"{day} orders {mpid}")
+        self._earlier = Table(store, f"{day - 1} orders {mpid}")
+        self._names = Table(store, f"{day} names {mpid}")
 
     def find(self, id: int) -> Order | None:
         order = self.at_hand.get(id)
         if order is not None:
             return order
-        today = self._store.get(self._table, str(id))
-        if row := today or self._store.get(self._earlier_table, str(id)):
-            order = _unpack(self.mpid, id, row)
+        today = self._today.row(id)
+        if row := today or self._earlier.row(id):
+            order = _unpack(self.mpid, id, RowReader(row))
             if order.left:
                 self.at_hand[id] = order
         return order if order is not None and (today or order.left) else None
 
     def named(self, name: str) -> Order | None:
         """By any ClOrdID of its chain."""
-        id = self._store.get(self._names, name)
-        return self.find(int(id)) if id else None
+        return self.find(self._names.number(name))
 
     def has_used(self, name: str) -> bool:
-        return bool(self._store.get(self._names, name))
+        return name in self._names.rows
 
     def is_out_of_names(self) -> bool:
-        return self._store.size(self._names) >= NAMES_PER_DAY_MAX
+        return len(self._names.rows) >= NAMES_PER_DAY_MAX
 
-    def use(self, name: str, id: int) -> None:
-        self._store.put(self._names, name, str(id).encode())
+    def use(self, name: str, id: int = -1) -> None:
+        self._names.put(name, id)
 
     def save(self, order: Order) -> None:
-        self._store.put(self._table, str(order.id), _pack(order))
+        self._today.put(order.id, _pack(order))
         order.is_changed = False
         if not order.left and self.at_hand.get(order.id) is order:
             del self.at_hand[order.id]
@@ -135,10 +133,11 @@ class Orders:
 
     def __init__(self, store: Store, day: int) -> None:
         self._store = store
-        self._day = day
         self._members: dict[str, MemberOrders] = {}
         self._changed: list[Order] = []
-        self._saved_id = self.next_id = int(store.get(_COUNTERS, "next id") or FIRST_ASSIGNED_ID)
+        self._counters = Table(store, "fix counters")
+        self._day, self._fills = day, Table(store, f"{day} fills")
+        self._saved_id = self.next_id = max(self._counters.number("next id"), FIRST_ASSIGNED_ID)
 
     def of(self, mpid: str) -> MemberOrders:
         member = self._members.get(mpid)
@@ -147,10 +146,11 @@ class Orders:
         return member
 
     def add(self, order: Order) -> None:
-        self.of(order.mpid).at_hand[order.id] = order
+        member = self.of(order.mpid)
+        member.at_hand[order.id] = order
         self.note_change(order)
         if order.line:
-            self.of(order.mpid).use(order.name, order.id)
+            member.use(order.name, order.id)
             self.next_id = max(self.next_id, order.id + 1)
 
     def note_change(self, order: Order) -> None:
@@ -158,13 +158,16 @@ class Orders:
             order.is_changed = True
             self._changed.append(order)
 
-    def note_fill(self, execution: int, line: str, routing: str, tags: str) -> None:
+    def note_fill(self, execution: int, order: Order, tags: bytes) -> None:
         """For a correction, which names the fill as it was reported."""
-        self._store.put(f"{self._day} fills", str(execution), _ENCODER.encode((line, routing, tags)))
+        self._fills.put(execution, RowWriter().text(order.line).data(order.routing).data(tags).done())
 
-    def fill(self, day: int, execution: int) -> tuple[str, str, str] | None:
-        row = self._store.get(f"{day} fills", str(execution))
-        return _FILL.decode(row) if row else None
+    def fill(self, day: int, execution: int) -> tuple[str, bytes, bytes]:
+        """Its line, that line's routing, and its tags. All are empty if it was reported to nobody."""
+        if not (stored := Table(self._store, f"{day} fills").row(execution)):
+            return "", b"", b""
+        row = RowReader(stored)
+        return row.text(), row.data(), row.data()
 
     def save(self) -> None:
         for order in self._changed:
@@ -172,11 +175,11 @@ class Orders:
         self._changed = []
         if self.next_id != self._saved_id:
             self._saved_id = self.next_id
-            self._store.put(_COUNTERS, "next id", str(self.next_id).encode())
+            self._counters.put("next id", self.next_id)
 
     def begin_day(self, day: int) -> None:
         self.save()
-        self._day, self._members = day, {}
+        self._day, self._fills, self._members = day, Table(self._store, f"{day} fills"), {}
         for table in list(self._store.tables):
             words = table.split()
             if words[0].isdecimal() and int(words[0]) < day - (words[1] != "names"):

@@ -2,8 +2,11 @@
 
 from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
 from primebook.engine import commands
 from primebook.wire.fix.message import Fields, Message
+from primebook.wire.fix.writer import Writer
 
 from ..order_entry import Refusal, Request
 from . import executions
@@ -12,7 +15,7 @@ from .line import Line
 from .orders import Order
 from .session import routing_of
 
-CROSS_PREFIX: Final = "¦"  # no ClOrdID has it, so CrossIDs are a set of their own
+CROSS_PREFIX: Final = "\t"  # no ClOrdID has it, so CrossIDs are a set of their own
 REPLACED_TAGS: Final = [77, 203, 439]  # for clearing, as the latest of an order's chain gave them
 
 _ORDER_REJECTS: Final = {  # tag 103
@@ -43,6 +46,7 @@ class TagMissing(Exception):
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class FixRequest(Request):
     def __init__(self, directory: Directory, line: Line, message: Message) -> None:
         super().__init__(line.entitlements, False)
@@ -60,11 +64,11 @@ class FixRequest(Request):
         directory, target, name = self.directory, self.target, self.message.get(11)
         for order in self.entering:
             directory.orders.add(order)
-            executions.report(directory, order, "0", f"11={order.name}¦")
+            executions.report(directory, order, "0")
             if order.cancels_on_disconnect and not self.line.cancels_some:
                 self.line.cancels_some = self.line.is_changed = True
         if cross := self.message.get(548):
-            directory.orders.of(self.mpid).use(CROSS_PREFIX + cross, 0)
+            directory.orders.of(self.mpid).use(CROSS_PREFIX + cross)
         if target is None:
             return
         directory.orders.of(self.mpid).use(name, target.id)
@@ -79,7 +83,7 @@ class FixRequest(Request):
         order.name, order.size, order.left = message.get(11), command.size, command.size - order.filled
         order.limit, order.time_in_force, order.text = command.limit, message.get(59), message.get(58)
         order.clearing = message.copy_of(REPLACED_TAGS)
-        executions.report(self.directory, order, "5", f"11={order.name}¦41={old_name}¦", "1" if order.filled else "5")
+        executions.report(self.directory, order, "5", old_name=old_name)
 
     def refuse(self, refusal: Refusal) -> None:
         message, self.is_refused = self.message, True
@@ -92,18 +96,16 @@ class FixRequest(Request):
             self._refuse_order(side, _ORDER_REJECTS.get(refusal.reason, 0), text)
 
     def _refuse_order(self, side: Fields, reason: int, text: str) -> None:
-        message, legs = self.message, self.message.entries(555)
-        names = f"37=NONE¦11={side.get(11) or message.get(548)}¦17={executions.next_execution(self.line)}¦"
-        kind = f"20={3 if message.type == 'H' else 0}¦150=8¦39=8¦103={reason}¦58={text}¦"
-        symbol = message.get(55) or (legs[0].get(600) if legs else "NONE")
-        subject = f"55={symbol}¦54={side.get(54) or 1}¦{message.copy_of(_ECHOED)}"
-        sizes = f"14=0¦151=0¦6=0¦60={self.directory.refusal_time()}¦"
-        self.line.send("8", f"{self.routing}{names}{kind}{subject}{sizes}")
+        message, legs, line = self.message, self.message.entries(555), self.line
+        answer = line.begin("8").fields(self.routing).text(37, "NONE").text(11, side.get(11) or message.get(548))
+        answer.text(17, executions.next_execution(line)).text(20, "3" if message.type == "H" else "0")
+        answer.text(150, "8").text(39, "8").number(103, reason).text(58, text)
+        answer.text(55, message.get(55) or (legs[0].get(600) if legs else "NONE")).text(54, side.get(54) or "1")
+        answer.fields(message.copy_of(_ECHOED)).number(14, 0).number(151, 0).number(6, 0)
+        line.send(answer.fields(self.directory.transact_time(self.directory.order_entry.stream.now())))
 
     def _refuse_change(self, reason: str, text: str) -> None:
         message, target = self.message, self.target
-        id, status = ("NONE", "8") if target is None else (str(target.id), target.status())
+        names = Writer().text(11, message.get(11)).text(41, message.get(41) or "NONE").done()
         code = 0 if reason == "unknown_order" and target is not None else _CANCEL_REJECTS.get(reason, 2)
-        names = f"37={id}¦11={message.get(11)}¦41={message.get(41) or 'NONE'}¦"
-        state = f"39={status}¦102={code}¦434={1 if message.type == 'F' else 2}¦"
-        self.line.send("9", f"{self.routing}{names}{state}58={text}¦")
+        executions.reject_change(self.line, self.routing, target, names, code, message.type == "F", text)

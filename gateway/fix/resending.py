@@ -1,12 +1,14 @@
 """The answer to a ResendRequest, from the journal."""
 
+import time
 from collections.abc import AsyncIterator, Iterator
 
 from librt.strings import BytesWriter
 
 from primebook.transport.history import Chunk
-from primebook.wire.fix.framing import SOH, TRAILER_BYTES, end_of, write_message
+from primebook.wire.fix.framing import TRAILER_BYTES, end_of
 from primebook.wire.fix.layouts import MESSAGE_TYPES
+from primebook.wire.fix.values import TIMESTAMPS
 
 from .line import Line
 
@@ -15,11 +17,11 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
     """Each application message under its number, and one gap fill for each run of others. Some pieces are empty."""
     due = first
     async for number, stored in _stored(line, first, last):
-        _, _, type, _, _, sent_at, _, rest = stored[:-TRAILER_BYTES].decode("latin-1").split(SOH, 7)
+        _, _, type, _, _, sent_at, _, rest = stored[:-TRAILER_BYTES].split(b"\x01", 7)
         out = BytesWriter()
-        if not MESSAGE_TYPES[type[3:]].is_session:
+        if not MESSAGE_TYPES[type[3:].decode()].is_session:
             _fill_gap(out, line, due, number)
-            write_message(out, f"{line.header(type[3:], number)}43=Y¦122={sent_at[3:]}¦{rest}")
+            line.header(type[3:].decode(), number).text(43, "Y").text(122, sent_at[3:].decode()).fields(rest).frame(out)
             due = number + 1
         yield out.getvalue()
     out = BytesWriter()
@@ -29,9 +31,8 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
 
 def _fill_gap(out: BytesWriter, line: Line, first: int, following: int) -> None:
     if first < following:
-        header = line.header("4", first)
-        now = header.split("¦")[3][3:]
-        write_message(out, f"{header}43=Y¦122={now}¦123=Y¦36={following}¦")
+        now = TIMESTAMPS.text(time.time_ns() - 1_000_000)
+        line.header("4", first).text(43, "Y").text(122, now).text(123, "Y").number(36, following).frame(out)
 
 
 async def _stored(line: Line, first: int, last: int) -> AsyncIterator[tuple[int, bytes]]:

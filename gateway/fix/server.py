@@ -110,22 +110,17 @@ class FixConnection(Connection):
         return False
 
     def _serve_some(self, session: Session) -> bool:
-        until, now, text = self._framer.unread() - BYTES_PER_VISIT, int(time.time()), ""
-        while not session.is_over and self._framer.unread() > until and (text := self._framer.take()):
-            if not self._is_within_rate():
-                session.log_out(f"more than {self._rate.per_second} messages a second")
-            elif text != GARBLED and (message := parse(text)) is not None:
-                session.receive(message, now)
-                if session.resends:
-                    self._follow(session)
+        count = session.read(self._framer, BYTES_PER_VISIT, max(1, int(self._rate.allowance)), int(time.time()))
+        if not self._is_within_rate(count):
+            session.log_out(f"more than {self._rate.per_second} messages a second")
         self._follow(session)
-        if not text:
+        if not count:
             self._resume_reading()
-        return bool(text)
+        return count > 0
 
     def _serve_logon(self) -> bool:
-        if text := self._framer.take():
-            logon = None if text == GARBLED else parse(text)
+        if data := self._framer.take():
+            logon = None if data is GARBLED else parse(data)
             fault = "the first message is garbled" if logon is None else logon_fault(logon, int(time.time()))
             if logon is None or fault:
                 self._refuse(fault)

@@ -6,10 +6,11 @@ from typing import Final, final
 
 from primebook.transport.timing import CHECK_SECONDS
 from primebook.wire.fix import message as faults
-from primebook.wire.fix.framing import VERSION
-from primebook.wire.fix.layouts import MESSAGE_TYPES, STANDARD_TYPES
-from primebook.wire.fix.message import Fault, Message
+from primebook.wire.fix.framing import GARBLED, VERSION, Framer
+from primebook.wire.fix.layouts import STANDARD_TYPES
+from primebook.wire.fix.message import Fault, Message, parse
 from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.fix.writer import Writer
 
 from .line import VENUE, Line
 
@@ -40,32 +41,34 @@ def logon_fault(logon: Message, now: int) -> str:
     return "" if _is_timely(logon, now) else f"its SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
 
 
+def _is_from(message: Message, username: str) -> bool:
+    return message.get(49) == username or message.get(49).upper() == username
+
+
 def _is_timely(message: Message, now: int) -> bool:
     return abs(TIMESTAMPS.seconds(message.get(52)) - now) <= CLOCK_SECONDS_MAX
 
 
-def routing_of(message: Message) -> str:
+def routing_of(message: Message) -> bytes:
     """The header of an answer, beyond the usual: whom it came from is whom that goes to."""
-    text = ""
-    for given, answered in ((50, 57), (115, 128), (116, 129), (128, 115), (129, 116)):
-        if value := message.get(given):
-            text += f"{answered}={value}¦"
-    return text
+    routing = Writer().text(57, message.get(50)).text(128, message.get(115)).text(129, message.get(116))
+    return routing.text(115, message.get(128)).text(116, message.get(129)).done()
 
 
 def reject(line: Line, message: Message, fault: Fault) -> None:
-    tag = "" if fault.tag is None else f"371={fault.tag}¦"
-    about = f"45={message.number(34)}¦{tag}372={_type_of(message)}¦"
-    line.send("3", f"{routing_of(message)}{about}373={fault.reason}¦58={fault.text}¦")
+    answer = _begin_reject(line, "3", message)
+    if fault.tag is not None:
+        answer.number(371, fault.tag)
+    line.send(answer.number(373, fault.reason).text(58, fault.text))
 
 
 def business_reject(line: Line, message: Message, reason: int, text: str) -> None:
-    about = f"45={message.number(34)}¦372={_type_of(message)}¦379={message.get(11) or message.get(548) or 'NONE'}"
-    line.send("j", f"{routing_of(message)}{about}¦380={reason}¦58={text}¦")
+    answer = _begin_reject(line, "j", message).text(379, message.get(11) or message.get(548) or "NONE")
+    line.send(answer.number(380, reason).text(58, text))
 
 
-def _type_of(message: Message) -> str:
-    return message.type[:8] if message.type.isascii() and message.type.isprintable() else "?"
+def _begin_reject(line: Line, type: str, message: Message) -> Writer:
+    return line.begin(type).fields(routing_of(message)).number(45, message.number(34)).text(372, message.type[:8])
 
 
 @final
@@ -95,11 +98,22 @@ class Session:
             self._log_out_too_low(number)
             return
         line.has_logged_on = True
-        line.send("A", f"98=0¦108={self._interval}¦{logon.copy_of([141])}")
+        line.send(line.begin("A").number(98, 0).number(108, self._interval).text(141, logon.get(141)))
         self._count(number)
         self._last_seen_sent = line.stream.last
 
-    def receive(self, message: Message, now: int) -> None:
+    def read(self, framer: Framer, bytes_max: int, messages_max: int, now: int) -> int:
+        """Returns how many messages it has taken. It stops after a ResendRequest, so that its answer comes next."""
+        until, count, resends = framer.unread() - bytes_max, 0, len(self.resends)
+        while count < messages_max and framer.unread() > until and not self.is_over and len(self.resends) == resends:
+            if not (data := framer.take()):
+                break
+            count += 1
+            if data is not GARBLED and (message := parse(data)) is not None:
+                self._receive(message, now)
+        return count
+
+    def _receive(self, message: Message, now: int) -> None:
         number, fault = message.number(34), message.fault
         if message.version != VERSION:
             self.log_out(f"BeginString must be {VERSION}")
@@ -107,7 +121,7 @@ class Session:
             self.log_out("MsgSeqNum is missing, or is no number")
         elif fault is not None and fault.tag in (49, 52, 56):
             self._take_in_turn(number, message)
-        elif message.get(49).upper() != self.line.name or message.get(56) != VENUE:
+        elif not _is_from(message, self.line.name) or message.get(56) != VENUE:
             self._reject_and_log_out(message, Fault(faults.BAD_COMP_ID, None, "a CompID is wrong"))
         elif not _is_timely(message, now):
             text = f"SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
@@ -128,16 +142,16 @@ class Session:
             self.log_out("two heartbeats were missed")
         elif self._silence > TEST_AFTER * self._interval and not self._is_testing:
             self._is_testing = True
-            self.line.send("1", f"112={self.line.last_sent() + 1}¦")
+            self.line.send(self.line.begin("1").number(112, self.line.last_sent() + 1))
         elif self.line.stream.last == self._last_seen_sent and now - self._sent_at >= self._interval:
-            self.line.send("0", "")
+            self.line.send(self.line.begin("0"))
         if self.line.stream.last != self._last_seen_sent:
             self._last_seen_sent, self._sent_at = self.line.stream.last, now
 
     def log_out(self, text: str) -> None:
         if not self.is_over:
             self.is_over = True
-            self.line.send("5", f"58={text}¦" if text else "")
+            self.line.send(self.line.begin("5").text(58, text))
 
     def _take_out_of_turn(self, number: int, message: Message) -> bool:
         """Whatever its number. Two sides with gaps would otherwise wait for each other's resends."""
@@ -177,7 +191,7 @@ class Session:
         line.expect(line.expected + 1)
         if message is None:
             return
-        type = MESSAGE_TYPES.get(message.type)
+        type = message.declared
         if type is None and message.type not in STANDARD_TYPES:
             reject(line, message, Fault(faults.BAD_TYPE, None, "there is no such MsgType"))
         elif message.fault is not None:
@@ -187,7 +201,7 @@ class Session:
         elif not type.is_session:
             self._application.take(line, message)
         elif message.type == "1":
-            line.send("0", message.copy_of([112]))
+            line.send(line.begin("0").text(112, message.get(112)))
         elif message.type == "4":
             self._skip_to(message, line.expected)
         elif message.type == "A":
@@ -222,7 +236,7 @@ class Session:
             self._held[number] = message
         if self.line.expected > self._asked_through:
             self._asked_through = number - 1
-            self.line.send("2", f"7={self.line.expected}¦16=0¦")
+            self.line.send(self.line.begin("2").number(7, self.line.expected).number(16, 0))
 
     def _reject_and_log_out(self, message: Message, fault: Fault) -> None:
         reject(self.line, message, fault)

@@ -127,9 +127,8 @@ class Connection(asyncio.Protocol, ABC):
             await asyncio.sleep(authenticator.note_failure(username, self.host, time.monotonic()))
         return refusal is None
 
-    def _is_within_rate(self) -> bool:
-        """Counts one message."""
-        return self._rate.spend(1) or self._rate.refill(time.monotonic())
+    def _is_within_rate(self, messages: int) -> bool:
+        return self._rate.spend(messages) or self._rate.refill(time.monotonic())
 
     def _resume_reading(self) -> None:
         if not self._reading:

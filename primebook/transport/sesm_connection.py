@@ -98,7 +98,7 @@ class SesmConnection(Connection):
         if packet is None:
             self._resume_reading()
             return False
-        if not self._is_within_rate():
+        if not self._is_within_rate(1):
             self.goodbye_after_answers("A", f"more than {self._rate.per_second} messages a second")
             return False
         self._on_packet(packet)

@@ -4,8 +4,9 @@ from typing import Final, final
 
 FREED_PER_BATCH: Final = 2000
 
-Rows = dict[str, bytes]
-Change = tuple[str, str, bytes]  # a table, a key and a value. With no key, the table is dropped
+Key = str | int
+Rows = dict[Key, bytes | int]
+Change = tuple[str, Key | None, bytes | int]  # a table, a key and a value. With no key, the table is dropped
 
 
 @final
@@ -14,43 +15,25 @@ class Store:
 
     def __init__(self, tables: dict[str, Rows]) -> None:
         self.tables = tables
-        self._changes: list[Change] = []
+        self.changes: list[Change] = []
         self._dropped: list[Rows] = []  # freed a little at a time, since a day's rows at once would be a long pause
 
-    def get(self, table: str, key: str) -> bytes:
-        """Empty if there is no such row."""
-        rows = self.tables.get(table)
-        return b"" if rows is None else rows.get(key, b"")
-
-    def size(self, table: str) -> int:
-        rows = self.tables.get(table)
-        return 0 if rows is None else len(rows)
-
-    def put(self, table: str, key: str, value: bytes) -> None:
-        self._changes.append((table, key, value))
-        self._apply(table, key, value)
-
     def drop(self, table: str) -> None:
-        self.put(table, "", b"")
+        self.changes.append((table, None, 0))
+        self._dropped.append(self.tables.pop(table))
 
     def take_changes(self) -> list[Change]:
-        changes, self._changes = self._changes, []
+        changes, self.changes = self.changes, []
         self._free_some()
         return changes
 
     def replay(self, changes: list[Change]) -> None:
         for table, key, value in changes:
-            self._apply(table, key, value)
+            if key is None:
+                self._dropped.append(self.tables.pop(table))
+            else:
+                self.tables.setdefault(table, {})[key] = value
         self._free_some()
-
-    def _apply(self, table: str, key: str, value: bytes) -> None:
-        rows = self.tables.get(table)
-        if not key:
-            self._dropped.append(self.tables.pop(table, {}))
-        elif rows is None:
-            self.tables[table] = {key: value}
-        else:
-            rows[key] = value
 
     def _free_some(self) -> None:
         if self._dropped:
@@ -59,3 +42,29 @@ class Store:
                 rows.popitem()
             if not rows:
                 self._dropped.pop()
+
+
+@final
+class Table:
+    """The way to one table, which is in the store only once it has a row. There must be no second way that writes."""
+
+    def __init__(self, store: Store, name: str) -> None:
+        self.rows: Rows = store.tables.get(name, {})
+        self._store = store
+        self._name = name
+
+    def row(self, key: Key) -> bytes:
+        """Empty if there is none."""
+        value = self.rows.get(key)
+        return value if isinstance(value, bytes) else b""
+
+    def number(self, key: Key) -> int:
+        """-1 if there is none."""
+        value = self.rows.get(key)
+        return value if isinstance(value, int) else -1
+
+    def put(self, key: Key, value: bytes | int) -> None:
+        if not len(self.rows):
+            self._store.tables[self._name] = self.rows
+        self.rows[key] = value
+        self._store.changes.append((self._name, key, value))

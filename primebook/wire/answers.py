@@ -20,6 +20,8 @@ OrderReport = (
     | orders.Filled
     | orders.Cancelled
     | orders.CarriedOver
+    | orders.OpenOrder
+    | orders.TradeCorrected
     | orders.EventStarted
     | orders.EventEnded
     | orders.RouteStatus

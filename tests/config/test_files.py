@@ -120,6 +120,6 @@ def test_init_writes_fresh_private_secrets_and_never_overwrites(tmp_path):
     secrets = [login.secret for config in configs for login in config.logins.values()] + [
         c.file.admin.token for c in configs
     ]
-    assert len(set(secrets)) == 10
+    assert len(set(secrets)) == 14
     assert len(configs[0].listings(date.today())) == 24
     assert (tmp_path / "a/venue.toml").stat().st_mode & 0o077 == 0

@@ -5,13 +5,16 @@ from contextlib import suppress
 
 from hypothesis import given
 from hypothesis import strategies as st
+from librt.strings import BytesWriter
 
 from primebook.errors import ProtocolError
+from primebook.gateway.fix.rows import RowReader, RowWriter
 from primebook.wire.fix import values
 from primebook.wire.fix.fields import FIELDS
 from primebook.wire.fix.framing import GARBLED, MESSAGE_BYTES_MAX, Framer
 from primebook.wire.fix.message import parse
-from support.fix import cross, frame, legs, now, terms
+from primebook.wire.fix.writer import Writer
+from support.fix import cross, fields_of, frame, legs, now, terms
 
 HEADER = "34=2|49=LINE1|52=20270104-15:00:00.000|56=MIAX|"
 GOOD = frame(f"35=1|{HEADER}112=HELLO|")
@@ -46,7 +49,7 @@ def messages_of(pieces):
     framer, found = Framer(), []
     for piece in pieces:
         framer.receive(piece)
-        found += [text for text in iter(framer.take, "") if text != GARBLED]
+        found += [text for text in iter(framer.take, b"") if text != GARBLED]
         assert framer.unread() <= MESSAGE_BYTES_MAX
     return found
 
@@ -76,15 +79,29 @@ def test_whatever_came_before_the_framer_finds_its_feet(pieces):
 
 @given(st.text(alphabet="0123456789=-\x01.Ds\xff", max_size=60))
 def test_any_text_is_garbled_or_has_its_type(text):
-    message = parse(f"8=FIX.4.2\x019=0\x0135=s\x01{text}")
+    message = parse(f"8=FIX.4.2\x019=0\x0135=s\x01{text}\x01".encode("latin-1"))
     assert message is None or (message.type, message.fault is not None) == ("s", True)
 
 
 @given(st.integers(-(10**7), 10**7), st.integers(1, 999_999))
 def test_prices_and_averages(cents, size):
-    assert values.scaled(values.price_text(cents) + "00", 2) == cents
-    assert values.scaled(values.price_text(cents) + "1", 2) is None
-    assert abs(float(values.average_text(cents, size)) - cents / size / 100) < 0.51e-6
+    written = fields_of(Writer().price(44, cents).average(6, cents, size).done().decode())
+    assert values.scaled(written[44] + "00", 2) == cents
+    assert values.scaled(written[44] + "1", 2) is None
+    assert abs(float(written[6]) - cents / size / 100) < 0.51e-6
+
+
+@given(st.text(min_size=1, max_size=2000), st.integers(-(2**62), 2**62))
+def test_a_message_is_framed_whole_whatever_text_it_is_given(text, number):
+    Writer().text(35, "8").text(58, text).number(37, number).frame(out := BytesWriter())
+    printable = "".join(each if " " <= each <= "~" else "?" for each in text)
+    assert out.getvalue() == frame(f"35=8|58={printable}|37={number}|") or "|" in text
+
+
+@given(st.integers(-(2**61), 2**61), st.binary(), st.booleans())
+def test_a_row_is_read_as_it_was_written(number, data, flag):
+    row = RowReader(RowWriter().number(number).data(data).flag(flag).text("ABC").done())
+    assert (row.number(), row.data(), row.flag(), row.text()) == (number, data, flag, "ABC")
 
 
 async def test_every_mutated_request_is_answered_in_valid_fix(venue, call):

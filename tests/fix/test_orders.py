@@ -83,15 +83,18 @@ async def test_a_bad_order_is_refused_by_name_and_leaves_nothing(venue, call, ol
     assert shown(await firm.ask("D", f"11=N|{call}54=1|{terms(1, 1.0)}"), "150") == ["0"]
 
 
-async def test_a_line_trades_only_as_its_own_mpids_and_within_its_names(venue, call, monkeypatch):
+async def test_a_line_trades_only_as_its_own_mpids_and_within_its_names(venue, call):
     firm = await venue.firm(mpid="BR01")
     assert shown(await firm.ask("H", "11=A|55=XYZ|"), "58")[0].startswith("0: unknown_mpid")
     firm.mpid = ""
     assert shown(await firm.ask("H", "11=A|55=XYZ|"), "35 371 373") == ["3 50 1"]
     firm.mpid = "FX01"
-    venue.venue.committer.state.store.tables["1 names FX01"] = dict.fromkeys(range(fix_orders.NAMES_PER_DAY_MAX))
-    assert shown(await firm.ask("D", f"11=A|{call}54=1|{terms(1, 1.0)}"), "103") == ["3"]
-    del venue.venue.committer.state.store.tables["1 names FX01"]
+    await firm.ask("D", f"11=A|{call}54=1|{terms(1, 1.0)}")
+    names = venue.venue.committer.state.store.tables["1 names FX01"]
+    names.update(dict.fromkeys(range(fix_orders.NAMES_PER_DAY_MAX - 1), 0))
+    assert shown(await firm.ask("D", f"11=B|{call}54=1|{terms(1, 1.0)}"), "103") == ["3"]
+    assert shown(await firm.ask("F", cancel("C", "A")), "150") == ["4"]
+    names.clear()
 
 
 async def test_cancels_and_replaces_are_refused_with_the_orders_status(venue, call):
@@ -285,6 +288,6 @@ async def test_cancel_on_disconnect(venue, call, ending, logon, left):
         await venue.crash()
         await venue.start()
     await (await firm.connect(venue.address("fix"))).log_on()
-    told = [each for each in await firm.resend(5) if each[35] == "8"]
+    told = [each for each in await firm.resend(7) if each[35] == "8"]
     cause = "disconnect" if ending == "logout" else "restart"
     assert shown(told, "11 150 58") == [f"{name} 4 {cause}" for name in names if name not in left]

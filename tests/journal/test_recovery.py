@@ -110,7 +110,7 @@ async def test_events_that_the_engine_does_not_reproduce_stop_the_start_but_are_
     body = BatchBody()
     for entry in zip(batch.times, batch.commands, batch.events):
         body.add(*entry)
-    altered = batches.encode_batch(number, batch.chunks, body, batch.profile)
+    altered = batches.encode_batch(number, batch.chunks, body, batch.profile, [])
     sql(stopped, "UPDATE batches SET data = ? WHERE number = ?", altered, number)
     with pytest.raises(VenueError, match=f"does not reproduce the events of batch {number}"):
         await stopped.start()

@@ -107,6 +107,6 @@ async def test_memory_does_not_grow_from_day_to_day(venue):
             await client.advance_clock(0)
         gc.collect()
         references = sys.getrefcount(venue.venue.exchange.members["BR01"])  # each order that is still alive holds one
-        counts.append((references, len(venue.venue.committer.state.snapshot()) // 64))
+        counts.append((references, len(venue.venue.committer.state.snapshot())))
     assert counts[-1][0] < 5
-    assert counts[-1][1] <= counts[0][1] + 1
+    assert counts[-1][1] < counts[1][1] * 1.05  # the drop copy keeps two days, and ids gain digits

@@ -78,7 +78,7 @@ def requests(data, dispatch=dispatch):
         message, data = data[1 : 1 + data[0]], data[1 + data[0] :]
         with suppress(ProtocolError):
             dispatch(directory, directory.sessions["ALL"], outbox.day, sesm.Messages.of(message))
-    batch = batches.decode(1, batches.encode_batch(1, [], venue.take_batch(), None))
+    batch = batches.decode(1, batches.encode_batch(1, [], venue.take_batch(), None, []))
     assert batch.events == list(map(Engine().apply, batch.times, batch.commands))
     for delivery in outbox.seal():
         for packet in read_session(sesm.End.CLIENT, live_packets(delivery), 10**6):

@@ -24,7 +24,6 @@ _MASS_CANCELS: Final = {
     37: (False, True, True),
 }
 _WHOLE_FIRM: Final = 37
-_OPTION_TAGS: Final = [55, 200, 205, 201, 202]
 _FIXED_TAGS: Final = [204, 109, 440]
 _CARRIED_OVER_TAGS: Final = [1, 9449]
 
@@ -37,14 +36,14 @@ def cancel(request: FixRequest) -> commands.Request | None:
     order = _target(request)
     if message.get(54) and not order.legs and (message.get(54) == "1") != order.buys:
         raise _differs(54)
-    if not order.legs and all(message.get(tag) for tag in _OPTION_TAGS) and not _has_option(request, order):
+    if message.get(202) and not order.legs and not _has_option(request, order):
         raise _differs(55)
     return commands.Cancel(request.mpid, order.id, order.id)
 
 
 def replace(request: FixRequest) -> commands.Request:
     message, order = request.message, _target(request)
-    values.refuse_what_we_lack(message)
+    values.check_options(message)
     if message.type == "AC":
         if [(leg.product, leg.ratio) for leg in values.legs_of(request)] != [
             (leg.product, leg.ratio) for leg in order.legs
@@ -71,7 +70,7 @@ def replace(request: FixRequest) -> commands.Request:
 
 def status(request: FixRequest) -> None:
     order = _own_order(request, request.message.get(11))
-    executions.report(request.directory, order, order.status(), f"11={order.name}¦", "", "3")
+    executions.report(request.directory, order, "")
 
 
 def _own_order(request: FixRequest, name: str) -> Order:
@@ -103,8 +102,8 @@ def _has_option(request: FixRequest, order: Order) -> bool:
     return instruments.tags(product) == order.instrument
 
 
-def _value_in(tags: str, tag: int) -> str:
-    return f"¦{tags}".partition(f"¦{tag}=")[2].partition("¦")[0]
+def _value_in(fields: bytes, tag: int) -> str:
+    return dict(field.partition("=")[::2] for field in fields.decode().split("\x01")).get(str(tag), "")
 
 
 def _differs(tag: int) -> Refusal:
@@ -121,7 +120,8 @@ def _mass_cancel(request: FixRequest) -> None:
     underlying = directory.instruments.class_of(values.required(message, 55)) if names_class else ""
     if names_class and not underlying:
         raise Refusal("unknown_instrument", f"{title(55)} names no class here")
-    directory.orders.of(request.mpid).use(message.get(11), 0)
+    if not directory.orders.of(request.mpid).is_out_of_names():
+        directory.orders.of(request.mpid).use(message.get(11))
     for mpid in request.entitlements.mpids if message.number(9100) == _WHOLE_FIRM else (request.mpid,):
         targets = [
             order.id

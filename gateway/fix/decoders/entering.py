@@ -24,8 +24,19 @@ def single(request: FixRequest) -> commands.Request:
         raise not_supported(message, 76)
     if message.get(59) == RESPONSE:
         return _response(request, order, product)
-    terms = (origin, values.time_in_force_of(message), iso, bool(message.get(76)), False, Kind.ORDER, message.get(1))
-    return commands.NewOrder(request.mpid, order.id, product, side, order.size, order.limit, *terms)
+    return commands.NewOrder(
+        request.mpid,
+        order.id,
+        product,
+        side,
+        order.size,
+        order.limit,
+        origin,
+        values.time_in_force_of(message),
+        iso=iso,
+        do_not_route=message.get(76) == "DNR",
+        account=message.get(1),
+    )
 
 
 def multileg(request: FixRequest) -> commands.Request:
@@ -35,7 +46,7 @@ def multileg(request: FixRequest) -> commands.Request:
         values.require_open_or_close(entry, 564, origin)
     order.legs = values.legs_of(request)
     legs = [(leg.product, leg.ratio) for leg in order.legs]
-    order.instrument, order.is_reversed = f"55={message.entries(555)[0].get(600)}¦167=MLEG¦", is_reversed(legs)
+    order.instrument, order.is_reversed = request.directory.instruments.strategy_tags(legs[0][0]), is_reversed(legs)
     if message.get(59) == RESPONSE:
         strategy = request.directory.exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
         if strategy is None:
@@ -53,7 +64,7 @@ def multileg(request: FixRequest) -> commands.Request:
 def _order(request: FixRequest, buys: bool, instructions: str) -> Order:
     message = request.message
     values.check_name(request, message.get(11))
-    values.refuse_what_we_lack(message)
+    values.check_options(message)
     if message.number(9385) > 0 and message.get(59) != RESPONSE:
         raise Refusal("bad_field", f"{title(9385)} is for a response, which has 59=9")
     size, limit = values.quantity(message.get(38)), values.limit_of(message)
@@ -76,7 +87,7 @@ def _response(request: FixRequest, order: Order, instrument: int) -> commands.Re
 def cross(request: FixRequest) -> commands.Request:
     message, sides = request.message, request.message.entries(552)
     values.check_name(request, CROSS_PREFIX + message.get(548))
-    values.refuse_what_we_lack(message)
+    values.check_options(message)
     for tag, allowed in ((549, ("1", "2")), (40, ("2", "2"))):
         if message.get(tag) not in allowed:
             raise not_supported(message, tag)
@@ -115,11 +126,11 @@ def _allocation_of(request: FixRequest, side: Fields, product: int) -> Fields:
     """Each side of a cross is an order of its own."""
     message, size = request.message, values.quantity(request.message.get(38))
     values.check_name(request, side.get(11))
-    values.refuse_what_we_lack(side)
+    values.check_options(side)
     if len(side.entries(78)) != 1:
         raise not_supported(side, 78)
     allocation = side.entries(78)[0]
-    values.refuse_what_we_lack(allocation)
+    values.check_options(allocation)
     values.require_open_or_close(allocation, 77, values.origin_of(allocation))
     if values.quantity(allocation.get(80)) != size:
         raise Refusal("bad_field", f"{title(80)} must be the cross's whole size")

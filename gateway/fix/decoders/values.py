@@ -25,31 +25,14 @@ TIMES_IN_FORCE: Final = {"0": TimeInForce.DAY, "1": TimeInForce.GTC, "3": TimeIn
 RESPONSE: Final = "9"  # in place of a time in force
 TEXT_SIZE_MAX: Final = 13
 _KEPT_TAGS: Final = [204, 1, 440, 109, 9449, 467, 9946, 18, 9018]
-_FEATURES_WE_LACK: Final = {
-    79: "directed orders",
-    1090: "price protection",
-    528: "stock legs",
-    9372: "stock legs",
-    9624: "stock legs",
-    9564: "complex crosses",
-    9565: "complex crosses",
-    810: "qualified contingent crosses",
-    879: "qualified contingent crosses",
-    9811: "qualified contingent crosses",
-    9812: "qualified contingent crosses",
-    9813: "qualified contingent crosses",
-}
-_LACKING_TAGS: Final = list(_FEATURES_WE_LACK)
 
 
 def not_supported(fields: Fields, tag: int) -> Refusal:
     return Refusal("not_supported", f"{title(tag)} may not be {fields.get(tag)} here")
 
 
-def refuse_what_we_lack(fields: Fields) -> None:
-    for tag in _LACKING_TAGS:
-        if fields.get(tag):
-            raise Refusal("not_supported", f"{title(tag)}: this venue has no {_FEATURES_WE_LACK[tag]}")
+def check_options(fields: Fields) -> None:
+    """Those tags that have a harmless value, and others that we cannot honour."""
     if fields.get(9732) == "Y":
         raise Refusal("not_supported", f"{title(9732)}: this venue's feeds name nobody")
     if fields.get(21) not in ("", "1"):
@@ -111,7 +94,7 @@ def require_open_or_close(fields: Fields, tag: int, origin: Origin) -> None:
 def instructions_of(fields: Fields, allowed: str) -> str:
     """Tag 18's letters."""
     text = fields.get(18)
-    if text and not all(len(word) == 1 and word in allowed for word in text.split(" ")):
+    if text and not set(text.split(" ")) <= set(allowed):
         raise not_supported(fields, 18)
     return text
 
@@ -136,7 +119,6 @@ def legs_of(request: FixRequest) -> list[Leg]:
 
 
 def _leg(request: FixRequest, entry: Fields) -> Leg:
-    refuse_what_we_lack(entry)
     if entry.get(608)[:2] not in ("OC", "OP"):
         raise not_supported(entry, 608)
     if entry.get(624) not in ("1", "2"):
@@ -160,10 +142,7 @@ def check_name(request: FixRequest, name: str) -> None:
 
 def new_order(request: FixRequest, name: str, buys: bool, size: int, limit: int | None, terms: Fields) -> Order:
     """It is the line's only if the engine accepts it."""
-    orders = request.directory.orders
-    if orders.of(request.mpid).is_out_of_names():
-        raise Refusal("too_many_ids", "the MPID has used all the ClOrdIDs that a day allows")
-    order = Order(request.mpid, orders.next_id + len(request.entering), name, buys, size, limit)
+    order = Order(request.mpid, request.directory.orders.next_id + len(request.entering), name, buys, size, limit)
     order.line, order.routing, order.text = request.line.name, request.routing, terms.get(58)
     order.terms, order.clearing = terms.copy_of(_KEPT_TAGS), terms.copy_of(REPLACED_TAGS)
     request.entering.append(order)

@@ -8,6 +8,7 @@ from primebook.engine.events import Party
 from primebook.engine.state.strategy import is_reversed
 from primebook.engine.terms import FIRST_ASSIGNED_ID, Kind
 from primebook.terms import Origin, Side
+from primebook.wire.fix.writer import Writer
 
 from ..decoders.values import ORIGINS, RESPONSE, TIMES_IN_FORCE
 from ..directory import Directory
@@ -30,7 +31,7 @@ def order_of(directory: Directory, party: Party) -> Order | None:
 def stand_in(directory: Directory, party: Party, product: int, buys: bool, price: int, size: int) -> Order:
     """For a quote, or an order from before its drop copy. Only what was open at this fill is known."""
     order = Order(party.member, party.id, name_of(party.id, party.index, party.kind), buys, size + party.left, price)
-    order.instrument, order.terms = directory.instruments.tags(product), f"204={_ORIGIN_CODES[party.origin]}¦"
+    order.instrument, order.terms = directory.instruments.tags(product), _terms(party.origin, "")
     return order
 
 
@@ -66,10 +67,14 @@ def _add(
     directory: Directory, mpid: str, id: int, side: Side, size: int, limit: int | None, origin: Origin, account: str
 ) -> Order:
     order = Order(mpid, id, str(id), side is Side.BUY, size, limit)
-    order.terms = f"204={_ORIGIN_CODES[origin]}¦" + (f"1={account}¦" if account else "")
+    order.terms = _terms(origin, account)
     order.time_in_force = RESPONSE
     directory.orders.add(order)
     return order
+
+
+def _terms(origin: Origin, account: str) -> bytes:
+    return Writer().text(204, _ORIGIN_CODES[origin]).text(1, account).done()
 
 
 def _follow_response(directory: Directory, command: commands.Respond) -> None:
@@ -102,5 +107,5 @@ def _follow_replace(directory: Directory, command: commands.Replace) -> None:
 
 def _give_legs(directory: Directory, order: Order, legs: list[tuple[int, int]]) -> None:
     order.legs = [Leg(product, ratio, directory.instruments.tags(product), 0, 0) for product, ratio in legs]
-    order.instrument = f"55={directory.exchange.options[legs[0][0]].series.root}¦167=MLEG¦"
+    order.instrument = directory.instruments.strategy_tags(legs[0][0])
     order.is_reversed = is_reversed(legs)

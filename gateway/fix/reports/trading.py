@@ -5,7 +5,8 @@ from primebook.engine.events import Party
 from primebook.engine.record import Counterparty
 from primebook.engine.terms import Cause, Context
 from primebook.terms import Side
-from primebook.wire.fix.values import TIMESTAMPS, price_text
+from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.fix.writer import Writer
 
 from .. import executions
 from ..directory import Directory
@@ -14,17 +15,17 @@ from .following import is_reported, name_of, order_of, stand_in
 
 
 def trade(directory: Directory, trade: events.Trade) -> None:
-    """The agency order of a cross hears before its contra."""
+    """The taker hears first."""
     taker_bought = trade.taker is Side.BUY
-    for bought in (taker_bought, not taker_bought):
-        party = trade.buyer if bought else trade.seller
-        if is_reported(directory, party.member, party.id):
-            _fill(directory, trade, party, bought)
+    _fill(directory, trade, trade.buyer if taker_bought else trade.seller, taker_bought)
+    _fill(directory, trade, trade.seller if taker_bought else trade.buyer, not taker_bought)
 
 
 def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool) -> None:
+    if not is_reported(directory, party.member, party.id):
+        return
     order, execution = order_of(directory, party), 2 * trade.id + bought  # as on MEI
-    fill = f"{_terms(trade.price, trade.size, trade.auction)}1003={trade.id}¦"
+    fill = _terms(trade.price, trade.size, trade.auction).number(1003, trade.id)
     if order is not None and order.legs:
         leg = next(each for each in order.legs if each.product == trade.option)
         leg.filled, leg.value = leg.filled + trade.size, leg.value + trade.size * trade.price
@@ -40,7 +41,7 @@ def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool)
         else:
             _add_fill(directory, order, trade.price, trade.size, party.left)
         tags = executions.report_fill(directory, order, str(execution), fill)
-    directory.orders.note_fill(execution, order.line, order.routing, tags)
+    directory.orders.note_fill(execution, order, tags)
 
 
 def complex_trade(directory: Directory, trade: events.ComplexTrade) -> None:
@@ -61,14 +62,15 @@ def route_reported(directory: Directory, event: events.RouteReported) -> None:
         order.filled, order.value, order.left = event.filled, event.filled * event.price, party.left
     else:
         _add_fill(directory, order, event.price, event.filled, party.left)
-    where = "".join([each for each in event.exchange if each.isascii() and each.isprintable()]) or "?"
-    executions.report_fill(directory, order, f"R{event.route}", f"{_terms(event.price, event.filled, 0)}207={where}¦")
+    fill = _terms(event.price, event.filled, 0).text(207, event.exchange)
+    executions.report_fill(directory, order, f"R{event.route}", fill)
     if order.is_cancelled and not order.left:
         _finish_cancel(directory, order)
 
 
-def _terms(price: int, size: int, auction: int) -> str:
-    return f"31={price_text(price)}¦32={size}¦" + (f"9385={auction}¦" if auction else "")
+def _terms(price: int, size: int, auction: int) -> Writer:
+    fill = Writer().price(31, price).number(32, size)
+    return fill.number(9385, auction) if auction else fill
 
 
 def _add_fill(directory: Directory, order: Order, price: int, size: int, left: int) -> None:
@@ -81,8 +83,8 @@ def _finish_cancel(directory: Directory, order: Order) -> None:
     if order.filled < order.size:
         report_cancel(directory, order, "")
     elif order.cancel_name and (line := directory.lines.get(order.line)) is not None:
-        names = f"37={order.id}¦11={order.cancel_name}¦41={order.name}¦"
-        line.send("9", f"{order.routing}{names}39=2¦102=0¦434=1¦58=0: too_late: it has filled¦")
+        names = Writer().text(11, order.cancel_name).text(41, order.name).done()
+        executions.reject_change(line, order.routing, order, names, 0, True, "0: too_late: it has filled")
 
 
 def cancelled(directory: Directory, event: events.Cancelled) -> None:
@@ -92,10 +94,10 @@ def cancelled(directory: Directory, event: events.Cancelled) -> None:
         return
     order.left = party.left
     directory.orders.note_change(order)
-    live = directory.exchange.members[party.member].orders.get(party.id)
-    if live is not None and not live.cancelled and party.left:  # only contracts that were away have gone
+    live = directory.exchange.members[party.member].orders.get(party.id) if party.left else None
+    if live is not None and not live.cancelled:  # only contracts that were away have gone
         order.size -= event.size
-        executions.report(directory, order, "D", f"11={order.name}¦58={event.cause.value}¦")
+        executions.report(directory, order, "D", text=event.cause.value)
     elif not (party.left and order.is_cancelled):
         report_cancel(directory, order, "" if event.cause is Cause.REQUESTED else event.cause.value)
 
@@ -103,10 +105,10 @@ def cancelled(directory: Directory, event: events.Cancelled) -> None:
 def report_cancel(directory: Directory, order: Order, cause: str) -> None:
     """It is only pending while contracts are away."""
     order.is_cancelled = True
-    more = f"11={order.cancel_name}¦41={order.name}¦" if order.cancel_name else f"11={order.name}¦"
-    if cause and not order.cancel_name:
-        more += f"58={cause}¦"
-    executions.report(directory, order, "6" if order.left else "4", more)
+    if order.cancel_name:
+        executions.report(directory, order, order.status(), order.cancel_name, order.name)
+    else:
+        executions.report(directory, order, order.status(), text=cause)
 
 
 def carried(directory: Directory, event: events.Carried) -> None:
@@ -123,19 +125,15 @@ def trade_corrected(directory: Directory, event: events.TradeCorrected) -> None:
 def _correct(directory: Directory, event: events.TradeCorrected, party: Counterparty, bought: bool) -> None:
     """It goes to the drop copies. A line that has none is told itself, or its firm would never know."""
     trade, execution = event.trade, 2 * event.trade.id + bought
-    fill = directory.orders.fill(trade.day, execution)
-    if fill is None:
-        names = f"37={party.id}¦11={name_of(party.id, party.index, party.kind)}¦17={execution}¦"
-        fill = (
-            "",
-            "",
-            f"{names}{directory.instruments.tags(trade.option)}{executions.BUY if bought else executions.SELL}",
-        )
-    kind = "20=2¦9020=2" if event.size else "20=1¦9020=1"
-    which = f"1003={trade.id}¦1126={trade.id}¦9021={event.number}¦42={TIMESTAMPS.text(trade.time)}"
-    terms = _terms(event.price, event.size or event.size_before, 0)
-    body = f"{kind}¦{which}¦60={directory.transact_time()}¦{fill[2]}{terms}"
+    owner, routing, which = directory.orders.fill(trade.day, execution)
+    if not which:
+        names = Writer().number(37, party.id).text(11, name_of(party.id, party.index, party.kind)).number(17, execution)
+        which = names.fields(directory.instruments.tags(trade.option)).text(54, executions.side_code(bought)).done()
+    kind = "2" if event.size else "1"
+    change = _terms(event.price, event.size or event.size_before, 0).text(20, kind).text(9020, kind)
+    change.number(1003, trade.id).number(1126, trade.id).number(9021, event.number)
+    body = change.text(42, TIMESTAMPS.text(trade.time)).fields(directory.transact_time()).fields(which).done()
     for drop in directory.drops.get(party.member, []):
-        drop.send("UCC", f"57={party.member}¦{body}")
-    if party.member not in directory.drops and (line := directory.lines.get(fill[0])) is not None:
-        line.send("UCC", fill[1] + body)
+        drop.send(drop.begin("UCC").text(57, party.member).fields(body))
+    if party.member not in directory.drops and (line := directory.lines.get(owner)) is not None:
+        line.send(line.begin("UCC").fields(routing).fields(body))

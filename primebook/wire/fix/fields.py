@@ -25,12 +25,13 @@ class Type(StrEnum):
 
 @final
 class Field:
-    def __init__(self, tag: int, name: str, type: Type, codes: str = "", size_max: int = 64) -> None:
+    def __init__(self, tag: int, name: str, type: Type, codes: str = "", size_max: int = 64, lacking: str = "") -> None:
         self.tag = tag
         self.name = name
         self.type = type
         self.codes = {pair.partition("=")[0]: pair.partition("=")[2] for pair in codes.split()}  # each with its meaning
         self.size_max = size_max
+        self.lacking = lacking  # the feature that it asks for, if the venue does not have it
 
 
 FIELDS: Final = {
@@ -88,7 +89,7 @@ FIELDS: Final = {
         Field(76, "ExecBroker", Type.STRING),
         Field(77, "OpenClose", Type.CHAR, "O=OPEN C=CLOSE"),
         Field(78, "NoAllocs", Type.INT),
-        Field(79, "AllocAccount", Type.STRING),
+        Field(79, "AllocAccount", Type.STRING, lacking="directed orders"),
         Field(80, "AllocShares", Type.QTY),
         Field(95, "RawDataLength", Type.LENGTH),
         Field(96, "RawData", Type.DATA),
@@ -143,7 +144,7 @@ FIELDS: Final = {
         Field(440, "ClearingAccount", Type.STRING, size_max=5),
         Field(442, "MultiLegReportingType", Type.CHAR, "2=LEG 3=STRATEGY"),
         Field(467, "IndividualAllocID", Type.STRING, size_max=4),
-        Field(528, "OrderCapacity", Type.CHAR),
+        Field(528, "OrderCapacity", Type.CHAR, lacking="stock legs"),
         Field(548, "CrossID", Type.STRING, size_max=30),
         Field(549, "CrossType", Type.INT, "1=SOLICITATION 2=PRIME 4=CUSTOMER_CROSS 6=QCC 8=RELATED_FUTURES_CROSS"),
         Field(552, "NoSides", Type.INT),
@@ -159,10 +160,10 @@ FIELDS: Final = {
         Field(623, "LegRatioQty", Type.QTY),
         Field(624, "LegSide", Type.CHAR, "1=BUY 2=SELL 5=SELL_SHORT 6=SELL_SHORT_EXEMPT"),
         Field(654, "LegRefID", Type.STRING, size_max=5),
-        Field(810, "UnderlyingPx", Type.PRICE),
-        Field(879, "UnderlyingQty", Type.QTY),
+        Field(810, "UnderlyingPx", Type.PRICE, lacking="qualified contingent crosses"),
+        Field(879, "UnderlyingQty", Type.QTY, lacking="qualified contingent crosses"),
         Field(1003, "TradeID", Type.STRING),
-        Field(1090, "MaxPriceLevels", Type.STRING),
+        Field(1090, "MaxPriceLevels", Type.STRING, lacking="price protection"),
         Field(1126, "OrigTradeID", Type.STRING),
         Field(9018, "ComplexAuctionInstruction", Type.STRING),
         Field(9020, "CorrectionType", Type.INT, "1=NONE 2=PRICE_OR_SIZE"),
@@ -170,16 +171,16 @@ FIELDS: Final = {
         Field(9040, "AutoMatch", Type.INT, "1=NO_LIMIT 2=TO_A_LIMIT"),
         Field(9044, "AutoMatchLimit", Type.PRICE),
         Field(9100, "RequestType", Type.INT),
-        Field(9372, "StockClearingAccount", Type.STRING),
+        Field(9372, "StockClearingAccount", Type.STRING, lacking="stock legs"),
         Field(9385, "AuctionID", Type.INT),
         Field(9449, "BillingMPID", Type.STRING, size_max=4),
-        Field(9564, "ContraLegPositionEffect", Type.CHAR, "O=OPEN C=CLOSE"),
-        Field(9565, "ContraLegCoveredOrUncovered", Type.INT, "0=COVERED 1=UNCOVERED"),
-        Field(9624, "LegStockInstruction", Type.STRING),
+        Field(9564, "ContraLegPositionEffect", Type.CHAR, "O=OPEN C=CLOSE", lacking="complex crosses"),
+        Field(9565, "ContraLegCoveredOrUncovered", Type.INT, "0=COVERED 1=UNCOVERED", lacking="complex crosses"),
+        Field(9624, "LegStockInstruction", Type.STRING, lacking="stock legs"),
         Field(9732, "Attributable", Type.BOOLEAN),
-        Field(9811, "StockDelta", Type.STRING),
-        Field(9812, "StockTradeTime", Type.STRING),
-        Field(9813, "StockVenue", Type.STRING),
+        Field(9811, "StockDelta", Type.STRING, lacking="qualified contingent crosses"),
+        Field(9812, "StockTradeTime", Type.STRING, lacking="qualified contingent crosses"),
+        Field(9813, "StockVenue", Type.STRING, lacking="qualified contingent crosses"),
         Field(9946, "ExecutingMPID", Type.STRING, size_max=4),
     ]
 }

@@ -37,6 +37,7 @@ class Layout:
                 self.required.append(tag)
             if word.endswith("["):
                 self.groups[tag] = Layout(words)
+        self.blank = [""] * (len(self.fields) + 1)
         self.places = bytes(places)  # by tag, from 1; or 0
 
 
@@ -84,6 +85,6 @@ MESSAGE_TYPES: Final = {
         ),
     ]
 }
-HEADER_ALONE: Final = Layout(iter(HEADER.split()))
+HEADER_ALONE: Final[Layout] = Layout(iter(HEADER.split()))
 STANDARD_TYPES: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 STANDARD_TAG_MAX: Final = 446

@@ -1,12 +1,16 @@
-"""A message's text to its fields, checked against its layout."""
+"""A message's bytes to its fields, checked against its layout."""
 
 from __future__ import annotations
 
 from typing import Final, final
 
+from mypy_extensions import i64, mypyc_attr
+
 from primebook.wire.fix import values
 from primebook.wire.fix.fields import FIELDS, Field, Type, title
+from primebook.wire.fix.framing import DELIMITER, ZERO
 from primebook.wire.fix.layouts import HEADER_ALONE, MESSAGE_TYPES, STANDARD_TAG_MAX, TAG_MAX, Layout
+from primebook.wire.fix.writer import Writer
 
 # Tag 373.
 NO_FAULT: Final = -1
@@ -21,7 +25,7 @@ BAD_TIME: Final = 10
 BAD_TYPE: Final = 11
 
 _EQUALS: Final = 0x3D
-_DELIMITER: Final = 1
+_MINUS: Final = 0x2D
 _TAG_BYTES_MAX: Final = 10
 
 
@@ -35,95 +39,113 @@ class Fault:
         self.text = text if tag is None else f"{title(tag)} {text}"
 
 
+@mypyc_attr(acyclic=True)
 class Fields:
     """Of a message, or of one entry of a group."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.values = [""] * (len(layout.fields) + 1)  # by place
+        self.values = layout.blank.copy()  # by place
         self.groups: dict[int, list[Fields]] | None = None
 
-    def get(self, tag: int) -> str:
+    def get(self, tag: i64) -> str:
         """Empty if it is absent."""
-        return self.values[self.layout.places[tag]]
+        place: i64 = self.layout.places[tag]
+        return self.values[place]
 
-    def number(self, tag: int) -> int:
+    def number(self, tag: i64) -> int:
         """-1 if it is absent, or is no number."""
         return values.whole(self.get(tag))
 
     def entries(self, tag: int) -> list[Fields]:
         return [] if self.groups is None else self.groups.get(tag, [])
 
-    def copy_of(self, tags: list[int]) -> str:
+    def copy_of(self, tags: list[int]) -> bytes:
         """Those that are present, as they came, to go into another message."""
-        text = ""
+        copy = Writer()
         for tag in tags:
-            if value := self.get(tag):
-                text += f"{tag}={value}¦"
-        return text
+            copy.text(tag, self.get(tag))
+        return copy.done()
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Message(Fields):
     """Of a type that no firm may send, only the header is read."""
 
     def __init__(self, version: str, type: str) -> None:
-        known = MESSAGE_TYPES.get(type)
-        super().__init__(known.layout if known is not None and known.from_firm else HEADER_ALONE)
+        self.declared = declared = MESSAGE_TYPES.get(type)
+        super().__init__(declared.layout if declared is not None and declared.from_firm else HEADER_ALONE)
         self.version = version
         self.type = type
         self.fault: Fault | None = None  # the first
+        self.lacking: Field | None = None  # one that asks for a feature that we lack, in a group or not
 
 
-def parse(text: str) -> Message | None:
-    """`text` is as `Framer` gives it. Returns None if it is garbled."""
-    return _Parser(text).message()
+def parse(data: bytes) -> Message | None:
+    """`data` is as `Framer` gives it. Returns None if it is garbled."""
+    return _Parser(data).message()
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self._at = 0
-        self._tag = 0
-        self._value = ""
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+        self._text = data.decode("latin-1")
+        self._tag: i64 = 0
+        self._start: i64 = 0  # of its value
+        self._end: i64 = -1
+        self._is_printable = True
         self._is_over = False
         self._is_garbled = False
         self._fault: Fault | None = None
+        self._lacking: Field | None = None
 
     def message(self) -> Message | None:
         self._advance()
-        version = self._value
+        version = self._value()
         self._advance()
         self._advance()
-        if self._is_over or self._tag != 35 or not self._value:
+        if self._is_over or self._tag != 35 or self._start == self._end:
             return None
-        message = Message(version, self._value)
+        message = Message(version, self._value())
         self._advance()
         self._read_message(message)
-        message.fault = self._fault
+        message.fault, message.lacking = self._fault, self._lacking
         return None if self._is_garbled else message
 
+    def _value(self) -> str:
+        return self._text[self._start : self._end]
+
     def _advance(self) -> None:
-        text, start = self._text, self._at
-        equals = start
-        while equals < len(text) and ord(text[equals]) != _EQUALS:
-            equals += 1
-        end = equals
-        while end < len(text) and ord(text[end]) != _DELIMITER:
-            end += 1
-        negative = start < len(text) and text[start] == "-"
-        tag = values.digits(text, start + negative, equals) if equals - start <= _TAG_BYTES_MAX else -1
-        if tag < 0 or end == len(text):
-            self._is_over, self._is_garbled = True, self._is_garbled or start < len(text)
-        else:
-            self._tag, self._value, self._at = -tag if negative else tag, text[equals + 1 : end], end + 1
+        """The last byte is a delimiter, so neither search needs another end."""
+        data, at = self._data, self._end + 1
+        if at == len(data):
+            self._is_over = True
+            return
+        is_negative = data[at] == _MINUS
+        first = at = at + 1 if is_negative else at
+        tag: i64 = 0
+        while ZERO <= data[at] <= ZERO + 9 and at - first < _TAG_BYTES_MAX:
+            tag = 10 * tag + data[at] - ZERO
+            at += 1
+        if at == first or data[at] != _EQUALS:
+            self._is_over = self._is_garbled = True
+            return
+        self._tag, self._start, self._is_printable = -tag if is_negative else tag, at + 1, True
+        while (byte := data[at]) != DELIMITER:
+            if not 0x20 <= byte < 0x7F:
+                self._is_printable = False
+            at += 1
+        self._end = at
 
     def _read_message(self, message: Message) -> None:
         layout, in_body = message.layout, False
+        header_places: i64 = len(HEADER_ALONE.fields)
         while not self._is_over:
             tag, place = self._tag, self._place_in(layout)
-            if not 0 < place <= len(HEADER_ALONE.fields):
+            if not 0 < place <= header_places:
                 in_body = True
             elif in_body:
                 self._note(OUT_OF_RANGE, tag, "belongs to the header, and comes after the body has begun")
@@ -138,31 +160,32 @@ class _Parser:
             self._advance()
         self._check_required(message)
 
-    def _read_field(self, into: Fields, place: int) -> None:
-        field, value = into.layout.fields[place - 1], self._value
-        reason = _fault_in(field, value)
+    def _read_field(self, into: Fields, place: i64) -> None:
+        field, value = into.layout.fields[place - 1], self._value()
+        reason = _fault_in(field, value) if self._is_printable else BAD_FORMAT
         if reason != NO_FAULT:
             self._note(reason, field.tag, _complaint(field, reason))
-        into.values[place] = value if reason == NO_FAULT or _is_printable(value) else "?"
+        if field.lacking:
+            self._lacking = field
+        into.values[place] = value
         self._advance()
-        if into.layout.groups and (group := into.layout.groups.get(field.tag)) is not None:
+        if len(into.layout.groups) and (group := into.layout.groups.get(field.tag)) is not None:
             self._read_group(into, field.tag, group)
 
     def _read_group(self, into: Fields, tag: int, layout: Layout) -> None:
         entries: list[Fields] = []
-        while not self._is_over and self._tag == layout.fields[0].tag:
+        first = layout.fields[0].tag
+        while not self._is_over and self._tag == first:
             entry = Fields(layout)
             while not self._is_over and (place := self._place_in(layout)) and not entry.values[place]:
                 self._read_field(entry, place)
             self._check_required(entry)
             entries.append(entry)
         if len(entries) != into.number(tag):
-            self._note(
-                OUT_OF_RANGE, tag, f"does not count the {len(entries)} entries, each begun by {layout.fields[0].tag}"
-            )
+            self._note(OUT_OF_RANGE, tag, f"does not count the {len(entries)} entries, each begun by tag {first}")
         into.groups = (into.groups or {}) | {tag: entries}
 
-    def _place_in(self, layout: Layout) -> int:
+    def _place_in(self, layout: Layout) -> i64:
         return layout.places[self._tag] if 0 < self._tag <= TAG_MAX else 0
 
     def _check_required(self, fields: Fields) -> None:
@@ -178,16 +201,14 @@ class _Parser:
 def _fault_in(field: Field, value: str) -> int:
     if not value:
         return EMPTY
-    if field.codes and value in field.codes:
+    if len(field.codes) and value in field.codes:
         return NO_FAULT
-    if not _has_format(field.type, value):
+    if field.type is not Type.STRING and not _has_format(field.type, value):
         return BAD_FORMAT
-    return OUT_OF_RANGE if field.codes or len(value) > field.size_max else NO_FAULT
+    return OUT_OF_RANGE if len(field.codes) or len(value) > field.size_max else NO_FAULT
 
 
 def _has_format(type: Type, value: str) -> bool:
-    if type is Type.STRING:
-        return _is_printable(value)
     if type is Type.PRICE or type is Type.QTY:
         return values.is_decimal(value)
     if type is Type.UTCTIMESTAMP:
@@ -200,14 +221,7 @@ def _has_format(type: Type, value: str) -> bool:
         return len(value) <= 2 and 1 <= values.whole(value) <= 31
     if type is Type.BOOLEAN:
         return value == "Y" or value == "N"
-    return _is_printable(value) and (type is not Type.CHAR or len(value) == 1)
-
-
-def _is_printable(value: str) -> bool:
-    for at in range(len(value)):  # noqa: SIM110
-        if not 0x20 <= ord(value[at]) < 0x7F:
-            return False
-    return True
+    return type is not Type.CHAR or len(value) == 1
 
 
 def _complaint(field: Field, reason: int) -> str:

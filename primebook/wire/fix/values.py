@@ -1,10 +1,11 @@
-"""Prices, quantities and times, to and from their text."""
+"""Numbers and times, from their text; and the text of a time."""
 
 import time
 from datetime import UTC, datetime
 from typing import Final, final
 
-SECOND: Final = 1_000_000_000
+from mypy_extensions import i64
+
 DIGITS_MAX: Final = 18
 NO_TIME: Final = -1
 _ZERO: Final = 0x30
@@ -12,16 +13,13 @@ _POINT: Final = 0x2E
 _MINUS: Final = 0x2D
 
 
-def digits(text: str, start: int, end: int) -> int:
+def digits(text: str, start: i64, end: i64) -> i64:
     """Their number, or -1 if there is anything else there."""
-    if not 0 < end - start <= DIGITS_MAX:
-        return -1
-    number = 0
-    for at in range(start, end):
-        digit = ord(text[at]) - _ZERO
-        if not 0 <= digit <= 9:
-            return -1
-        number = 10 * number + digit
+    number: i64 = 0 if 0 < end - start <= DIGITS_MAX else -1
+    while start < end and number >= 0:
+        digit: i64 = ord(text[start]) - _ZERO
+        number = 10 * number + digit if 0 <= digit <= 9 else -1
+        start += 1
     return number
 
 
@@ -58,19 +56,6 @@ def scaled(text: str, places: int) -> int | None:
     return -number if negative else number
 
 
-def price_text(cents: int) -> str:
-    size = -cents if cents < 0 else cents
-    return f"{'-' if cents < 0 else ''}{size // 100}.{'0' if size % 100 < 10 else ''}{size % 100}"
-
-
-def average_text(value: int, size: int) -> str:
-    """`value` is in cents. The result is rounded to six places, if it has more than two."""
-    if not size or not value % size:
-        return price_text(value // size) if size else "0"
-    millionths = (abs(value) * 20_000 + size) // (2 * size)
-    return f"{'-' if value < 0 else ''}{millionths // 1_000_000}.{str(millionths % 1_000_000).zfill(6)}"
-
-
 @final
 class Timestamps:
     """UTC, as `YYYYMMDD-HH:MM:SS.sss`. They come in runs, so the latest of each direction is kept."""
@@ -80,10 +65,11 @@ class Timestamps:
         self._read, self._seconds = "none yet", NO_TIME
 
     def text(self, nanoseconds: int) -> str:
-        if nanoseconds // 1_000_000 != self._millisecond:
-            self._millisecond = nanoseconds // 1_000_000
-            second = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(nanoseconds // SECOND))
-            self._written = f"{second}.{str(self._millisecond % 1000).zfill(3)}"
+        millisecond = nanoseconds // 1_000_000
+        if millisecond != self._millisecond:
+            if millisecond // 1000 != self._millisecond // 1000:
+                self._written = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime(millisecond // 1000))
+            self._millisecond, self._written = millisecond, f"{self._written[:17]}.{str(1000 + millisecond % 1000)[1:]}"
         return self._written
 
     def seconds(self, text: str) -> int:
@@ -106,4 +92,4 @@ def _seconds_of(text: str) -> int:
         return NO_TIME
 
 
-TIMESTAMPS: Final = Timestamps()
+TIMESTAMPS: Final[Timestamps] = Timestamps()
