@@ -1,10 +1,10 @@
-"""A slow, plain model of the simple market, and random scenarios to compare it with the engine.
+"""A slow, plain model of the market, and random scenarios to compare it with the engine.
 
-It was written from the trading rules alone and shares no code with the engine. It covers single options and the
-price collar; complex orders, the other protections, the opening, crosses and self-trade prevention are not modelled.
+It was written from the trading rules alone and shares no code with the engine. It covers all that a scenario can
+say, so not busts, adjustments or an opening forced by an operator.
 """
 
-from .generator import random_scenario
+from .mixed import random_scenario
 from .scenario import play
 
 __all__ = ["play", "random_scenario"]

@@ -29,6 +29,10 @@ class Walk:
         raise_responses(self.option)
         self.fill_customer_bids()
 
+    def print_price(self, price):
+        """The price at which interest ranked at `price` trades."""
+        return price
+
     def fill_at(self, price, offers):
         auction = self.auction
         division = Division(auction.agency.left, response_cap=auction.size)
@@ -42,7 +46,7 @@ class Walk:
         if not division.left and price != auction.stop and self.crowds_out_customers(price, offers):
             price += auction.side
         for seller, size in division.shares.items():
-            self.option.trade(auction.agency, seller, size, price)
+            self.option.trade(auction.agency, seller, size, self.print_price(price))
         self.traded |= {seller.member for seller in division.shares if self.competes(seller)}
 
     def is_own(self, offer):
@@ -65,7 +69,7 @@ class Walk:
         matched = sum(division.room(offer) for offer in offers if offer.kind == "response" and not self.is_own(offer))
         falls_short = sum(division.room(offer) for offer in offers) + matched < division.left
         leftover_at_limit = self.settings.auto_match_leftover == "limit" and auction.auto_limit is not None
-        if beyond(auction.side, auction.auto_limit, price) or not (matched or at_stop):
+        if beyond(auction.side, auction.auto_limit, self.print_price(price)) or not (matched or at_stop):
             self.divide_by_tiers(division, price, offers)
         elif falls_short and (not at_stop or leftover_at_limit):
             division.in_time_order(offers)
@@ -136,7 +140,7 @@ class Walk:
         floors = [auction.auto_limit, option.away_best(side)]
         if option.booked_best(side) is not None:
             floors.append(option.booked_best(side) + side)
-        return best(-side, [best(side, floors), auction.stop])
+        return self.print_price(best(-side, [best(side, floors), auction.stop]))
 
     def customer_bids(self):
         return by_time(order for order in self.option.resting(self.auction.side) if order.customer)

@@ -5,9 +5,9 @@ from .sharing import has_priority
 from .state import BUY, SELL, SIDE_NAMES, best, beyond, dollars
 
 
-def prime_refusal(option, auction):
-    """Why this PRIME cannot start, or None."""
-    settings, side, stop, size = option.settings, auction.side, auction.stop, auction.agency.left
+def terms_refusal(settings, auction):
+    """The checks of a PRIME that do not look at the market."""
+    side, stop, size = auction.side, auction.stop, auction.agency.left
     if auction.auto and (auction.last or auction.solicited):
         return "bad_terms"
     if auction.auto_limit is not None and not beyond(side, stop, auction.auto_limit):
@@ -16,7 +16,15 @@ def prime_refusal(option, auction):
         return "not_eligible"
     if auction.contra.origin == "mm":
         return "not_eligible"
-    if option.auction:
+    return None
+
+
+def prime_refusal(option, auction):
+    """Why this PRIME cannot start, or None."""
+    settings, side, stop, size = option.settings, auction.side, auction.stop, auction.agency.left
+    if reason := terms_refusal(settings, auction):
+        return reason
+    if option.held:
         return "auction_in_progress"
     if option.managed_or_timed(side):
         return "managed_interest"
@@ -54,7 +62,7 @@ def solicitation_refusal(option, auction):
     too_small = auction.agency.left < settings.smallest_solicitation()
     if not settings.solicitation or too_small or auction.contra.origin == "mm":
         return "not_eligible"
-    if option.auction:
+    if option.held:
         return "auction_in_progress"
     if option.managed_or_timed(auction.side):
         return "managed_interest"
@@ -162,7 +170,7 @@ def midpoint(option, sell):
     price, half_cent = divmod(response + other, 2)
     if half_cent and other > response:
         price += 1
-    return best(side, [price, sell.limit, option.booked_best(side), book.away_offer(option, sell)])
+    return best(side, [price, sell.furthest, option.booked_best(side), book.away_offer(option, sell)])
 
 
 def end(option, reason, unrelated=None):
@@ -189,8 +197,9 @@ def end(option, reason, unrelated=None):
 
 def keep_tier(option, members):
     """Name the members whose responses keep their present priority if the command in hand ends the auction."""
-    if option.auction:
-        option.auction.requoting = members & option.priority_members()
+    auctioned = option.holder or option
+    if auctioned.auction:
+        auctioned.auction.requoting = members & auctioned.priority_members()
 
 
 def come_back(option, order):
@@ -204,7 +213,6 @@ def come_back(option, order):
 
 def enter(option, order):
     """Bring in a new order, quote side or replacement, which may first end an auction."""
-    order.time = option.venue.stamp()
     if option.auction and (reason := ending_reason(option, order)):
         end(option, reason, order)
     book.handle(option, order)

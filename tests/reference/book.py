@@ -20,11 +20,27 @@ def away_offer(option, order):
 
 def within_reach(option, order, offers):
     away = away_offer(option, order)
-    return [offer for offer in offers if order.marketable(offer.booked) and not beyond(order.side, offer.booked, away)]
+    return [offer for offer in offers if order.reaches(offer.booked) and not beyond(order.side, offer.booked, away)]
 
 
 def customers_among(orders):
     return [order for order in orders if order.customer]
+
+
+def self_trades(option, order, offers):
+    """The resting offers that self-trade prevention cancels before this order shares their price."""
+    if order.member not in option.venue.stp or order.public_customer:
+        return []
+    own = [offer for offer in offers if offer.member == order.member]
+    return [offer for offer in own if not offer.public_customer and offer.kind != "response"]
+
+
+def prevent_self_trades(option, order, offers):
+    """Cancel them, and say whether there were any."""
+    own = self_trades(option, order, offers)
+    for offer in own:
+        option.cancel(offer)
+    return bool(own)
 
 
 def take(option, order, offers, lead=None):
@@ -33,8 +49,10 @@ def take(option, order, offers, lead=None):
     for price in prices_of(order.side, offers):
         if not order.left:
             break
-        responses = [offer for offer in booked_at(price, offers) if offer.kind == "response"]
-        resting = [offer for offer in booked_at(price, offers) if offer.kind != "response"]
+        level = booked_at(price, offers)
+        prevent_self_trades(option, order, level)
+        responses = [offer for offer in level if offer.kind == "response"]
+        resting = [offer for offer in level if offer.kind != "response" and offer.left]
         customers = customers_among(resting)
         others = [offer for offer in resting if offer not in customers]
         for offer, size in share_book(order.left, customers, priority).items():
@@ -51,17 +69,32 @@ def execute(option, order, responses=()):
         take(option, order, offers, option.settings.lead)
 
 
+def hold(option, order):
+    """Book an order for the opening, undisplayed."""
+    order.booked, order.displayed, order.managed = order.limit, None, False
+    if order not in option.book:
+        option.book.append(order)
+
+
+def stranded(option, order):
+    """Whether an order that may not rest at its limit has no away offer to wait at either."""
+    return (order.limit is None or order.held_back) and not order.reaches(away_offer(option, order))
+
+
 def handle(option, order):
     """Trade what can trade, then settle the remainder."""
+    if option.pre_open:
+        hold(option, order)
+        return
     execute(option, order)
     if not order.left:
         return
-    reaches_away = order.marketable(away_offer(option, order))
+    reaches_away = order.reaches(away_offer(option, order))
     if order.ioc:
         option.cancel(order)
     elif order.routable and reaches_away:
         route_or_wait(option, order)
-    elif order.limit is None:
+    elif order.limit is None or stranded(option, order):
         option.cancel(order)
     else:
         place(option, order)
@@ -111,7 +144,7 @@ def away_moved(option, side):
         handle_again(option, option.end_timer(side, "away_moved") + others)
         return
     for order in timed:
-        if order.limit is None and option.away_best(-side) is None:
+        if stranded(option, order):
             option.cancel(order)
         else:
             place(option, order)
@@ -154,7 +187,7 @@ def route_or_wait(option, order):
 def route(option, side, orders):
     price = option.away_best(-side)
     for order in by_time(orders):
-        if order.routable and order.marketable(price) and option.away_best(-side) == price:
+        if order.routable and order.reaches(price) and option.away_best(-side) == price:
             send(option, order, price)
     if option.away_best(-side) != price:
         orders = orders + managed(option, side)

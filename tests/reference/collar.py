@@ -5,8 +5,9 @@ from .state import beyond, size_of
 
 
 def price_refusal(option, side, price):
-    collar, offer = option.settings.price_collar, option.national_best(-side)
-    if collar is not None and offer is not None and beyond(side, price, offer + side * collar):
+    collar = option.settings.price_collar
+    offer = None if collar is None else option.national_best(-side)
+    if offer is not None and beyond(side, price, offer + side * collar):
         return "price_collar"
     return None
 
@@ -25,7 +26,7 @@ def quote_refusal(option, sides):
 
 def furthest_price(option, order):
     """The last booked price that a market order's size would reach, or the national offer if we have no offers."""
-    offers = option.resting(-order.side)
+    offers = [] if option.pre_open else option.resting(-order.side)
     price, wanted = option.national_best(-order.side), order.left
     for level in prices_of(order.side, offers):
         if wanted > 0:

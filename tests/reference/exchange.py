@@ -1,7 +1,8 @@
 """The commands: their checks, and which part of the model each one sets going."""
 
-from . import auctions, book, collar
-from .state import BUY, MAX_SIZE, SELL, Order, Venue, beyond, dollars, size_of
+from . import auctions, book, collar, complex_auctions, complex_book, cprime, crosses, opening, protection
+from .state import BUY, MAX_SIZE, SELL, Option, Order, Venue, beyond, dollars, size_of
+from .strategy import Strategy, canonical, well_formed
 
 
 class Exchange:
@@ -9,7 +10,32 @@ class Exchange:
         self.venue = Venue()
         self.settings = self.venue.settings
         self.options = {}
+        self.strategies = {}  # canonical legs -> Strategy, oldest first
+        self.names = {}  # name -> (option or strategy, -1 if the name reverses the strategy and otherwise 1)
         self.orders = {}  # id -> (option, order), for every id ever accepted
+
+    def list_option(self, name, underlying):
+        option = self.options[name] = Option(self.venue, underlying, name)
+        self.names[name] = option, 1
+        if self.settings.opening == "rotation":
+            opening.begin(option, 0)
+
+    def strategy(self, name, named_legs):
+        legs = [(self.options[option], ratio) for option, ratio in named_legs]
+        if not well_formed(legs):
+            self.refuse(name, "bad_strategy")
+            return
+        legs, sign = canonical(legs, list(self.options.values()))
+        if legs not in self.strategies:
+            new = Strategy(self.venue, legs, sign)
+            if (
+                sum(old.underlying == new.underlying for old in self.strategies.values())
+                >= self.settings.max_strategies
+            ):
+                self.refuse(name, "too_many_strategies")
+                return
+            self.strategies[legs] = new
+        self.names[name] = self.strategies[legs], sign
 
     def refuse(self, name, reason):
         """Print a reject if there is a reason for one, and say whether there was."""
@@ -25,17 +51,54 @@ class Exchange:
             return "halted"
         if not all(min_size <= size <= MAX_SIZE for size in sizes):
             return "bad_size"
+        if isinstance(option, Strategy):
+            return None
         if not all(price > 0 if any_cent else self.settings.on_tick(price) for price in prices):
             return "bad_price"
         return None
 
-    def order(self, option, order, *, gtc, auction):
-        reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit])
-        if not reason and (auction or (order.iso and (gtc or order.limit is None))):
-            reason = "bad_terms"
-        if not self.refuse(order.id, reason or collar.order_refusal(option, order)):
-            self.orders[order.id] = option, order
+    def order_refusal(self, option, order, *, gtc, auction):
+        if isinstance(option, Strategy):
+            bad_terms = order.limit is None or order.iso or order.opg
+        else:
+            bad_terms = auction or (order.iso and (gtc or order.limit is None)) or (order.opg and not option.pre_open)
+        if reason := protection.monitor_refusal(option, order, order.limit):
+            return reason
+        if bad_terms or not 0 <= (order.protect or 0) <= protection.MAX_TICKS:
+            return "bad_terms"
+        if option.pre_open and (order.ioc or order.iso or auction):
+            return "not_open"
+        if reason := collar.order_refusal(option, order):
+            return reason
+        return "auction_in_progress" if auction and option.held else None
+
+    def order(self, option, order, *, gtc=False, auction=False, any_cent=False):
+        reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=any_cent)
+        if self.refuse(order.id, reason or self.order_refusal(option, order, gtc=gtc, auction=auction)):
+            return
+        self.orders[order.id] = option, order
+        if auction:
+            complex_auctions.start(option, order)
+        else:
+            self.enter(option, order)
+
+    def enter(self, option, order):
+        """Bring in a new order, quote side or replacement."""
+        order.time = self.venue.stamp()
+        if isinstance(option, Strategy):
+            cprime.before_complex_order(option, order)
+            complex_book.handle(option, order)
+        else:
+            order.protection = protection.limit_on_arrival(option, order)
+            cprime.before_leg_order(option, order)
             auctions.enter(option, order)
+
+    def cross(self, option, buy, sell, *, qcc):
+        reason = self.usual_refusal(option, ids=[buy.id, sell.id], sizes=[buy.left], prices=[buy.limit])
+        if not self.refuse(buy.id, reason or crosses.refusal(option, buy, qcc=qcc)):
+            self.orders[buy.id] = option, buy
+            self.orders[sell.id] = option, sell
+            option.trade(buy, sell, buy.left, buy.limit)
 
     def quote(self, option, member, sides):
         """`sides` maps a side to (price, size), the bid first."""
@@ -57,43 +120,53 @@ class Exchange:
             for other in option.quotes(member):
                 if not beyond(side, other.limit, price):
                     option.cancel(other)
-            auctions.enter(option, Order(name, member, "mm", side, size, price, kind="quote"))
+            self.enter(option, Order(name, member, "mm", side, size, price, kind="quote"))
         auctions.keep_tier(option, set())
 
     def paired(self, option, auction):
         agency, contra = auction.agency, auction.contra
         prices = [auction.stop, agency.limit, auction.auto_limit]
         own_refusal = auctions.solicitation_refusal if auction.solicitation else auctions.prime_refusal
+        start = auctions.start
         reason = self.usual_refusal(
             option, ids=[agency.id, contra.id], sizes=[agency.left], prices=prices, any_cent=True
         )
-        if not reason and (auction.iso or auction.solicitation):
+        if not reason and option.pre_open:
+            reason = "not_open"
+        if isinstance(option, Strategy):
+            own_refusal, start = cprime.refusal, cprime.start
+        elif not reason and (auction.iso or auction.solicitation):
             reason = collar.price_refusal(option, auction.side, auction.stop)
         if not self.refuse(agency.id, reason or own_refusal(option, auction)):
             self.orders[agency.id] = option, agency
             self.orders[contra.id] = option, contra
-            auctions.start(option, auction)
+            start(option, auction)
 
     def respond(self, option, order):
-        if option.timers and not option.auction:
+        if option.imbalance:
+            self.respond_to_imbalance(option, order)
+        elif option.timers and not option.auction:
             self.respond_to_timer(option, order)
         else:
             self.respond_to_auction(option, order)
+
+    def respond_to_imbalance(self, option, order):
+        order.kind, order.opg = "order", True
+        self.order(option, order, any_cent=True)
 
     def respond_to_timer(self, option, order):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
         if not reason and -order.side not in option.timers:
             reason = "wrong_side"
-        if not self.refuse(order.id, reason or collar.order_refusal(option, order)):
+        if not self.refuse(order.id, reason):
             order.kind, order.ioc = "order", True
-            self.orders[order.id] = option, order
-            auctions.enter(option, order)
+            self.order(option, order, any_cent=True)
 
     def respond_to_auction(self, option, order):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
         if not self.refuse(order.id, reason or auctions.response_refusal(option, order)):
             self.orders[order.id] = option, order
-            auctions.respond(option, order)
+            (complex_auctions if isinstance(option, Strategy) else auctions).respond(option, order)
 
     def cancel_quote(self, option, member):
         if not option.quotes(member):
@@ -121,11 +194,12 @@ class Exchange:
         elif order.routes:
             self.refuse(name, "routing")
         else:
-            self.amend(option, order, total, limit)
+            self.amend(option, order, total, order.sign * limit)
 
     def amend(self, option, order, total, limit):
         keeps_place = limit == order.limit and total <= order.filled + order.left
-        if not keeps_place and self.refuse(order.id, collar.price_refusal(option, order.side, limit)):
+        reason = protection.monitor_refusal(option, order, limit) or collar.price_refusal(option, order.side, limit)
+        if not keeps_place and self.refuse(order.id, reason):
             return
         if total <= order.filled:
             option.cancel(order)
@@ -134,14 +208,14 @@ class Exchange:
         else:
             option.remove(order)
             order.left, order.limit = total - order.filled, limit
-            auctions.enter(option, order)
+            self.enter(option, order)
 
     def away(self, option, exchange, sides):
         before = {side: option.away_best(side) for side in (BUY, SELL)}
         option.away.pop(exchange, None)
         option.away[exchange] = sides
         moved = [side for side in (BUY, SELL) if option.away_best(-side) != before[-side]]
-        if not option.halted:
+        if not option.halted and not option.pre_open:
             book.rebook_stale(option)
             for side in moved:
                 book.away_moved(option, side)
@@ -166,28 +240,50 @@ class Exchange:
             self.venue.say("cancelled", name, sent - filled)
         else:
             order.left += sent - filled
+            cprime.before_leg_order(option, order)
             auctions.come_back(option, order)
 
+    def end_auction(self, option, reason):
+        if not isinstance(option, Strategy):
+            auctions.end(option, reason)
+        elif option.auction.contra:
+            cprime.end(option, reason)
+        else:
+            complex_auctions.end(option, reason)
+
     def halt(self, underlying):
+        for option in [*self.options.values(), *self.strategies.values()]:
+            if option.underlying == underlying and option.auction:
+                self.end_auction(option, "halt")
         for option in self.options.values():
             if option.underlying != underlying or option.halted:
                 continue
-            if option.auction:
-                auctions.end(option, "halt")
             for side in list(option.timers):
                 for order in option.end_timer(side, "halt"):
                     order.managed = True  # so that the resume picks it up
             for quote in [order for order in option.book if order.kind == "quote"]:
                 option.cancel(quote)
+            option.pause = option.imbalance = None
             option.halted = True
 
     def resume(self, underlying):
         for option in self.options.values():
-            if option.underlying == underlying and option.halted:
-                option.halted = False
+            if option.underlying != underlying or not option.halted:
+                continue
+            option.halted = False
+            if self.settings.opening == "rotation":
+                opening.begin(option, self.venue.now)
+            else:
                 book.rebook_stale(option)
                 for side in (BUY, SELL):
                     book.handle_again(option, book.managed(option, side))
+
+    def settle(self):
+        """What follows every command and every timer: options open, then resting complex orders trade."""
+        for option in self.options.values():
+            if option.pre_open:
+                opening.try_to_open(option)
+        complex_book.settle(self.strategies.values())
 
     def wait(self, milliseconds):
         until = self.venue.now + milliseconds
@@ -195,16 +291,26 @@ class Exchange:
             timer, option = min(due, key=lambda pair: (pair[0].due, pair[0].started))
             self.venue.now = timer.due
             if timer is option.auction:
-                auctions.end(option, "timer")
+                self.end_auction(option, "timer")
+            elif timer is option.pause:
+                opening.start_rotation(option, self.options.values())
+            elif timer is option.imbalance:
+                opening.open_option(option)
             else:
                 book.timer_expired(option, timer.side)
+            self.settle()
         self.venue.now = until
 
     def running(self):
-        """Every auction and route timer, each with its option."""
-        options = self.options.values()
-        return [(timer, option) for option in options for timer in [option.auction, *option.timers.values()] if timer]
+        """Every auction and timer, each with its option or strategy."""
+        return [
+            (timer, option)
+            for option in [*self.options.values(), *self.strategies.values()]
+            for timer in [option.auction, option.pause, option.imbalance, *option.timers.values()]
+            if timer
+        ]
 
-    def show(self, option):
-        tops = [option.displayed_top(side) for side in (BUY, SELL)]
-        self.venue.say("bbo", *(f"{dollars(top[0].displayed)}x{size_of(top)}" if top else "-" for top in tops))
+    def show(self, option, sign):
+        tops = [option.displayed_top(sign * side) for side in (BUY, SELL)]
+        words = [f"{dollars(sign * top[0].displayed)}x{size_of(top)}" if top else "-" for top in tops]
+        self.venue.say("bbo", *words)

@@ -54,6 +54,14 @@ class Writer:
     def scenario(self):
         self.write_settings()
         self.build_ladder()
+        names = self.declare()
+        self.write("show")
+        self.trade(names)
+        self.write("wait 1000")
+        self.show()
+        return "\n".join(self.lines) + "\n"
+
+    def declare(self):
         names = ["XYZ"]
         if self.chance(0.2):
             names = ["CALL", "PUT"]
@@ -61,18 +69,24 @@ class Writer:
             self.write(
                 "option PUT", self.pick(["XYZ", "XYZ", "ABC"]), self.pick(["2027-07-16", "2029-01-19"]), "20 put"
             )
-        self.write("show")
+        return names
+
+    def aim_at(self, name):
+        self.name = name
+        self.option = self.exchange.names[name][0]
+
+    def trade(self, names):
         opening = self.random.sample(["away", "away", "quote", "quote", "quote", "order"], self.random.randint(1, 6))
         length = self.random.randint(45, 90)
         while len(self.lines) < length:
-            self.name = self.pick(names)
-            self.option = self.exchange.options[self.name]
+            self.aim_at(self.pick(names))
             getattr(self, opening.pop() if opening else self.next_command())()
-        self.write("wait 1000")
-        self.show()
-        return "\n".join(self.lines) + "\n"
 
     def next_command(self):
+        weights = self.weights()
+        return self.random.choices(list(weights), list(weights.values()))[0]
+
+    def weights(self):
         weights = dict(zip(COMMANDS, STYLES[self.style], strict=True))
         if self.option.auction:
             weights["prime"] = weights["solicit"] = 1
@@ -88,13 +102,14 @@ class Writer:
         weights["resume"] = 0.2
         if self.option.halted:
             weights.update(resume=70, away=35, report=3 * weights["report"])
-        return self.random.choices(list(weights), list(weights.values()))[0]
+        return weights
+
+    def sometimes(self, probability, key, values):
+        if self.chance(probability):
+            self.write("set", key, self.pick(values))
 
     def write_settings(self):
-        def sometimes(probability, key, values):
-            if self.chance(probability):
-                self.write("set", key, self.pick(values))
-
+        sometimes = self.sometimes
         sometimes(0.45, "ticks", ["penny", "penny_nickel", "nickel_dime", "nickel_dime"])
         tick = 5 if self.settings.ticks == "nickel_dime" else 1
         sometimes(0.08, "valid_width", [dollars(tick * count) for count in (3, 5, 20)])
@@ -186,6 +201,15 @@ class Writer:
         ticks = [price for price in self.ladder if low <= price <= high]
         return self.pick(ticks) if ticks and self.chance(0.6) else self.random.randint(low, high)
 
+    def duration(self):
+        return self.pick([None] * 7 + ["gtc", "ioc"])
+
+    def more_terms(self):
+        return []
+
+    def new_limit(self, order):
+        return order.limit if order.limit and self.chance(0.5) else self.tick_price(order.side, 0.7)
+
     def edge(self, side):
         return self.ladder[0 if side == BUY else -1]
 
@@ -245,9 +269,10 @@ class Writer:
         if auction and auction.stop in self.ladder and self.chance(0.25):
             price = auction.stop
         market = self.chance(0.1)
-        duration = self.pick([None] * 7 + ["gtc", "ioc"])
+        duration = self.duration()
         iso = self.maybe(0.03 if market else 0.1, "iso")
         flags = [duration, iso, self.maybe(0.13, "dnr"), self.maybe(0.004, "auction"), self.member(origin), self.on()]
+        flags += self.more_terms()
         self.random.shuffle(flags)
         price = "market" if market else self.price_word(price)
         self.write("order", self.new_id("O"), origin, SIDE_NAMES[side], self.size_word(self.size()), price, *flags)
@@ -332,7 +357,7 @@ class Writer:
             return
         total = order.filled + order.left
         size = max(1, self.pick([total, total, total - 1, total + 5, order.filled, order.filled + 1, self.size()]))
-        price = order.limit if order.limit and self.chance(0.5) else self.tick_price(order.side, 0.7)
+        price = self.new_limit(order)
         self.write("replace", order.id, self.size_word(size), self.price_word(price))
 
     def report(self):
@@ -359,8 +384,3 @@ class Writer:
 
     def show(self):
         self.write("show", self.on())
-
-
-def random_scenario(seed):
-    """The text of a well-formed scenario with no outcome lines. The same seed always gives the same text."""
-    return Writer(seed).scenario()

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from .exchange import Exchange
-from .state import BUY, SELL, Auction, Option, Order
+from .state import BUY, SELL, Auction, Order
 
 SIDES = {"buy": BUY, "sell": SELL}
 
@@ -11,6 +11,8 @@ SIDES = {"buy": BUY, "sell": SELL}
 FIXED_WORDS = {
     "set": 2,
     "option": 5,
+    "stp": 1,
+    "cross": 3,
     "away": 3,
     "quote": 3,
     "order": 5,
@@ -41,7 +43,7 @@ def two_sides(bid, offer):
 
 
 def setting_value(key, word):
-    if key in ("lead", "price_collar") and word.lower() == "none":
+    if key in ("lead", "price_collar", "protection_ticks") and word.lower() == "none":
         return None
     if key == "lead":
         return word
@@ -52,19 +54,33 @@ def setting_value(key, word):
     return {"true": True, "false": False}.get(word.lower(), word.lower())
 
 
-def single_order(words, flags, kind):
+def signed(sign, word):
+    """A price in the terms of the strategy's book."""
+    return sign * cents(word) if word else None
+
+
+def single_order(words, flags, kind, sign):
     name, origin, side, size, price = words
-    limit = None if price.lower() == "market" else cents(price)
-    terms = {term: term in flags for term in ("ioc", "iso", "dnr")}
-    return Order(name, flags.get("member", name), origin.lower(), SIDES[side.lower()], int(size), limit, kind, **terms)
+    limit = None if price.lower() == "market" else signed(sign, price)
+    terms = {term: term in flags for term in ("ioc", "iso", "dnr", "opg")}
+    terms.update(sign=sign, protect=int(flags["protect"]) if "protect" in flags else None)
+    member = flags.get("member", name)
+    return Order(name, member, origin.lower(), sign * SIDES[side.lower()], int(size), limit, kind, **terms)
 
 
-def paired_order(words, flags, solicitation):
-    name, side, size, stop = words[0], SIDES[words[1].lower()], int(words[2]), cents(words[3])
+def cross_halves(words, flags):
+    name, size, price = words[0], int(words[1]), cents(words[2])
+    origin = "broker" if "qcc" in flags else "customer"
+    buy = Order(name, name, origin, BUY, size, price, "agency")
+    return buy, Order(f"{name}.contra", name, origin, SELL, size, price, "contra")
+
+
+def paired_order(words, flags, solicitation, sign):
+    name, side, size, stop = words[0], sign * SIDES[words[1].lower()], int(words[2]), signed(sign, words[3])
     member = flags.get("member", name)
     contra_origin = flags.get("contra", "broker" if solicitation else "firm").lower()
     return Auction(
-        agency=Order(name, member, "customer", side, size, cents(flags.get("limit")), "agency"),
+        agency=Order(name, member, "customer", side, size, signed(sign, flags.get("limit")), "agency", sign=sign),
         contra=Order(f"{name}.contra", member, contra_origin, -side, size, stop, "contra"),
         stop=stop,
         solicitation=solicitation,
@@ -72,7 +88,7 @@ def paired_order(words, flags, solicitation):
         iso="iso" in flags,
         last="last" in flags,
         auto="auto" in flags,
-        auto_limit=cents(flags.get("auto")),
+        auto_limit=signed(sign, flags.get("auto")),
     )
 
 
@@ -80,33 +96,44 @@ def run_line(exchange, line):
     """Apply one command, and return its outcomes in sorted order."""
     command, *rest = line.split()
     command = command.lower()
-    words = rest[: FIXED_WORDS[command]]
+    words = rest[: FIXED_WORDS[command]] if command != "strategy" else rest
     flags = {key.lower(): value for key, _, value in (word.partition("=") for word in rest[len(words) :])}
 
     if command == "set":
         setattr(exchange.settings, words[0].lower(), setting_value(words[0].lower(), words[1]))
     elif command == "option":
-        exchange.options[words[0]] = Option(exchange.venue, words[1])
+        exchange.list_option(words[0], words[1])
     else:
         if not exchange.options:
-            exchange.options["XYZ"] = Option(exchange.venue, "XYZ")
-        option = exchange.options[flags.get("on") or next(iter(exchange.options))]
-        run_market_command(exchange, option, command, words, flags)
+            exchange.list_option("XYZ", "XYZ")
+        name = flags.get("on") or next(iter(exchange.options))
+        if name in exchange.names:
+            run_market_command(exchange, *exchange.names[name], command, words, flags)
+        else:
+            exchange.refuse(words[0], "unknown_instrument")
+        exchange.settle()
     return exchange.venue.take_outcomes()
 
 
-def run_market_command(exchange, option, command, words, flags):
+def run_market_command(exchange, option, sign, command, words, flags):
     match command:
+        case "strategy":
+            exchange.strategy(words[0], list(zip(words[2::2], map(int, words[1::2]), strict=True)))
+        case "stp":
+            exchange.venue.stp.add(words[0])
+        case "cross":
+            exchange.cross(option, *cross_halves(words, flags), qcc="qcc" in flags)
         case "away":
             exchange.away(option, words[0], two_sides(*words[1:]))
         case "quote":
             exchange.quote(option, words[0], two_sides(*words[1:]))
         case "order":
-            exchange.order(option, single_order(words, flags, "order"), gtc="gtc" in flags, auction="auction" in flags)
+            order = single_order(words, flags, "order", sign)
+            exchange.order(option, order, gtc="gtc" in flags, auction="auction" in flags)
         case "prime" | "solicit":
-            exchange.paired(option, paired_order(words, flags, command == "solicit"))
+            exchange.paired(option, paired_order(words, flags, command == "solicit", sign))
         case "respond":
-            exchange.respond(option, single_order(words, flags, "response"))
+            exchange.respond(option, single_order(words, flags, "response", sign))
         case "cancel" if words[0].endswith(".quote"):
             exchange.cancel_quote(option, words[0].removesuffix(".quote"))
         case "cancel":
@@ -122,7 +149,7 @@ def run_market_command(exchange, option, command, words, flags):
         case "wait":
             exchange.wait(int(words[0]))
         case "show":
-            exchange.show(option)
+            exchange.show(option, sign)
 
 
 def play(text):

@@ -13,7 +13,7 @@ MAX_SIZE = 999_999
 
 
 def dollars(cents):
-    return f"{cents // 100}.{cents % 100:02}"
+    return f"{'-' if cents < 0 else ''}{abs(cents) // 100}.{abs(cents) % 100:02}"
 
 
 def best(side, prices):
@@ -57,7 +57,15 @@ class Settings:
     count_filled: bool = False
     auto_match_leftover: str = "initiating"
     route_timer_ms: int = 200
+    complex_response_ms: int = 100
+    max_strategies: int = 10_000
     price_collar: int | None = None
+    protection_ticks: int | None = None
+    order_monitor: bool = False
+    opening: str = "none"
+    opening_pause_ms: int = 500
+    imbalance_ms: int = 1000
+    complex_prime: bool = False
 
     def on_tick(self, price):
         low, high = {"penny": (1, 1), "penny_nickel": (1, 5), "nickel_dime": (5, 10)}[self.ticks]
@@ -86,6 +94,10 @@ class Order:
     ioc: bool = False
     iso: bool = False
     dnr: bool = False
+    opg: bool = False
+    protect: int | None = None  # the order's own number of ticks
+    protection: int | None = None  # its protection limit
+    sign: int = 1  # -1 if it was sent on a name that reverses its strategy
     time: int = 0
     filled: int = 0
     booked: int | None = None
@@ -113,6 +125,25 @@ class Order:
     def marketable(self, price):
         return price is not None and (self.limit is None or self.side * self.limit >= self.side * price)
 
+    def reaches(self, price):
+        """Whether it is marketable against a price that its protection also allows."""
+        return self.marketable(price) and (self.protection is None or not beyond(self.side, price, self.protection))
+
+    @property
+    def held_back(self):
+        """Whether the protection limit is tighter than the order's own."""
+        return self.protection is not None and (self.limit is None or beyond(self.side, self.limit, self.protection))
+
+    @property
+    def furthest(self):
+        return self.protection if self.held_back else self.limit
+
+
+@dataclass(eq=False)
+class Timer:
+    due: int
+    started: int
+
 
 @dataclass(eq=False)
 class RouteTimer:
@@ -126,7 +157,7 @@ class RouteTimer:
 @dataclass(eq=False)
 class Auction:
     agency: Order
-    contra: Order
+    contra: Order | None  # None in a Complex Auction
     stop: int
     solicitation: bool = False
     solicited: bool = False  # the contra is not the member's own
@@ -158,6 +189,7 @@ class Venue:
         self.stamps = 0
         self.lines = []
         self.trades = Counter()
+        self.stp = set()  # the members with self-trade prevention on
 
     def stamp(self):
         self.stamps += 1
@@ -174,17 +206,19 @@ class Venue:
         return lines
 
 
-class Option:
+class Market:
+    """The book and timers of an option or a strategy."""
+
     def __init__(self, venue, underlying):
         self.venue = venue
         self.settings = venue.settings
         self.underlying = underlying
-        self.halted = False
         self.book = []
         self.away = {}  # exchange -> {side: (price, size)}, the stalest quote first
         self.timers = {}  # side -> RouteTimer
-        self.to_handle = []  # orders waiting for their turn to be handled again
         self.auction = None
+        self.pause = None  # the Timer until the rotation starts
+        self.imbalance = None  # the Timer that follows an imbalance notice
 
     def resting(self, side):
         return [order for order in self.book if order.side == side]
@@ -225,7 +259,9 @@ class Option:
 
     def priority_members(self):
         """The market makers whose quote has priority right now (Rule 517(b))."""
-        width = self.settings.priority_width or self.settings.valid_width
+        return self.quoting_within(self.settings.priority_width or self.settings.valid_width)
+
+    def quoting_within(self, width):
         quotes = [order for order in self.book if order.kind == "quote"]
         bids = {quote.member: quote.limit for quote in quotes if quote.side == BUY}
         offers = {quote.member: quote.limit for quote in quotes if quote.side == SELL}
@@ -255,13 +291,31 @@ class Option:
         order.cancelled = True
         self.remove(order)
 
+    def print_trade(self, buyer, seller, size, price):
+        self.venue.trades[buyer.id, seller.id, price] += size
+
     def trade(self, one, other, size, price):
         assert one.side == -other.side
         assert 0 < size <= min(one.left, other.left)
         buyer, seller = (one, other) if one.side == BUY else (other, one)
-        self.venue.trades[buyer.id, seller.id, price] += size
+        self.print_trade(buyer, seller, size, price)
         for order in (one, other):
             order.left -= size
             order.filled += size
             if not order.left:
                 self.remove(order)
+
+
+class Option(Market):
+    def __init__(self, venue, underlying, name):
+        super().__init__(venue, underlying)
+        self.name = name
+        self.halted = False
+        self.pre_open = False
+        self.to_handle = []  # orders waiting for their turn to be handled again
+        self.holder = None  # the strategy whose auction has this option as a leg
+
+    @property
+    def held(self):
+        """Whether the registry holds it."""
+        return bool(self.auction or self.holder)

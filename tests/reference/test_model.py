@@ -1,4 +1,4 @@
-"""The reference model agrees with every scenario file that has no strategy."""
+"""The reference model agrees with every scenario file."""
 
 from pathlib import Path
 
@@ -7,13 +7,7 @@ import pytest
 import reference
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"
-
-
-def is_complex(path):
-    return any(line.lower().split()[:1] == ["strategy"] for line in path.read_text(encoding="utf-8").splitlines())
-
-
-FILES = sorted(path for path in SCENARIOS.glob("*/*.scn") if not is_complex(path))
+FILES = sorted(SCENARIOS.glob("*/*.scn"))
 
 
 def written_outcomes(text):
