@@ -11,7 +11,8 @@ from .calendar import Calendar, read_calendar
 
 EASTERN = ZoneInfo("America/New_York")
 SECOND = 10**9
-_RANGE = re.compile(r"(\d\d?):(\d\d) *(?:-|\u2013|to) *(\d\d?):(\d\d)")
+_BETWEEN = re.compile(r" *(?:-|\u2013|to) *")
+_TIME = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)")
 
 
 @dataclass(frozen=True)
@@ -22,16 +23,25 @@ class Schedule:
     opens: time = time.min
     closes: time | None = None
     calendar: Calendar = field(default_factory=Calendar)
+    pre_opens: time | None = None
 
     def opening_in_force(self, now: int) -> int | None:
-        """When today's hours began, if `now` lies within them."""
+        """When today's hours began, pre-open included, if `now` lies within them."""
         today = date_of(now)
-        opened = _moment(today, self.opens)
+        opened = self._start_of(today)
         return opened if self._trades_on(today) and opened <= now < self.close_on(today) else None
 
     def next_opening(self, now: int) -> int:
         days = (date_of(now) + timedelta(ahead) for ahead in count())
-        return next(opening for day in days if self._trades_on(day) and (opening := _moment(day, self.opens)) > now)
+        return next(opening for day in days if self._trades_on(day) and (opening := self._start_of(day)) > now)
+
+    def end_of_pre_open(self, now: int) -> int:
+        """0 unless `now` lies within it."""
+        begins = _moment(date_of(now), self.opens)
+        return begins if now < begins and self.opening_in_force(now) is not None else 0
+
+    def _start_of(self, day: date) -> int:
+        return _moment(day, self.pre_opens or self.opens)
 
     def closing_time(self, day: date) -> time | None:
         return min((each for each in (self.closes, self.calendar.early_close(day)) if each is not None), default=None)
@@ -68,11 +78,12 @@ def read_schedule(hours: str, calendar: schema.Calendar) -> Schedule:
 def parse_hours(text: str) -> Schedule:
     if text.lower() in ("always", "manual"):
         return Schedule(text.lower() == "always")
-    found = _RANGE.fullmatch(text.strip())
-    numbers = [int(number) for number in found.groups()] if found else []
-    if not numbers or numbers[:2] >= numbers[2:] or numbers[2] > 23 or max(numbers) > 59:
-        raise ValueError(f"must be always, manual, or US Eastern times such as 09:30-16:00, not {text!r}")
-    return Schedule(True, time(numbers[0], numbers[1]), time(numbers[2], numbers[3]))
+    found = [_TIME.fullmatch(word) for word in _BETWEEN.split(text.strip())]
+    times = [time(int(each[1]), int(each[2])) for each in found if each]
+    if len(times) != len(found) or len(times) not in (2, 3) or times != sorted(set(times)):
+        allowed = "always, manual, or US Eastern times such as 09:30-16:00, or with a pre-open 09:00-09:30-16:00"
+        raise ValueError(f"must be {allowed}, not {text!r}")
+    return Schedule(True, times[-2], times[-1], pre_opens=times[0] if len(times) == 3 else None)
 
 
 def date_of(moment: int) -> date:

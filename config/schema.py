@@ -166,6 +166,7 @@ class Login(Struct, frozen=True):
     max_size: Annotated[int, Meta(ge=0, le=MAX_SIZE)] = 0
     max_notional: Annotated[int, Meta(ge=0, le=10**13)] = 0
     protocols: list[Protocol] = field(default_factory=lambda: list(Protocol))
+    prevent_self_trades: bool = False
 
     def __post_init__(self) -> None:
         for address in self.addresses:

@@ -38,13 +38,15 @@ class Tick(Command):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class OpenDay(Command):
     TAG: ClassVar[int] = 2
-    FIELDS: ClassVar[tuple[str, ...]] = ("date",)
+    FIELDS: ClassVar[tuple[str, ...]] = ("date", "hours_begin")
 
     def __init__(
         self,
         date: str,  # YYYY-MM-DD
+        hours_begin: int = 0,  # until then, every option is in pre-open
     ) -> None:
         self.date = date
+        self.hours_begin = hours_begin
 
 
 @final
@@ -121,6 +123,7 @@ class NewOrder(Request):
         "auction",
         "kind",
         "account",
+        "protection_ticks",
     )
 
     def __init__(
@@ -138,6 +141,7 @@ class NewOrder(Request):
         auction: bool = False,
         kind: Kind = Kind.ORDER,
         account: str = "",
+        protection_ticks: int | None = None,  # None is the class's
     ) -> None:
         self.member = member
         self.id = id
@@ -152,6 +156,7 @@ class NewOrder(Request):
         self.auction = auction
         self.kind = kind
         self.account = account
+        self.protection_ticks = protection_ticks
 
 
 @final
@@ -302,6 +307,9 @@ class PairedOrder(Request):
         "solicitation",
         "account",
         "complex",
+        "legs",
+        "cross",
+        "qcc",
     )
 
     def __init__(
@@ -323,7 +331,10 @@ class PairedOrder(Request):
         iso: bool = False,
         solicitation: bool = False,
         account: str = "",
-        complex: bool = False,  # whether `option` is a strategy, which is never eligible
+        complex: bool = False,  # whether `option` is a strategy
+        legs: Legs | None = None,  # only for a cPRIME, which names its strategy as a `ComplexOrder` does
+        cross: bool = False,  # the two orders trade at once, with no auction
+        qcc: bool = False,
     ) -> None:
         self.member = member
         self.id = id
@@ -343,6 +354,9 @@ class PairedOrder(Request):
         self.solicitation = solicitation
         self.account = account
         self.complex = complex
+        self.legs = legs
+        self.cross = cross
+        self.qcc = qcc
 
 
 @final
@@ -362,6 +376,7 @@ class Respond(Request):
         "account",
         "replaces",
         "complex",
+        "opening_only",
     )
 
     def __init__(
@@ -369,7 +384,7 @@ class Respond(Request):
         member: str,
         id: int,
         instrument: int,
-        auction: int,  # or a route timer
+        auction: int,  # or a route timer; 0 is the opening
         side: Side,
         size: int,
         price: int,
@@ -378,6 +393,7 @@ class Respond(Request):
         account: str = "",
         replaces: int | None = None,  # a response of the same member, withdrawn if this one is accepted
         complex: bool = False,  # whether `instrument` is a strategy
+        opening_only: bool = False,  # an eQuote for the opening, which needs no imbalance to answer
     ) -> None:
         self.member = member
         self.id = id
@@ -391,6 +407,7 @@ class Respond(Request):
         self.account = account
         self.replaces = replaces
         self.complex = complex
+        self.opening_only = opening_only
 
 
 @final
@@ -719,3 +736,33 @@ class CorrectTrade(Command):
         self.price = price
         self.size = size
         self.reason = reason
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class PreventSelfTrades(Command):
+    TAG: ClassVar[int] = 33
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "on")
+
+    def __init__(
+        self,
+        member: str,
+        on: bool,
+    ) -> None:
+        self.member = member
+        self.on = on
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class ForceOpen(Command):
+    TAG: ClassVar[int] = 34
+    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "option")
+
+    def __init__(
+        self,
+        underlying: str,
+        option: int = 0,  # 0 is all of the class's
+    ) -> None:
+        self.underlying = underlying
+        self.option = option

@@ -12,11 +12,13 @@ from .continuous import away, order_entry, quotes
 from .day import corrections, listing, open_close, operations
 from .events import Event
 from .matching import handling
+from .opening import rotation, uncrossing
 from .revisions import REVISION
 from .risk import protection, pulling
 from .routing import isos
 from .state.auction import Auction
 from .state.exchange import Exchange
+from .state.rotation import ImbalanceTimer, Rotation
 from .state.route import Route, RouteTimer
 from .terms import Ending
 
@@ -44,12 +46,13 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.PairedOrder: starting.paired_order,
     commands.Respond: responses.respond,
     commands.DefineStrategy: complex_entry.define_strategy,
-    commands.ComplexOrder: complex_entry.complex_order,
+    commands.ComplexOrder: order_entry.complex_order,
     commands.Tick: _let_time_pass,
     commands.MassCancel: protection.mass_cancel,
     commands.ResetProtection: protection.reset,
     commands.SetArm: protection.set_arm,
     commands.SetLimits: protection.set_limits,
+    commands.PreventSelfTrades: protection.prevent_self_trades,
     commands.KillSwitch: protection.kill_switch,
     commands.Disconnected: protection.disconnected,
     commands.CancelOrders: protection.cancel_orders,
@@ -65,6 +68,7 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Continue: _continue,
     commands.Halt: operations.halt,
     commands.Resume: operations.resume,
+    commands.ForceOpen: rotation.force,
 }
 
 
@@ -83,8 +87,10 @@ class Engine:
         exchange = self.exchange
         events: list[Event] = []
         exchange.events = events
-        while exchange.timers.deadline <= time:
-            self._fire()
+        if exchange.timers.deadline <= time:
+            exchange.chores.allow_slice()
+            while exchange.timers.deadline <= time:
+                self._fire()
         exchange.now = time
         if exchange.chores.is_busy:
             self._make_way(command)
@@ -118,10 +124,16 @@ class Engine:
                 handling.route_when_due(exchange, timer)
         elif isinstance(timer, Route):
             isos.note_overdue(exchange, timer)
+        elif isinstance(timer, Rotation):
+            rotation.start(exchange, timer)
+        elif isinstance(timer, ImbalanceTimer):
+            uncrossing.open_when_due(exchange, timer)
         self._settle()
 
     def _settle(self) -> None:
         protection.enforce_arm(self.exchange)
+        if self.exchange.has_rotations:
+            rotation.open_changed(self.exchange)
         if self.exchange.last_strategy and triggers.any_triggered(self.exchange):
             triggers.try_resting_orders(self.exchange)
         self.exchange.publish_tops()

@@ -70,7 +70,7 @@ class Why(Value):
         stepped: bool = False,  # the price was moved a cent for a resting customer
         capped_from: int = 0,  # a response's real size, if it counted for less
         bound: Bound | None = None,
-        between: tuple[int, int] | None = None,  # the two prices of an ending order's midpoint
+        between: tuple[int, int] | None = None,  # the two prices of a midpoint: an ending order's, or the opening's
     ) -> None:
         self.rule = rule
         self.pool = pool
@@ -146,17 +146,19 @@ class Listed(Event):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class TradingStatus(Event):
     TAG: ClassVar[int] = 3
-    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "halted", "tops_follow")
+    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "halted", "tops_follow", "rotation_at")
 
     def __init__(
         self,
         underlying: str,
         halted: bool,
         tops_follow: bool = False,  # the class is large, so each of its tops will be stated again, in slices
+        rotation_at: int = 0,  # if it resumes in pre-open
     ) -> None:
         self.underlying = underlying
         self.halted = halted
         self.tops_follow = tops_follow
+        self.rotation_at = rotation_at
 
 
 @final
@@ -329,7 +331,7 @@ class AuctionStarted(Event):
         size: int,
         price: int,
         agency: Party,
-        national_bid: int | None,
+        national_bid: int | None,  # for a cPRIME, the market that its legs imply
         national_offer: int | None,
         due: int,
         matched: int,  # of a Complex Auction: what the strategy book could fill at `price`
@@ -685,3 +687,62 @@ class TradeCorrected(Event):
         self.price = price
         self.size = size
         self.reason = reason
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class PreOpen(Event):
+    """A class begins the day in pre-open."""
+
+    TAG: ClassVar[int] = 25
+    FIELDS: ClassVar[tuple[str, ...]] = ("underlying", "rotation_at")
+
+    def __init__(
+        self,
+        underlying: str,
+        rotation_at: int,
+    ) -> None:
+        self.underlying = underlying
+        self.rotation_at = rotation_at
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Imbalance(Event):
+    TAG: ClassVar[int] = 26
+    FIELDS: ClassVar[tuple[str, ...]] = ("option", "side", "price", "matched", "unfilled", "through_range")
+
+    def __init__(
+        self,
+        option: int,
+        side: Side,
+        price: int,  # at which it would open now
+        matched: int,
+        unfilled: int,  # at or through that price
+        through_range: int,  # of those, the contracts that no price in the range would satisfy
+    ) -> None:
+        self.option = option
+        self.side = side
+        self.price = price
+        self.matched = matched
+        self.unfilled = unfilled
+        self.through_range = through_range
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class Opened(Event):
+    """An option has left pre-open. Its trades follow."""
+
+    TAG: ClassVar[int] = 27
+    FIELDS: ClassVar[tuple[str, ...]] = ("option", "price", "size")
+
+    def __init__(
+        self,
+        option: int,
+        price: int,  # 0 if it has none
+        size: int,
+    ) -> None:
+        self.option = option
+        self.price = price
+        self.size = size

@@ -6,7 +6,7 @@ import msgspec
 
 from primebook.prices import dollars
 
-from .terms import MAX_PRICE, MAX_SIZE, Ticks
+from .terms import MAX_PRICE, MAX_SIZE, PROTECTION_TICKS_MAX, Ticks
 
 
 class SmallOrders(StrEnum):
@@ -17,6 +17,11 @@ class SmallOrders(StrEnum):
 class Leftover(StrEnum):
     INITIATING = "initiating"
     LIMIT = "limit"
+
+
+class Opening(StrEnum):
+    NONE = "none"
+    ROTATION = "rotation"
 
 
 PRICE_SETTINGS = ("valid_width", "priority_width", "price_collar")
@@ -46,6 +51,12 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     complex_response_ms: int = 100
     max_strategies: int = 10_000
     price_collar: int | None = None
+    protection_ticks: int | None = None
+    order_monitor: bool = False
+    opening: Opening = Opening.NONE
+    opening_pause_ms: int = 500
+    imbalance_ms: int = 1000
+    complex_prime: bool = False
 
     def __post_init__(self) -> None:
         tick = 5 if self.ticks is Ticks.NICKEL_DIME else 1
@@ -63,6 +74,9 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
             ("complex_response_ms", 1, 1000),
             ("max_strategies", 0, 1_000_000),
             ("price_collar", 1, MAX_PRICE),
+            ("protection_ticks", 0, PROTECTION_TICKS_MAX),
+            ("opening_pause_ms", 0, 500),
+            ("imbalance_ms", 1, 3000),
         ):
             value = getattr(self, name)
             if value is not None and not low <= value <= high:

@@ -9,6 +9,7 @@ IDS_PER_PARTITION: Final = 10_000_000  # so a product's or a strategy's ID tells
 FIRST_ASSIGNED_ID: Final = (
     5_000_000_001  # an order id that the venue gives out, as for FIX, is beyond any of a member's
 )
+PROTECTION_TICKS_MAX: Final = 20
 CORRECTIONS_MAX: Final = 255  # of one trade
 MILLISECOND: Final = 1_000_000
 LATEST_TIME: Final = 3_976_214_400_000_000_000  # the start of 2096, which leaves every deadline short of NEVER
@@ -44,6 +45,10 @@ class AuctionKind(StrEnum):
     ISO_PRIME = "iso_prime"
     SOLICITATION = "solicitation"
     COMPLEX = "complex"
+    COMPLEX_PRIME = "complex_prime"
+
+
+COMPLEX_AUCTIONS: Final = (AuctionKind.COMPLEX, AuctionKind.COMPLEX_PRIME)
 
 
 class Reason(StrEnum):
@@ -78,6 +83,8 @@ class Reason(StrEnum):
     NOTIONAL_LIMIT = "notional_limit"
     TOO_MANY_ORDERS = "too_many_orders"
     PRICE_COLLAR = "price_collar"
+    ORDER_MONITOR = "order_monitor"
+    NOT_OPEN = "not_open"
 
 
 class Ending(StrEnum):
@@ -116,6 +123,9 @@ class Cause(StrEnum):
     KILL_SWITCH = "kill_switch"
     DELISTED = "delisted"
     OPERATOR = "operator"
+    PRICE_PROTECTION = "price_protection"
+    SELF_TRADE = "self_trade"
+    OPENING_OVER = "opening_over"
 
 
 class Rule(StrEnum):
@@ -140,6 +150,9 @@ class Rule(StrEnum):
     LOCKED_CUSTOMER = "locked_customer"
     LEFTOVER_RESPONSE = "leftover_response"
     SOLICITED = "solicited"
+    MARKET_ORDER = "market_order"
+    CUSTOMER_CROSS = "customer_cross"
+    QCC = "qcc"
 
 
 class Bound(StrEnum):
@@ -162,3 +175,11 @@ class Context(StrEnum):
     SOLICITATION = "solicitation"
     COMPLEX = "complex"
     LEGGED = "legged"
+    COMPLEX_PRIME = "complex_prime"
+    CROSS = "cross"
+    OPENING = "opening"
+    REOPENING = "reopening"
+
+
+BETWEEN_COMPLEX_ORDERS: Final = (Context.COMPLEX, Context.COMPLEX_PRIME)  # such a trade is one leg of theirs
+OPENINGS: Final = (Context.OPENING, Context.REOPENING)

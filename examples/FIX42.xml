@@ -336,6 +336,11 @@
       <field name="ClientID" required="N" />
       <field name="LegPositionEffect" required="N" />
       <field name="LegCoveredOrUncovered" required="N" />
+      <field name="UnderlyingPx" required="N" />
+      <field name="UnderlyingQty" required="N" />
+      <field name="StockDelta" required="N" />
+      <field name="StockTradeTime" required="N" />
+      <field name="StockVenue" required="N" />
       <field name="Account" required="N" />
       <field name="Text" required="N" />
       <field name="OpenClose" required="N" />
@@ -396,6 +401,11 @@
       <field name="ClientID" required="N" />
       <field name="LegPositionEffect" required="N" />
       <field name="LegCoveredOrUncovered" required="N" />
+      <field name="UnderlyingPx" required="N" />
+      <field name="UnderlyingQty" required="N" />
+      <field name="StockDelta" required="N" />
+      <field name="StockTradeTime" required="N" />
+      <field name="StockVenue" required="N" />
       <field name="Account" required="N" />
       <field name="Text" required="N" />
       <field name="OpenClose" required="N" />

@@ -6,7 +6,7 @@ from librt.strings import BytesWriter
 
 from primebook.engine.events import Best, Listed
 from primebook.engine.state.book import BookSide
-from primebook.engine.state.option import Option
+from primebook.engine.state.option import Option, OptionClass
 from primebook.engine.terms import Phase
 from primebook.wire import feeds
 from primebook.wire.generated import write_feeds as write
@@ -26,9 +26,19 @@ def system_state(nanoseconds: int, protocol: str, day: int, open: bool) -> Messa
     return feeds.SystemState(nanoseconds, protocol, session_of(day), "S" if open else "C")
 
 
-def underlying_status(time: int, underlying: str, halted: bool) -> Message:
-    expected = divmod(0 if halted else time, SECOND)
-    return feeds.UnderlyingStatus(time % SECOND, underlying, "H" if halted else "R", "M", *expected)
+def underlying_status(time: int, option_class: OptionClass) -> Message:
+    rotation, status, expected = option_class.rotation, "R", time
+    if option_class.phase is Phase.HALTED:
+        status, expected = "H", 0
+    elif rotation is not None:
+        status, expected = "R" if rotation.is_reopening else "O", rotation.due
+    reason = "A" if status == "O" else "M"
+    return feeds.UnderlyingStatus(time % SECOND, option_class.underlying, status, reason, *divmod(expected, SECOND))
+
+
+def is_stopped(option: Option) -> bool:
+    """ToM has one condition for a halt and for pre-open. A top with any other says that the option is open."""
+    return option.is_pre_open or option.option_class.phase is Phase.HALTED
 
 
 def one_side(out: BytesWriter, nanoseconds: int, product: int, buys: bool, best: Best, halted: bool) -> None:
@@ -68,8 +78,7 @@ def both_sides(out: BytesWriter, nanoseconds: int, product: int, bid: Best, offe
 
 
 def top_of(out: BytesWriter, nanoseconds: int, option: Option) -> None:
-    halted = option.option_class.phase is Phase.HALTED
-    both_sides(out, nanoseconds, option.id, published(option.bids), published(option.offers), halted)
+    both_sides(out, nanoseconds, option.id, published(option.bids), published(option.offers), is_stopped(option))
 
 
 def published(side: BookSide) -> Best:

@@ -7,7 +7,7 @@ from primebook.engine import events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.state.exchange import Exchange
-from primebook.engine.terms import AuctionKind, Context, Phase
+from primebook.engine.terms import COMPLEX_AUCTIONS, Context
 from primebook.transport.outbox import Outbox
 from primebook.transport.sink import Asker, Sink
 from primebook.wire import feeds
@@ -26,6 +26,10 @@ _TRADE_CONDITIONS: Final = {
     Context.ISO_PRIME: "b",
     Context.COMPLEX: "f",
     Context.LEGGED: "j",
+    Context.COMPLEX_PRIME: "g",
+    Context.CROSS: "c",
+    Context.OPENING: "I",
+    Context.REOPENING: "J",
 }
 
 
@@ -56,7 +60,7 @@ class Publisher(Sink):
 def _top(publisher: Publisher, top: events.Top) -> None:
     tom, product, bid, offer = publisher.tom, top.instrument, top.bid, top.offer
     option = publisher.exchange.options.get(product)  # None if it has just been delisted
-    nanoseconds, halted = tom.stamp(publisher.time), option is not None and option.option_class.phase is Phase.HALTED
+    nanoseconds, halted = tom.stamp(publisher.time), option is not None and messages.is_stopped(option)
     if bid is not None and offer is not None and not bid.customer_led and not offer.customer_led:
         messages.both_sides(tom.top_packet(product), nanoseconds, product, bid, offer, halted)
         return
@@ -89,7 +93,7 @@ def _trade_corrected(publisher: Publisher, event: events.TradeCorrected) -> None
 
 
 def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
-    if event.kind is AuctionKind.COMPLEX:
+    if event.kind in COMPLEX_AUCTIONS:
         publisher.ais.send(strategies.auction(publisher.ais.stamp(publisher.time), event))
         return
     ais, side, origin = publisher.ais, event.side, event.agency.origin
@@ -103,6 +107,12 @@ def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) 
     sizes = (event.to_match, event.to_route, unfilled, unfilled if event.through else 0)
     what = (event.option, "R", event.id, event.price, side, *sizes)
     ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin))
+
+
+def _imbalance(publisher: Publisher, event: events.Imbalance) -> None:
+    sizes = [messages.capped(size) for size in (event.matched, 0, event.unfilled, event.through_range)]
+    what = (event.option, "O", 0, event.price, event.side, sizes[0], sizes[1], sizes[2], sizes[3])
+    publisher.ais.send(feeds.LiquidityEvent(publisher.ais.stamp(publisher.time), *what, "", None))
 
 
 def _strategy_listed(publisher: Publisher, event: events.StrategyListed) -> None:
@@ -141,9 +151,13 @@ def _listed(publisher: Publisher, event: events.Listed) -> None:
     _send_to_all(publisher, "P", event.series.id, message)
 
 
-def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
-    status = messages.underlying_status(publisher.time, event.underlying, event.halted)
+def _class_status(publisher: Publisher, event: events.TradingStatus | events.PreOpen) -> None:
+    status = messages.underlying_status(publisher.time, publisher.exchange.classes[event.underlying])
     _send_to_all(publisher, "U", event.underlying, status)
+
+
+def _trading_status(publisher: Publisher, event: events.TradingStatus) -> None:
+    _class_status(publisher, event)
     if event.tops_follow:
         return
     option_class, ctom = publisher.exchange.classes[event.underlying], publisher.ctom
@@ -172,4 +186,6 @@ _PUBLISHERS: Final[dict[type, Callable[[Publisher, Any], None]]] = {
     events.DayClosed: _day_changed,
     events.Listed: _listed,
     events.TradingStatus: _trading_status,
+    events.PreOpen: _class_status,
+    events.Imbalance: _imbalance,
 }

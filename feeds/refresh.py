@@ -25,11 +25,8 @@ def last_values(publisher: Publisher, channel: Channel, type: str) -> Iterator[t
         yield channel.sequence_of("S", 0), encode(state)
     elif type == "U":
         for underlying, option_class in list(exchange.classes.items()):
-            if option_class.phase is Phase.HALTED or underlying in channel.latest["U"]:
-                yield (
-                    channel.sequence_of("U", underlying),
-                    encode(messages.underlying_status(time, underlying, option_class.phase is Phase.HALTED)),
-                )
+            if option_class.phase is Phase.HALTED or option_class.rotation or underlying in channel.latest["U"]:
+                yield channel.sequence_of("U", underlying), encode(messages.underlying_status(time, option_class))
     elif type == "P":
         for option in list(exchange.options.values()):
             series = messages.series(nanoseconds, listing(option), publisher.hours, exchange.date)

@@ -3,7 +3,7 @@
 from primebook.engine import events
 from primebook.engine.events import Best
 from primebook.engine.state.strategy import Strategy
-from primebook.engine.terms import Phase
+from primebook.engine.terms import AuctionKind, Phase
 from primebook.wire import ctom
 from primebook.wire.layout import Message
 from primebook.wire.reference import wire_legs
@@ -18,7 +18,8 @@ def definition(nanoseconds: int, listed: events.StrategyListed) -> Message:
 
 def auction(nanoseconds: int, event: events.AuctionStarted) -> Message:
     side, origin = event.side, event.agency.origin
-    what = (event.instrument, "C", event.id, side, event.price, event.matched, event.size - event.matched)
+    type, matched = ("C", event.matched) if event.kind is AuctionKind.COMPLEX else ("P", event.size)
+    what = (event.instrument, type, event.id, side, event.price, matched, event.size - matched)
     return ctom.ComplexLiquidityEvent(nanoseconds, *what, "", origin)
 
 

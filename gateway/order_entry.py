@@ -109,9 +109,12 @@ class OrderEntry:
             case commands.Respond():
                 _check_origin(login, command.origin, book(command.instrument, command.complex))
             case commands.PairedOrder():
-                _check_origin(login, command.origin, book(command.option, command.complex))
-                if not (command.solicited and command.contra_origin is Origin.MM):  # which 515A.04 rejects
-                    _check_origin(login, command.contra_origin, book(command.option, command.complex))
+                named = book(_instrument_of(command), command.complex and not command.legs)
+                _check_origin(login, command.origin, named)
+                if command.cross or not (
+                    command.solicited and command.contra_origin is Origin.MM
+                ):  # 515A.04 rejects it
+                    _check_origin(login, command.contra_origin, named)
             case commands.ComplexOrder():
                 _check_origin(login, command.origin, book(_instrument_of(command), not command.legs))
             case commands.DefineStrategy():
@@ -149,6 +152,8 @@ def _makes_markets_in(login: Entitlements, book: Book | None) -> bool:
 def _instrument_of(command: Command) -> int:
     match command:
         case commands.DefineStrategy() | commands.ComplexOrder() if command.legs:
+            return command.legs[0][0]
+        case commands.PairedOrder() if command.legs:
             return command.legs[0][0]
         case commands.ComplexOrder():
             return command.strategy

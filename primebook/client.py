@@ -119,11 +119,15 @@ class MemberClient:
         iso: bool = False,
         do_not_route: bool = False,
         account: str = "",
+        protection_ticks: int | None = None,
     ) -> int:
-        """Enter an order. A `limit` of None is a market order."""
+        """Enter an order. A `limit` of None is a market order. Its price protection is the class's, unless given."""
         id = self._ids.take()
         terms = (origin, time_in_force, iso, do_not_route, False, account)
-        await self._ask(orders.NewOrder(id, self._mpid, product, side, size, limit, *terms))
+        if protection_ticks is None:
+            await self._ask(orders.NewOrder(id, self._mpid, product, side, size, limit, *terms))
+        else:
+            await self._ask(orders.ProtectedOrder(id, self._mpid, product, side, size, limit, *terms, protection_ticks))
         return id
 
     async def cancel(self, order: int) -> None:
@@ -178,6 +182,49 @@ class MemberClient:
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
         return pair
 
+    async def cross(
+        self,
+        product: int,
+        size: int,
+        price: int,
+        *,
+        qcc: bool = False,
+        origin: Origin | None = None,
+        contra_origin: Origin | None = None,
+        account: str = "",
+    ) -> Pair:
+        """Trade a buyer with a seller at once. They are customers, or in a `qcc` brokers, unless given."""
+        pair, usual = Pair(self.next_id(), self.next_id()), Origin.BROKER if qcc else Origin.CUSTOMER
+        terms = (product, "Q" if qcc else "C", Side.BUY, size, price, None, origin or usual, contra_origin or usual)
+        await self._ask(
+            orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms, False, False, False, None, account)
+        )
+        return pair
+
+    async def complex_prime(
+        self,
+        strategy: int | Mapping[int, int],
+        side: Side,
+        size: int,
+        price: int,
+        *,
+        limit: int | None = None,
+        last_priority: bool = False,
+        auto_match: bool = False,
+        auto_match_limit: int | None = None,
+        solicited: bool = False,
+        origin: Origin = Origin.CUSTOMER,
+        contra_origin: Origin = Origin.FIRM,
+        account: str = "",
+    ) -> Pair:
+        """Start a PRIME at a net price, on a strategy's ID or on its legs."""
+        pair = Pair(self.next_id(), self.next_id())
+        known, legs = (strategy, []) if isinstance(strategy, int) else (0, wire_legs(strategy.items()))
+        agency = (known, side, size, price, limit, origin)
+        contra = (contra_origin, solicited, last_priority, auto_match or auto_match_limit is not None, auto_match_limit)
+        await self._ask(orders.ComplexPrime(pair.agency, self._mpid, pair.contra, *agency, *contra, account, legs))
+        return pair
+
     async def define_strategy(self, legs: Mapping[int, int]) -> orders.StrategyDefined:
         """`legs` maps product IDs to ratios, negative for those sold. The answer says if the venue reversed them."""
         request = orders.DefineStrategy(self.next_id(), self._mpid, wire_legs(legs.items()))
@@ -211,7 +258,7 @@ class MemberClient:
         origin: Origin = Origin.MM,
         account: str = "",
     ) -> int:
-        """Respond to an auction seen on AIS. A response to a Route Notification is an immediate-or-cancel order."""
+        """Respond to an event seen on AIS. For a Route Notification it is an IOC order, and for an imbalance OPG."""
         id = self.next_id()
         instrument, complex = (rfr.product, False) if isinstance(rfr, LiquidityEvent) else (rfr.strategy, True)
         terms = (rfr.event, rfr.side.opposite, size, price, origin, account)
@@ -235,9 +282,16 @@ class MemberClient:
         return cast(mei.BulkQuoteResponse, await self._ask(request))
 
     async def equote(
-        self, product: int, side: Side, size: int, price: int, *, type: Literal["A", "I", "S"] = "I", event: int = 0
+        self,
+        product: int,
+        side: Side,
+        size: int,
+        price: int,
+        *,
+        type: Literal["A", "I", "O", "S"] = "I",
+        event: int = 0,
     ) -> int:
-        """Send an MEI eQuote: `A` responds to auction `event`, `I` is immediate or cancel, `S` sweeps."""
+        """Send an MEI eQuote: `A` responds to auction `event`, `I` is IOC, `O` is opening only, `S` sweeps."""
         id = self.next_id()
         request = mei.EQuote(id, self._mpid, time.time_ns(), product, "N", type, event, 0, price, size, side)
         _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)

@@ -25,3 +25,4 @@ class TimeInForce(StrEnum):
     DAY = "day"
     GTC = "gtc"
     IOC = "ioc"
+    OPG = "opg"

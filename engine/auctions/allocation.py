@@ -40,6 +40,7 @@ class Walk:
         self.own = auction.agency.side
         self.left = auction.agency.left
         self.steps: list[Step] = []
+        self.moved: dict[int, int] = {}  # in a cPRIME, where the interest at each net price will trade
         self.ending = ending if ending is not None and self.own.reaches(auction.stop, ending.price) else None
         self.initiator = None if exchange.legacy.own_interest_competes else auction.agency.member
 
@@ -67,16 +68,21 @@ class Walk:
         return [order for order in orders if order is not self.auction.contra and order is not ending]
 
 
-def allocate(exchange: Exchange, walk: Walk, contra: Order | None) -> None:
+def plan(walk: Walk, contra: Order | None) -> list[Step]:
     """Fill the agency order in full. Without a contra, the caller has seen that the interest covers it."""
-    auction = walk.auction
     for price in walk.prices():
         interest, wanted = walk.interest_at(price), walk.left
         _share_price(walk, interest, contra)
         if not walk.left:
-            _step_around_customer(walk, interest, wanted)
+            if not walk.auction.book.is_complex:
+                _step_around_customer(walk, interest, wanted)
             break
-    for step in walk.steps:
+    return walk.steps
+
+
+def allocate(exchange: Exchange, walk: Walk, contra: Order | None) -> None:
+    auction = walk.auction
+    for step in plan(walk, contra):
         note_raised(step.pool)
         execute(exchange, auction.agency, step.pool, step.price, CONTEXTS[auction.kind], auction.id)
 
@@ -94,7 +100,8 @@ def _share_price(walk: Walk, interest: Interest, contra: Order | None) -> None:
 
 def _contra_matches(walk: Walk, interest: Interest) -> bool:
     auction, limit = walk.auction, walk.auction.auto_match_limit
-    if not auction.auto_match or (limit is not None and walk.own.better(limit, interest.price)):
+    price = walk.moved.get(interest.price, interest.price)
+    if not auction.auto_match or (limit is not None and walk.own.better(limit, price)):
         return False
     return interest.to_match > 0 or interest.price == auction.stop
 

@@ -19,7 +19,7 @@ PENNY_WIDE_SIZE: Final = 50
 
 
 def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder) -> Reason | None:
-    if command.contra_id == command.id or member.used_ids.has(command.contra_id):
+    if has_used_contra_id(member, command):
         return Reason.DUPLICATE_ID
     prices = (command.price, command.limit, command.auto_match_limit)
     prices_are_good = all(price is None or in_range(price) for price in prices)
@@ -29,18 +29,24 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
     reason = reason or _check_collar(exchange, own, command)
     if reason is not None:
         return reason
-    if not _terms_agree(own, command):
+    if not exchange.is_open(option):
+        return Reason.NOT_OPEN
+    if not terms_agree(own, command):
         return Reason.BAD_TERMS
-    if not isinstance(option, Option) or not _is_eligible(settings, command):
+    if not isinstance(option, Option) or not is_eligible(settings, command):
         return Reason.NOT_ELIGIBLE
     if not registry.is_free([option]):
         return Reason.AUCTION_IN_PROGRESS
     if own.managed:  # 515A.07
         return Reason.MANAGED_INTEREST
     if command.solicitation:
-        return None if _within_limit(own, command) else Reason.BAD_STOP
+        return None if is_within_limit(own, command) else Reason.BAD_STOP
     reason = _check_iso_stop(option, own, command) if command.iso else _check_stop(option, own, settings, command)
     return Reason.BEHIND_BOOK if reason is None and _is_behind_book(own, command.price) else reason
+
+
+def has_used_contra_id(member: Member, command: PairedOrder) -> bool:
+    return command.contra_id == command.id or member.used_ids.has(command.contra_id)
 
 
 def _check_collar(exchange: Exchange, own: BookSide, command: PairedOrder) -> Reason | None:
@@ -50,14 +56,14 @@ def _check_collar(exchange: Exchange, own: BookSide, command: PairedOrder) -> Re
     return collar_check(own.book.option_class, own.buys, command.price, own.opposite().national())
 
 
-def _terms_agree(own: BookSide, command: PairedOrder) -> bool:
+def terms_agree(own: BookSide, command: PairedOrder) -> bool:
     limit = command.auto_match_limit
     if not command.auto_match:
         return limit is None and not (command.solicitation and command.last_priority)
     return not command.last_priority and not command.solicited and (limit is None or own.better(command.price, limit))
 
 
-def _is_eligible(settings: Settings, command: PairedOrder) -> bool:
+def is_eligible(settings: Settings, command: PairedOrder) -> bool:
     if command.solicited and command.contra_origin is Origin.MM:  # 515A.04
         return False
     if command.solicitation:  # 515A(b)(1)
@@ -73,7 +79,7 @@ def _check_stop(option: Option, own: BookSide, settings: Settings, command: Pair
     if not must_improve and _is_penny_wide(option, command):
         return Reason.PENNY_WIDE
     ceiling = far.cent_better(far.national()) if must_improve and command.size < settings.small_size else far.national()
-    if not _within_limit(own, command) or own.better(stop, ceiling) or own.better(own.national(), stop):
+    if not is_within_limit(own, command) or own.better(stop, ceiling) or own.better(own.national(), stop):
         return Reason.BAD_STOP
     return None
 
@@ -82,14 +88,14 @@ def _check_iso_stop(option: Option, own: BookSide, command: PairedOrder) -> Reas
     """The member has cleared the away markets itself, so only our own bid binds its stop."""
     if _is_penny_wide(option, command):
         return Reason.PENNY_WIDE
-    return None if _within_limit(own, command) and not own.better(own.displayed(), command.price) else Reason.BAD_STOP
+    return None if is_within_limit(own, command) and not own.better(own.displayed(), command.price) else Reason.BAD_STOP
 
 
 def _is_penny_wide(option: Option, command: PairedOrder) -> bool:
     return command.size < PENNY_WIDE_SIZE and option.offers.national() - option.bids.national() == 1
 
 
-def _within_limit(own: BookSide, command: PairedOrder) -> bool:
+def is_within_limit(own: BookSide, command: PairedOrder) -> bool:
     return command.limit is None or own.reaches(command.limit, command.price)
 
 

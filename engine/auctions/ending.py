@@ -7,6 +7,7 @@ from ..events import AuctionEnded
 from ..matching.execution import execute, furthest_price, next_level, take_level
 from ..matching.handling import handle
 from ..matching.tiers import Pool, ranked_claims
+from ..risk.self_trades import prevent_self_trade
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
@@ -14,7 +15,7 @@ from ..state.ladder import Level
 from ..state.long_queue import Ranking
 from ..state.order import Order
 from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
-from . import solicitation
+from . import complex_prime, solicitation
 from .allocation import Walk, allocate
 from .midpoint import at_midpoint
 from .raising import note_raised, raise_responses
@@ -22,16 +23,30 @@ from .raising import note_raised, raise_responses
 
 def receive(exchange: Exchange, order: Order) -> None:
     """Bring a checked order or quote side into its option, first ending the auction there if it must."""
-    if order.side.book.auction is not None:
+    if order.side.book.holder is not None:
         end_auction_for(exchange, order)
     handle(exchange, order)
 
 
+def receive_complex(exchange: Exchange, order: Order) -> None:
+    """The same for a complex order."""
+    strategy = exchange.strategies[order.side.book.id]
+    auction = strategy.auction
+    if auction is not None and auction.kind is AuctionKind.COMPLEX_PRIME and complex_prime.would_trade(strategy, order):
+        conclude(exchange, auction, Ending.MARKETABLE, order)
+    complex_orders.handle(exchange, order, None)
+
+
 def end_auction_for(exchange: Exchange, unrelated: Order) -> None:
-    """End the auction in an order's option, if there is one and this order ends it."""
-    auction = unrelated.side.book.auction
-    if auction is not None and (ending := early_ending(exchange, auction, unrelated)) is not None:
-        conclude(exchange, auction, ending, unrelated)
+    """End the auction that holds an order's option, if there is one and this order ends it."""
+    auction = unrelated.side.book.holder
+    if auction is None or auction.kind is AuctionKind.COMPLEX:
+        return
+    if auction.kind is not AuctionKind.COMPLEX_PRIME:
+        if (ending := early_ending(exchange, auction, unrelated)) is not None:
+            conclude(exchange, auction, ending, unrelated)
+    elif complex_prime.would_take_leg_prices(exchange.strategies[auction.book.id], auction.stop, unrelated):
+        conclude(exchange, auction, Ending.MARKETABLE, unrelated)
 
 
 def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending | None:
@@ -60,6 +75,8 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     if auction.kind is AuctionKind.COMPLEX:
         auction.agency.in_auction = False
         complex_orders.allocate_auction(exchange, auction)
+    elif auction.kind is AuctionKind.COMPLEX_PRIME:
+        complex_prime.allocate(exchange, auction)
     else:
         _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
     for response in auction.responses.orders():
@@ -102,7 +119,11 @@ def _take_leftover_responses(exchange: Exchange, auction: Auction, buy: Order) -
     """515A(a)(2)(iii)(M): a buy that ended the auction takes what is left of the responses."""
     for level in auction.responses.levels_to(furthest_price(buy)):
         while buy.left and (offers := next_level(buy)) is not None and _goes_first(exchange, offers, level.price):
-            take_level(exchange, buy, offers)
+            if not prevent_self_trade(exchange, buy, offers):
+                take_level(exchange, buy, offers)
+        for at_price in (level, buy.side.opposite().find(level.price)):
+            if buy.left and at_price is not None:
+                prevent_self_trade(exchange, buy, at_price)
         pool = _share_responses(level, Ranking(level, level.orders()), buy.left, Rule.LEFTOVER_RESPONSE)
         execute(exchange, buy, pool, level.price, Context.SWEEP if buy.iso else Context.BOOK, auction.id)
 

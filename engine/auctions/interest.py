@@ -101,7 +101,7 @@ def _orders_at(auction: Auction, price: int) -> list[Order]:
 def _group_of(auction: Auction, order: Order, price: int) -> Rule:
     maker_response = order.in_auction and order.origin is Origin.MM
     if maker_response:
-        priority = order.member is auction.requoting or order.member.has_priority_quote(auction.book.id)
+        priority = order.member is auction.requoting or auction.is_priority_maker(order.member)
     else:
         priority = order.is_priority_quote()
     if price == auction.stop and order.place in auction.standing:  # (J)

@@ -26,7 +26,7 @@ def at_midpoint(auction: Auction, sell: Order) -> EndingSell:
     price = anchor + half if response > anchor else anchor - half
     bound: Bound | None = None
     away_bid = own.missing if sell.iso else own.away
-    for floor, name in [(sell.limit, Bound.OWN_LIMIT), (own.best_price(), Bound.BOOK), (away_bid, Bound.AWAY)]:
+    for floor, name in [(sell.reach(), Bound.OWN_LIMIT), (own.best_price(), Bound.BOOK), (away_bid, Bound.AWAY)]:
         if own.better(floor, price):
             price, bound = floor, name
     return EndingSell(sell, price, (response, anchor), bound)

@@ -4,13 +4,14 @@ from primebook.terms import TimeInForce
 
 from ..commands import Respond
 from ..risk.checks import book_protection_check, protection_check, usual_checks
+from ..risk.price_protection import monitor_check, protect
 from ..state.auction import Auction
 from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.order import Order
-from ..state.ticks import in_range, net_in_range
-from ..terms import Cause, Ending, Reason
+from ..state.ticks import in_range, net_in_range, on_tick
+from ..terms import Cause, Ending, Kind, Reason
 from .ending import conclude, receive
 
 
@@ -23,18 +24,22 @@ def respond(exchange: Exchange, command: Respond) -> None:
     elif book.auction is not None and book.auction.id == command.auction:
         _enter(exchange, member, book.auction, command)
     else:
-        _answer_route_timer(exchange, member, book.side(command.side), command)
+        _enter_as_order(exchange, member, book.side(command.side), command)
 
 
 def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
     price, auction = command.price, book.auction
     price_is_good = net_in_range(price) if book.is_complex else in_range(price)
+    if command.opening_only:
+        price_is_good = on_tick(book.option_class.ticks, price)
     reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good)
     reason = reason or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
     if reason is not None:
         return reason
     if command.replaces is not None and not _is_response(member.orders.get(command.replaces)):
         return Reason.UNKNOWN_ORDER
+    if command.opening_only or book.is_pre_open:
+        return _check_for_opening(exchange, member, book, command)
     if auction is None or auction.id != command.auction:
         return _check_for_route_timer(exchange, member, book.side(command.side), command)
     own = auction.agency.side
@@ -45,11 +50,20 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
     return Reason.CROSSES_BOOK if own.better(own.displayed(), price) else None
 
 
+def _check_for_opening(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
+    if not book.is_pre_open:
+        return Reason.BAD_TERMS
+    if command.auction or not (command.opening_only or exchange.options[book.id].imbalance is not None):
+        return Reason.NO_AUCTION
+    return book_protection_check(member, command.kind, book.side(command.side), command.size, command.price)
+
+
 def _check_for_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> Reason | None:
     if exchange.legacy.route_timers_take_no_response:
         return Reason.NO_AUCTION
     if _runs_timer(side.opposite(), command.auction):
-        return book_protection_check(member, command.kind, side, command.size, command.price)
+        reason = monitor_check(side, command.price, False)
+        return reason or book_protection_check(member, command.kind, side, command.size, command.price)
     return Reason.WRONG_SIDE if _runs_timer(side, command.auction) else Reason.NO_AUCTION
 
 
@@ -58,7 +72,9 @@ def _runs_timer(side: BookSide, id: int) -> bool:
 
 
 def _is_response(order: Order | None) -> bool:
-    return order is not None and order.in_auction and not order.is_auctioned()
+    if order is None:
+        return False
+    return not order.is_auctioned() if order.in_auction else order.kind is Kind.EQUOTE  # which rests only in pre-open
 
 
 def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respond) -> None:
@@ -71,10 +87,11 @@ def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respon
         conclude(exchange, auction, Ending.RESPONSE_AT_BOOK, response)
 
 
-def _answer_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> None:
-    """529(b)(2)(i): timed interest is there to be traded with at once, so this is an immediate-or-cancel order."""
+def _enter_as_order(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> None:
+    """529(b)(2)(i): timed interest is there to be traded with at once. 503: the opening takes it at its own time."""
     order = _admit(exchange, member, side, command.price, command)
-    order.time_in_force = TimeInForce.IOC
+    order.time_in_force = TimeInForce.OPG if side.book.is_pre_open else TimeInForce.IOC
+    protect(order, None)
     receive(exchange, order)
 
 

@@ -10,10 +10,19 @@ from ..state.exchange import Exchange
 from ..state.option import Option
 from ..state.order import Order
 from ..terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
-from . import eligibility
+from . import complex_prime, crosses, eligibility
 
 
 def paired_order(exchange: Exchange, command: PairedOrder) -> None:
+    if command.legs is not None:
+        complex_prime.start(exchange, command, command.legs)
+    elif command.cross:
+        crosses.cross(exchange, command)
+    else:
+        _start(exchange, command)
+
+
+def _start(exchange: Exchange, command: PairedOrder) -> None:
     member, book = exchange.member(command.member), exchange.book(command.option, command.complex)
     reason = Reason.UNKNOWN_INSTRUMENT if book is None else eligibility.check(exchange, member, book, command)
     if reason is not None:

@@ -15,7 +15,7 @@ def handle(exchange: Exchange, order: Order, auction: Auction | None) -> None:
     exchange.mark_changed(strategy)
     if exchange.legacy.net_prices_are_passed_over:
         first_revision.match(exchange, strategy, order, auction)
-    else:
+    elif strategy.is_open():
         matching.match(exchange, strategy, order, auction)
     if order.left and order.time_in_force is TimeInForce.IOC:
         exchange.cancel(order, Cause.UNFILLED)

@@ -4,6 +4,7 @@ from typing import final
 
 from ..events import ComplexTrade
 from ..matching.tiers import share_level
+from ..state.auction import Auction
 from ..state.book import BookSide, shrink
 from ..state.exchange import Exchange
 from ..state.ladder import Level
@@ -31,11 +32,11 @@ class LegMarket:
         return min(most, self.units, wanted)
 
 
-def leg_market(strategy: Strategy, side: BookSide, limit: int) -> LegMarket | None:
-    """What an order on `side` could leg into now, if anything."""
+def leg_market(strategy: Strategy, side: BookSide, limit: int, ending: Auction | None = None) -> LegMarket | None:
+    """What an order on `side` could leg into now, if anything, or once an auction that is `ending` has."""
     levels = []
     for leg in strategy.legs:
-        level = open_level(leg.option, leg.taken_by(side))
+        level = open_level(leg.option, leg.taken_by(side), ending)
         if level is None:
             return None
         levels.append(level)
@@ -43,11 +44,11 @@ def leg_market(strategy: Strategy, side: BookSide, limit: int) -> LegMarket | No
     return market if market.units and side.reaches(limit, market.price) else None
 
 
-def open_level(option: Option, far: BookSide) -> Level | None:
+def open_level(option: Option, far: BookSide, ending: Auction | None = None) -> Level | None:
     """The best level on one side of an option, if complex orders may leg into it."""
-    if option.holder is not None or option.bids.route_timer is not None or option.offers.route_timer is not None:
+    if option.holder is not ending or option.bids.route_timer is not None or option.offers.route_timer is not None:
         return None
-    level = far.best_level()
+    level = None if option.is_pre_open else far.best_level()
     return None if level is None or far.better(far.away, level.price) else level
 
 

@@ -8,13 +8,14 @@ from typing import final
 
 from ..events import ComplexTrade
 from ..matching.tiers import Claim, Fill, Pool, auction_claim, share_level
+from ..risk.self_trades import prevent_self_trade
 from ..state.auction import Auction
 from ..state.book import shrink
 from ..state.exchange import Exchange
 from ..state.ladder import Level
 from ..state.order import Order, place_of
 from ..state.strategy import Strategy
-from ..terms import Bound, Context, Rule
+from ..terms import Bound, Context, Kind, Rule
 from .legging import leg_in, leg_market
 from .pricing import leg_prices, leg_ranges, nearest_net
 
@@ -32,9 +33,9 @@ def match(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction
         traded = take_offers(exchange, strategy, order, auction) or take_legs(exchange, strategy, order, auction)
 
 
-def tradable_price(strategy: Strategy, offer: int, limit: int) -> NetPrice | None:
+def tradable_price(strategy: Strategy, offer: int, limit: int, heeds_away: bool = True) -> NetPrice | None:
     """An offer trades at its own price, or else at the nearest one within the buyer's limit that has leg prices."""
-    ranges = leg_ranges(strategy)
+    ranges = leg_ranges(strategy, heeds_away)
     net = nearest_net(strategy, ranges, offer, limit)
     prices = None if net is None else leg_prices(strategy, ranges, net)
     return None if net is None or prices is None else NetPrice(net, prices)
@@ -46,8 +47,10 @@ def take_offers(exchange: Exchange, strategy: Strategy, order: Order, auction: A
     price = tradable_price(strategy, levels[0].price, order.limit) if levels else None
     if price is None:
         return False
+    if auction is None and prevent_self_trade(exchange, order, levels[0]):
+        return True
     if len(levels) == 1 and levels[0].ladder is order.side.opposite():
-        _execute(exchange, strategy, order, share_level(levels[0], order.left, None), price, auction)
+        execute(exchange, strategy, order, share_level(levels[0], order.left, None), price, auction)
     else:
         share_out(exchange, strategy, order, [other for level in levels for other in level.orders()], price, auction)
     return True
@@ -61,6 +64,8 @@ def take_legs(exchange: Exchange, strategy: Strategy, order: Order, auction: Auc
     market = leg_market(strategy, order.side, order.limit)
     if market is None:
         return False
+    if auction is None and [level for level in market.levels if prevent_self_trade(exchange, order, level)]:
+        return True
     levels = _best_levels(order, auction)
     contested = bool(levels) and order.side.reaches(market.price, levels[0].price)
     units = market.units_with_customers(order.left) if contested else 0
@@ -87,14 +92,14 @@ def share_out(
     pool = Pool(order.left)
     pool.in_time_order([claim for claim in claims if claim.order.customer], Rule.CUSTOMER)
     pool.pro_rata([claim for claim in claims if not claim.order.customer], Rule.PROFESSIONAL)
-    _execute(exchange, strategy, order, pool, price, auction)
+    execute(exchange, strategy, order, pool, price, auction)
 
 
-def _execute(
+def execute(
     exchange: Exchange, strategy: Strategy, order: Order, pool: Pool, price: NetPrice, auction: Auction | None
 ) -> None:
     for fill in pool.fills:
-        if fill.order.limit != price.net:
+        if fill.order.limit != price.net and fill.order.kind is not Kind.CONTRA:
             fill.why.bound = Bound.LEG_PRICES
         _trade(exchange, strategy, order, fill, price, 0 if auction is None else auction.id)
 
@@ -109,9 +114,10 @@ def _trade(exchange: Exchange, strategy: Strategy, order: Order, fill: Fill, pri
     exchange.events.append(
         ComplexTrade(exchange.last_complex_trade_id, *terms, maker, other.flipped, fill.why, price.legs)
     )
+    context = Context.COMPLEX_PRIME if order.kind is Kind.AGENCY else Context.COMPLEX
     for leg, leg_price in zip(strategy.legs, price.legs):
         buys, size = order.side.buys == (leg.ratio > 0), fill.size * leg.contracts
-        exchange.print_trade(leg.option, taker, maker, buys, size, leg_price, Context.COMPLEX, auction, fill.why)
+        exchange.print_trade(leg.option, taker, maker, buys, size, leg_price, context, auction, fill.why)
     exchange.mark_changed(strategy)
     exchange.release_if_done(other)
     exchange.release_if_done(order)

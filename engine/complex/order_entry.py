@@ -1,6 +1,6 @@
 """New strategies, new complex orders, and the start of a Complex Auction."""
 
-from primebook.terms import Side
+from primebook.terms import Side, TimeInForce
 
 from ..commands import ComplexOrder, DefineStrategy
 from ..events import StrategyListed
@@ -16,7 +16,6 @@ from ..state.order import Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed, is_valid
 from ..state.ticks import net_in_range
 from ..terms import IDS_PER_PARTITION, MILLISECOND, AuctionKind, Reason
-from .handling import handle
 
 
 def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
@@ -24,21 +23,21 @@ def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
     legs = command.legs
     reason: Reason | None = Reason.BAD_STRATEGY
     if is_valid(legs, exchange.options):
-        reason = trading_check(exchange, exchange.options[legs[0][0]].option_class) or _room_check(exchange, legs)
+        reason = trading_check(exchange, exchange.options[legs[0][0]].option_class) or room_check(exchange, legs)
     if reason is not None:
         exchange.reject(command.member, command.id, reason)
     else:
-        exchange.accept(command.member, command.id, _strategy_of(exchange, legs).id)
+        exchange.accept(command.member, command.id, strategy_of(exchange, legs).id)
 
 
-def _room_check(exchange: Exchange, legs: Legs) -> Reason | None:
+def room_check(exchange: Exchange, legs: Legs) -> Reason | None:
     option_class = exchange.options[legs[0][0]].option_class
     is_new = tuple(canonical(legs)) not in option_class.strategies
     full = len(option_class.strategies) >= option_class.settings.max_strategies
     return Reason.TOO_MANY_STRATEGIES if is_new and full else None
 
 
-def _strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
+def strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
     strategy = exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
     if strategy is None:
         exchange.last_strategy = max(exchange.last_strategy, legs[0][0] - legs[0][0] % IDS_PER_PARTITION) + 1
@@ -57,16 +56,30 @@ def strategy_listing(strategy: Strategy) -> StrategyListed:
     return StrategyListed(strategy.id, strategy.option_class.underlying, strategy.definition())
 
 
-def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
-    member, named, limit = exchange.member(command.member), exchange.strategies.get(command.strategy), command.limit
-    legs = command.legs if named is None else named.definition()
+def legs_named(exchange: Exchange, strategy: int, legs: Legs) -> Legs:
+    """By an order that gives a strategy's ID, or else its legs. Interest that is being pulled first leaves them."""
+    named = exchange.strategies.get(strategy)
+    legs = legs if named is None else named.definition()
     for option, _ in legs:
         clear(exchange, exchange.options.get(option))
+    return legs
+
+
+def naming_check(exchange: Exchange, strategy: int, written: Legs, legs: Legs) -> Reason | None:
+    if strategy and (written or not legs):
+        return Reason.BAD_TERMS if written else Reason.UNKNOWN_INSTRUMENT
+    return None if is_valid(legs, exchange.options) else Reason.BAD_STRATEGY
+
+
+def admit(exchange: Exchange, command: ComplexOrder) -> Order | None:
+    """Returns the order, unless it is rejected or goes to auction."""
+    member, limit = exchange.member(command.member), command.limit
+    legs = legs_named(exchange, command.strategy, command.legs)
     reason = _check(exchange, member, legs, command)
     if reason is not None or limit is None:
         exchange.reject(member.name, command.id, reason or Reason.BAD_TERMS)
-        return
-    strategy, flipped = _strategy_of(exchange, legs), is_reversed(legs)
+        return None
+    strategy, flipped = strategy_of(exchange, legs), is_reversed(legs)
     clear(exchange, strategy)
     side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
     order = exchange.admit(
@@ -76,27 +89,26 @@ def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
     order.time_in_force = command.time_in_force
     if command.auction:
         _start_auction(exchange, strategy, order)
-    else:
-        handle(exchange, order, None)
+    return None if command.auction else order
 
 
 def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Reason | None:
-    if command.strategy and (command.legs or not legs):
-        return Reason.BAD_TERMS if command.legs else Reason.UNKNOWN_INSTRUMENT
-    if not is_valid(legs, exchange.options):
-        return Reason.BAD_STRATEGY
+    if (reason := naming_check(exchange, command.strategy, command.legs, legs)) is not None:
+        return reason
     options: list[Option] = [exchange.options[option] for option, _ in legs]
     price_is_good = command.limit is None or net_in_range(command.limit)
     reason = usual_checks(exchange, member, command.id, options[0].option_class, command.size, price_is_good)
     if reason is not None:
         return reason
-    if command.limit is None or command.iso:
+    if command.limit is None or command.iso or command.time_in_force is TimeInForce.OPG:
         return Reason.BAD_TERMS
+    if (command.auction or command.time_in_force is TimeInForce.IOC) and any(each.is_pre_open for each in options):
+        return Reason.NOT_OPEN
     reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
     reason = reason or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
     if reason is None and command.auction and not registry.is_free(options):
         return Reason.AUCTION_IN_PROGRESS
-    return reason or _room_check(exchange, legs)
+    return reason or room_check(exchange, legs)
 
 
 def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int) -> Reason | None:

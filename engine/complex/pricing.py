@@ -16,20 +16,22 @@ SPANS: Final = (100, 1000, 10_000, 100_000, 1_000_000, MAX_PRICE)
 class LegRange:
     """Where one leg may print, and the part of that which is strictly inside our own market."""
 
-    def __init__(self, option: Option, our_bid: int, our_offer: int) -> None:
-        self.option = option
-        self.low = max(1, our_bid, option.bids.away)
-        self.high = min(our_offer, option.offers.away)
+    def __init__(self, option: Option, our_bid: int, our_offer: int, heeds_away: bool = True) -> None:
+        self.low = max(1, our_bid, option.bids.away if heeds_away else 1)
+        self.high = min(our_offer, option.offers.away if heeds_away else MISSING)
         self.inside: Range = (our_bid + 1, our_offer - 1)
+        # A customer's booked price is never strictly inside the range, so only its ends can be one.
+        self.customer_at_low = _has_customer(option, self.low)
+        self.customer_at_high = _has_customer(option, self.high)
 
     def within(self, span: int) -> Range:
         return self.low, min(self.low + span, MAX_PRICE) if self.high == MISSING else self.high
 
 
-def leg_ranges(strategy: Strategy) -> list[LegRange]:
+def leg_ranges(strategy: Strategy, heeds_away: bool = True) -> list[LegRange]:
     """Within the ABBO and our best booked prices, which are never outside our displayed ones."""
     options = [leg.option for leg in strategy.legs]
-    return [LegRange(option, option.bids.best_price(), option.offers.best_price()) for option in options]
+    return [LegRange(option, option.bids.best_price(), option.offers.best_price(), heeds_away) for option in options]
 
 
 def leg_prices(strategy: Strategy, legs: list[LegRange], net: int) -> list[int] | None:
@@ -56,15 +58,9 @@ def nearest_net(strategy: Strategy, legs: list[LegRange], start: int, limit: int
 
 
 def _protected(legs: list[LegRange], span: int) -> list[list[Range]]:
-    """The ways to protect customers: no leg prints at a customer's price, or one prints strictly inside our market.
-
-    A customer's booked price is never strictly inside a leg's range, so only the ends can be one.
-    """
+    """The ways to protect customers: no leg prints at a customer's price, or one prints strictly inside our market."""
     ranges = [leg.within(span) for leg in legs]
-    clear = [
-        (low + _has_customer(leg.option, low), high - _has_customer(leg.option, high))
-        for leg, (low, high) in zip(legs, ranges)
-    ]
+    clear = [(low + leg.customer_at_low, high - leg.customer_at_high) for leg, (low, high) in zip(legs, ranges)]
     ways = [clear]
     if clear != ranges:
         for number, leg in enumerate(legs):

@@ -10,6 +10,8 @@ from .matching import take_legs, take_offers, tradable_price
 
 
 def can_trade(strategy: Strategy) -> bool:
+    if not strategy.is_open():
+        return False
     bid, offer = strategy.bids.best_price(), strategy.offers.best_price()
     if bid >= offer and tradable_price(strategy, offer, bid) is not None:
         return True

@@ -98,6 +98,8 @@ def _triggers_for(strategy: Strategy) -> list[tuple[BookSide, Thresholds, int]]:
     for side in (strategy.bids, strategy.offers):
         if not side.levels:
             continue
+        if not strategy.is_open():
+            return _on_any_change(strategy)
         limit, implied = side.best_price(), strategy.implied(side)
         taken = [leg.taken_by(side) for leg in strategy.legs]
         if side.reaches(limit, side.opposite().best_price()):  # it lacks leg prices, and any change may bring some

@@ -2,16 +2,16 @@
 
 from primebook.terms import TimeInForce
 
-from ..auctions.ending import receive
-from ..commands import Cancel, NewOrder, Replace
-from ..complex import handling as complex_orders
-from ..complex.order_entry import complex_collar_check
+from ..auctions.ending import receive, receive_complex
+from ..commands import Cancel, ComplexOrder, NewOrder, Replace
+from ..complex import order_entry as complex_entry
 from ..risk.checks import book_protection_check, protection_check, terms_check, usual_checks
-from ..state.book import shrink
+from ..risk.price_protection import monitor_check, protect, renew_protection
+from ..state.book import BookSide, shrink
 from ..state.exchange import Exchange
 from ..state.order import Order
 from ..state.ticks import net_in_range, on_tick
-from ..terms import Cause, Reason
+from ..terms import PROTECTION_TICKS_MAX, Cause, Reason
 
 
 def new_order(exchange: Exchange, command: NewOrder) -> None:
@@ -24,10 +24,8 @@ def new_order(exchange: Exchange, command: NewOrder) -> None:
     price = side.market if limit is None else limit
     price_is_good = limit is None or on_tick(option.option_class.ticks, price)
     reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
-    if reason is None and (command.auction or (iso and (limit is None or command.time_in_force is TimeInForce.GTC))):
-        reason = Reason.BAD_TERMS
-    if reason is None:
-        reason = book_protection_check(member, command.kind, side, size, price)
+    reason = reason or monitor_check(side, price, iso) or _terms_check(side, command)
+    reason = reason or book_protection_check(member, command.kind, side, size, price)
     if reason is not None:
         exchange.reject(name, id, reason)
         return
@@ -35,8 +33,25 @@ def new_order(exchange: Exchange, command: NewOrder) -> None:
     order.time_in_force = command.time_in_force
     order.iso = iso
     order.routable = order.public and not iso and not command.do_not_route
+    protect(order, command.protection_ticks)
     exchange.arrival = order
     receive(exchange, order)
+
+
+def _terms_check(side: BookSide, command: NewOrder) -> Reason | None:
+    time_in_force, ticks = command.time_in_force, command.protection_ticks
+    if command.auction or (command.iso and (command.limit is None or time_in_force is TimeInForce.GTC)):
+        return Reason.BAD_TERMS
+    if ticks is not None and not 0 <= ticks <= PROTECTION_TICKS_MAX:
+        return Reason.BAD_TERMS
+    if side.book.is_pre_open:
+        return Reason.NOT_OPEN if command.iso or time_in_force is TimeInForce.IOC else None
+    return Reason.BAD_TERMS if time_in_force is TimeInForce.OPG else None
+
+
+def complex_order(exchange: Exchange, command: ComplexOrder) -> None:
+    if (order := complex_entry.admit(exchange, command)) is not None:
+        receive_complex(exchange, order)
 
 
 def cancel(exchange: Exchange, command: Cancel) -> None:
@@ -76,8 +91,9 @@ def replace(exchange: Exchange, command: Replace) -> None:
         order.place = exchange.next_serial()
         exchange.arrival = order
         if order.side.book.is_complex:
-            complex_orders.handle(exchange, order, None)
+            receive_complex(exchange, order)
         else:
+            renew_protection(order)
             receive(exchange, order)
 
 
@@ -95,12 +111,17 @@ def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason
         return reason or Reason.ROUTING
     if (to_market and (book.is_complex or order.iso)) or (order.iso and command.time_in_force is TimeInForce.GTC):
         return Reason.BAD_TERMS
+    if command.time_in_force is TimeInForce.OPG and not book.is_pre_open:
+        return Reason.BAD_TERMS
     only_smaller = limit == order.limit and command.size <= order.size  # which is always safe
     if not book.is_complex:
-        return (
-            None if only_smaller else book_protection_check(order.member, order.kind, order.side, command.size, limit)
-        )
+        if only_smaller:
+            return None
+        reason = monitor_check(order.side, limit, order.iso)
+        return reason or book_protection_check(order.member, order.kind, order.side, command.size, limit)
     reason = protection_check(order.member, book.option_class, order.kind, True, command.size, limit)
     if reason is not None or only_smaller:
         return reason
-    return complex_collar_check(exchange, exchange.strategies[book.id].definition(), order.side.buys, limit)
+    return complex_entry.complex_collar_check(
+        exchange, exchange.strategies[book.id].definition(), order.side.buys, limit
+    )

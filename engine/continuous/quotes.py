@@ -74,8 +74,8 @@ def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides
         return
     if quote is None:
         quote = new_quote(member, option)
-    auction = option.auction
-    if auction is not None and quote.has_priority() and not exchange.legacy.requote_loses_tier:
+    auction = option.holder
+    if auction is not None and auction.is_priority_maker(member) and not exchange.legacy.requote_loses_tier:
         auction.requoting = member  # 517(b)(1)(i)(D)(2): if this quote ends the auction, the old one sets the tier
     for entry in sides:
         _remove(exchange, quote.get(entry.buys), rejected=reason is not None)

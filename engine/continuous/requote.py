@@ -19,7 +19,7 @@ def try_in_place(
     """Returns False, having changed nothing, if there is more to this two-sided quote than a move."""
     new_bid, new_offer = command.entries[bid_index], command.entries[offer_index]
     quote = member.quotes_by_option.get(new_bid.option)
-    if quote is None or quote.option.auction is not None or trading_check(exchange, quote.option.option_class):
+    if quote is None or quote.option.holder is not None or trading_check(exchange, quote.option.option_class):
         return False
     bid, offer, bid_price, offer_price = quote.bid, quote.offer, new_bid.price, new_offer.price
     if bid is None or offer is None or bid_price is None or offer_price is None or bid_price >= offer_price:

@@ -3,6 +3,7 @@
 from ..commands import Delist, ListSeries
 from ..complex.triggers import set_triggers
 from ..events import Listed
+from ..opening.rotation import is_listed_in_pre_open
 from ..risk.pulling import cancel_sides, withdraw
 from ..state.book import Book
 from ..state.chores import Chore
@@ -24,6 +25,7 @@ def list_series(exchange: Exchange, command: ListSeries) -> None:
         exchange.reject("", 0, Reason.UNKNOWN_INSTRUMENT if option_class is None else Reason.DUPLICATE_ID)
         return
     option = Option(series, option_class)
+    option.is_pre_open = is_listed_in_pre_open(option_class)
     exchange.options.add(option)
     option_class.add(option)
     exchange.delisted.discard(identity(series))

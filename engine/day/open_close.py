@@ -7,6 +7,7 @@ from ..commands import CloseDay, OpenDay
 from ..complex.order_entry import strategy_listing
 from ..events import ArmChanged, Carried, DayClosed, DayOpened
 from ..matching.handling import follow_away_move
+from ..opening.rotation import enter_pre_open
 from ..risk.pulling import cancel_all, day_orders
 from ..state.chores import Chore
 from ..state.exchange import Exchange
@@ -14,7 +15,7 @@ from ..state.member import Member
 from ..state.used_ids import UsedIds
 from ..terms import Cause, Ending, Phase
 from .listing import delist_expired, drop_strategy, listing
-from .operations import restate_tops, status_of
+from .operations import announce_pre_open, restate_tops, status_of
 from .stopping import end_timers, write_off_routes
 
 
@@ -43,7 +44,7 @@ def _close(exchange: Exchange) -> Chore:
 def open_day(exchange: Exchange, command: OpenDay) -> None:
     if exchange.phase is Phase.OPEN:
         return
-    exchange.date, exchange.opened_at = command.date, exchange.now
+    exchange.date, exchange.opened_at, exchange.hours_begin = command.date, exchange.now, command.hours_begin
     exchange.day += 1
     exchange.last_trade_id = exchange.last_complex_trade_id = exchange.last_event_id = 0
     exchange.corrections = {key: terms for key, terms in exchange.corrections.items() if key[0] == exchange.day - 1}
@@ -55,6 +56,10 @@ def open_day(exchange: Exchange, command: OpenDay) -> None:
 def _open(exchange: Exchange) -> Chore:
     """Everything that carries over is announced again, so that a day's messages stand on their own."""
     yield from delist_expired(exchange, on_last_day=False)
+    for option_class in list(exchange.classes.values()):
+        if option_class.phase is Phase.OPEN:
+            enter_pre_open(exchange, option_class, False)
+            yield 0 if option_class.rotation is None else 2 + len(option_class.options) // 100
     yield from _announce_instruments(exchange)
     for member in list(exchange.members.values()):
         yield from _carry_over(exchange, member)
@@ -86,6 +91,9 @@ def _announce_instruments(exchange: Exchange) -> Chore:
             status = status_of(exchange, option_class)
             exchange.events.append(status)
             yield from restate_tops(exchange, status)
+        elif option_class.rotation is not None:
+            announce_pre_open(exchange, option_class)
+            yield 2
 
 
 def _carry_over(exchange: Exchange, member: Member) -> Chore:

@@ -1,8 +1,9 @@
 """What operators do: configure, halt, resume, and cancel an order."""
 
 from ..commands import AdoptRules, Configure, Halt, OperatorCancel, Resume, SliceWork
-from ..events import TradingStatus
+from ..events import PreOpen, TradingStatus
 from ..matching.handling import follow_away_move
+from ..opening.rotation import enter_pre_open, rotate
 from ..revisions import Legacy
 from ..risk.pulling import cancel_all
 from ..state.book import Book
@@ -26,12 +27,22 @@ def slice_work(exchange: Exchange, command: SliceWork) -> None:
 def configure(exchange: Exchange, command: Configure) -> None:
     option_class = exchange.classes.get(command.underlying)
     if option_class is None:
-        exchange.classes[command.underlying] = OptionClass(command.underlying, command.settings)
+        option_class = exchange.classes[command.underlying] = OptionClass(command.underlying, command.settings)
+        if exchange.phase is Phase.OPEN:
+            enter_pre_open(exchange, option_class, False)
+            announce_pre_open(exchange, option_class)
         return
     published = (option_class.ticks, option_class.priority_width)
     option_class.configure(command.settings)
     if published != (option_class.ticks, option_class.priority_width):
         exchange.chores.begin(_announce_again(exchange, option_class))
+    if option_class.rotation is not None:  # a quote may now be of valid width, or none may be needed
+        exchange.chores.begin(rotate(exchange, option_class))
+
+
+def announce_pre_open(exchange: Exchange, option_class: OptionClass) -> None:
+    if option_class.rotation is not None:
+        exchange.events.append(PreOpen(option_class.underlying, option_class.rotation.due))
 
 
 def _announce_again(exchange: Exchange, option_class: OptionClass) -> Chore:
@@ -63,6 +74,9 @@ def resume(exchange: Exchange, command: Resume) -> None:
         return
     option_class.phase = Phase.OPEN
     status = status_of(exchange, option_class)
+    if exchange.phase is Phase.OPEN:
+        enter_pre_open(exchange, option_class, True)
+        status.rotation_at = 0 if option_class.rotation is None else option_class.rotation.due
     exchange.events.append(status)
     for option in option_class.options if exchange.phase is Phase.OPEN else []:
         if not status.tops_follow or option.has_waiting_interest():

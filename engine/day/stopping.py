@@ -3,18 +3,20 @@
 from collections.abc import Callable
 
 from ..auctions.ending import conclude
+from ..opening.uncrossing import stop_imbalance
 from ..risk.protection import enforce_arm
 from ..risk.pulling import clear
 from ..routing.isos import close_route
 from ..state.auction import Auction
 from ..state.book import Book
 from ..state.exchange import Exchange
+from ..state.rotation import ImbalanceTimer, Rotation
 from ..state.route import Route, RouteTimer
 from ..terms import Cause, Ending
 
 
 def end_timers(exchange: Exchange, stops: Callable[[Book], bool], ending: Ending) -> None:
-    """Auctions are allocated, since their agency orders are guaranteed. Then route timers end, without routing."""
+    """Auctions are allocated, since their agency orders are guaranteed. Then the other timers end, and do nothing."""
     for timer in list(exchange.timers.running.values()):
         if isinstance(timer, Auction) and any(stops(option) for option in timer.held):
             clear(exchange, timer.book)
@@ -23,6 +25,10 @@ def end_timers(exchange: Exchange, stops: Callable[[Book], bool], ending: Ending
     for timer in list(exchange.timers.running.values()):
         if isinstance(timer, RouteTimer) and stops(timer.side.book):
             exchange.end_route_timer(timer, ending)
+        elif isinstance(timer, ImbalanceTimer) and stops(timer.option):
+            stop_imbalance(exchange, timer)
+        elif isinstance(timer, Rotation) and stops(timer.option_class.no_book):
+            exchange.timers.stop(timer)
 
 
 def write_off_routes(exchange: Exchange, routes: list[Route]) -> None:

@@ -13,6 +13,7 @@ class Tick(Record, tag=1):
 
 class OpenDay(Record, tag=2):
     date: str  # YYYY-MM-DD
+    hours_begin: int = 0  # until then, every option is in pre-open
 
 
 class Configure(Record, tag=3):
@@ -48,6 +49,7 @@ class NewOrder(Record, tag=7):
     auction: bool = False
     kind: Kind = Kind.ORDER
     account: str = ""
+    protection_ticks: int | None = None  # None is the class's
 
 
 class Cancel(Record, tag=8):
@@ -119,14 +121,17 @@ class PairedOrder(Record, tag=13):
     iso: bool = False
     solicitation: bool = False
     account: str = ""
-    complex: bool = False  # whether `option` is a strategy, which is never eligible
+    complex: bool = False  # whether `option` is a strategy
+    legs: Legs | None = None  # only for a cPRIME, which names its strategy as a `ComplexOrder` does
+    cross: bool = False  # the two orders trade at once, with no auction
+    qcc: bool = False
 
 
 class Respond(Record, tag=14):
     member: str
     id: int
     instrument: int
-    auction: int  # or a route timer
+    auction: int  # or a route timer; 0 is the opening
     side: Side
     size: int
     price: int
@@ -135,6 +140,7 @@ class Respond(Record, tag=14):
     account: str = ""
     replaces: int | None = None  # a response of the same member, withdrawn if this one is accepted
     complex: bool = False  # whether `instrument` is a strategy
+    opening_only: bool = False  # an eQuote for the opening, which needs no imbalance to answer
 
 
 class AwayReport(Record, tag=15):
@@ -259,6 +265,16 @@ class CorrectTrade(Record, tag=32):
     price: int
     size: int  # 0 busts it
     reason: str
+
+
+class PreventSelfTrades(Record, tag=33):
+    member: str
+    on: bool
+
+
+class ForceOpen(Record, tag=34):
+    underlying: str
+    option: int = 0  # 0 is all of the class's
 
 
 # What a member asks for, under an id of its own.

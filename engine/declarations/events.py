@@ -29,7 +29,7 @@ class Why(Record):
     stepped: bool = False  # the price was moved a cent for a resting customer
     capped_from: int = 0  # a response's real size, if it counted for less
     bound: Bound | None = None
-    between: tuple[int, int] | None = None  # the two prices of an ending order's midpoint
+    between: tuple[int, int] | None = None  # the two prices of a midpoint: an ending order's, or the opening's
 
 
 class Best(Record):
@@ -60,6 +60,7 @@ class TradingStatus(Record, tag=3):
     underlying: str
     halted: bool
     tops_follow: bool = False  # the class is large, so each of its tops will be stated again, in slices
+    rotation_at: int = 0  # if it resumes in pre-open
 
 
 class Accepted(Record, tag=4):
@@ -123,7 +124,7 @@ class AuctionStarted(Record, tag=10):
     size: int
     price: int
     agency: Party
-    national_bid: int | None
+    national_bid: int | None  # for a cPRIME, the market that its legs imply
     national_offer: int | None
     due: int
     matched: int  # of a Complex Auction: what the strategy book could fill at `price`
@@ -254,3 +255,27 @@ class TradeCorrected(Record, tag=24):
     price: int
     size: int  # 0 if it is busted
     reason: str
+
+
+class PreOpen(Record, tag=25):
+    """A class begins the day in pre-open."""
+
+    underlying: str
+    rotation_at: int
+
+
+class Imbalance(Record, tag=26):
+    option: int
+    side: Side
+    price: int  # at which it would open now
+    matched: int
+    unfilled: int  # at or through that price
+    through_range: int  # of those, the contracts that no price in the range would satisfy
+
+
+class Opened(Record, tag=27):
+    """An option has left pre-open. Its trades follow."""
+
+    option: int
+    price: int  # 0 if it has none
+    size: int

@@ -1,6 +1,7 @@
 """Rule 515: an incoming order trades with the book, but never through the away market."""
 
 from ..events import Why
+from ..risk.self_trades import prevent_self_trade
 from ..state.exchange import Exchange
 from ..state.ladder import Level
 from ..state.order import Order
@@ -10,7 +11,7 @@ from .tiers import Pool, share_level
 
 def furthest_price(order: Order) -> int:
     """The worst price at which an incoming order may trade here."""
-    return order.limit if order.iso else order.side.worst_of(order.limit, order.side.opposite().away)
+    return order.limit if order.iso else order.side.worst_of(order.reach(), order.side.opposite().away)
 
 
 def next_level(order: Order) -> Level | None:
@@ -24,7 +25,9 @@ def match(exchange: Exchange, order: Order) -> None:
         level = next_level(order)
         if level is None:
             return
-        take_level(exchange, order, level)
+        prevent_self_trade(exchange, order, level)
+        while order.left and level.size:
+            take_level(exchange, order, level)
 
 
 def take_level(exchange: Exchange, order: Order, level: Level) -> None:

@@ -17,14 +17,19 @@ def handle(exchange: Exchange, order: Order) -> None:
     """Trade an order that is not on the book, then cancel, route, manage or rest what is left."""
     side = order.side
     exchange.mark_changed(side.book)
+    if side.book.is_pre_open:
+        side.rest(order)
+        return
     match(exchange, order)
     if not order.left:
         return
-    reaches_away = not order.iso and side.reaches(order.limit, side.opposite().away)
+    reaches_away = not order.iso and side.reaches(order.reach(), side.opposite().away)
     if order.time_in_force is TimeInForce.IOC:
         exchange.cancel(order, Cause.UNFILLED)
     elif reaches_away and isos.may_route(exchange, order):
         _route_or_wait(exchange, order)
+    elif not reaches_away and side.better(order.limit, order.protection):
+        exchange.cancel(order, Cause.PRICE_PROTECTION)
     elif order.is_market():
         exchange.cancel(order, Cause.UNFILLED)
     elif reaches_away:
@@ -36,7 +41,7 @@ def handle(exchange: Exchange, order: Order) -> None:
 
 
 def handle_again(exchange: Exchange, orders: list[Order]) -> None:
-    """Handle orders of one side afresh, in time order. They keep their place in time, and end no auction.
+    """Handle orders afresh, in time order. They keep their place in time, and end no auction.
 
     Routing on the way can use up the away offer and call this again. There is one queue, so time order holds.
     """
@@ -51,6 +56,8 @@ def handle_again(exchange: Exchange, orders: list[Order]) -> None:
 
 def follow_away_move(exchange: Exchange, option: Book, offer_moved: bool, bid_moved: bool) -> None:
     """Nothing may trade at a stale price, so both sides are rebooked before either is handled again."""
+    if option.is_pre_open:
+        return
     if not exchange.legacy.managed_interest_trades_stale:
         _rebook_stale(option.bids)
         _rebook_stale(option.offers)

@@ -4,7 +4,7 @@ from ..state.book import BookSide
 from ..state.exchange import Exchange
 from ..state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
 from ..state.option import OptionClass
-from ..terms import MAX_SIZE, Kind, Phase, Reason
+from ..terms import MAX_PRICE, MAX_SIZE, Kind, Phase, Reason
 
 
 def trading_check(exchange: Exchange, option_class: OptionClass) -> Reason | None:
@@ -57,9 +57,10 @@ def book_protection_check(member: Member, kind: Kind, side: BookSide, size: int,
         return protection_check(member, option_class, kind, False, size, 0)
     far = side.opposite()
     national = far.national()
-    if national == far.missing:
-        return protection_check(member, option_class, kind, False, size, 0 if limit == side.market else limit)
-    furthest = _furthest_fill(far, size) if limit == side.market else limit
+    if national == far.missing:  # a market order then trades nothing, unless it waits to open at who knows what price
+        unpriced = MAX_PRICE if side.book.is_pre_open else 0
+        return protection_check(member, option_class, kind, False, size, unpriced if limit == side.market else limit)
+    furthest = limit if limit != side.market else national if side.book.is_pre_open else _furthest_fill(far, size)
     reason = protection_check(
         member, option_class, kind, False, size, furthest if side.buys else max(furthest, national)
     )

@@ -26,7 +26,7 @@ def send_isos(exchange: Exchange, side: BookSide, orders: list[Order]) -> None:
     far = side.opposite()
     price = far.away
     for order in sorted(orders, key=place_of):
-        if side.reaches(order.limit, price) and may_route(exchange, order):
+        if side.reaches(order.reach(), price) and may_route(exchange, order):
             for name, quoted in _showing(exchange, far, price):
                 if order.left:
                     _send(exchange, order, name, quoted)

@@ -34,7 +34,7 @@ def start_timer(exchange: Exchange, order: Order) -> None:
     exchange.mark_changed(side.book)
     far = side.opposite()
     to_route, level = min(order.left, away_size(exchange, far)), far.best_level()
-    to_match = min(order.left - to_route, level.size) if level and side.reaches(order.limit, level.price) else 0
+    to_match = min(order.left - to_route, level.size) if level and side.reaches(order.reach(), level.price) else 0
     notification = (side.name, order.left, far.away, timer.first, due)
     through = side.better(order.limit, far.away)
     exchange.events.append(RouteTimerStarted(timer.id, side.book.id, *notification, to_route, to_match, through))

@@ -6,6 +6,7 @@ from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.option import AwaySide
 from ..state.order import Order
+from ..state.rotation import Rotation
 from ..state.route import RouteTimer
 from ..terms import Phase
 from . import schema
@@ -50,6 +51,22 @@ def dump(exchange: Exchange) -> schema.SavedExchange:
         exchange.chores.slice_steps,
         sorted(exchange.delisted),
         list(exchange.corrections.items()),
+        exchange.hours_begin,
+        [_rotation(exchange, each.rotation) for each in exchange.classes.values() if each.rotation is not None],
+    )
+
+
+def _rotation(exchange: Exchange, rotation: Rotation) -> schema.SavedRotation:
+    options = rotation.option_class.options
+    return schema.SavedRotation(
+        rotation.id,
+        rotation.due,
+        rotation.option_class.underlying,
+        rotation.is_reopening,
+        rotation.has_started,
+        exchange.timers.running.get(rotation.id) is rotation,
+        [option.id for option in options if option.is_pre_open],
+        [(each.imbalance.id, each.imbalance.due, each.id) for each in options if each.imbalance is not None],
     )
 
 
@@ -79,6 +96,7 @@ def _member(member: Member) -> schema.SavedMember:
         dict(member.arm),
         {underlying: list(engagement.fills) for underlying, engagement in member.engagements.items()},
         [(each.id, each.carried, each.bought, each.sold) for each in member.positions.values()],
+        member.prevents_self_trades,
     )
 
 
@@ -107,6 +125,8 @@ def _order(order: Order) -> schema.SavedOrder:
         order.flipped,
         None if order.level is None else order.level.price,
         None if order.displayed_at is None else order.displayed_at.price,
+        order.protection_ticks,
+        None if order.protection == order.side.market else order.protection,
     )
 
 
@@ -126,6 +146,7 @@ def _auction(auction: Auction) -> schema.SavedAuction:
         sorted(auction.standing),
         sorted(auction.swept_makers),
         sorted(auction.makers_at_stop),
+        auction.leg_prices,
     )
 
 

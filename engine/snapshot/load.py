@@ -12,6 +12,7 @@ from ..state.member import Engagement, Member
 from ..state.option import AwaySide, Option, OptionClass
 from ..state.order import MISSING, Order, place_of
 from ..state.position import Position
+from ..state.rotation import ImbalanceTimer, Rotation
 from ..state.route import Route, RouteTimer
 from ..state.used_ids import UsedIds
 from ..terms import Phase
@@ -31,8 +32,10 @@ def load(exchange: Exchange, state: schema.SavedExchange) -> None:
     exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
     exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
     exchange.chores.slice_steps, exchange.delisted = state.slice_steps or MISSING, set(state.delisted)
-    exchange.corrections = dict(state.corrections)
+    exchange.corrections, exchange.hours_begin = dict(state.corrections), state.hours_begin
     _instruments(exchange, state)
+    for rotation in state.rotations:
+        _rotation(exchange, rotation)
     prices: Prices = {}
     for member in state.members:
         _member(exchange, member, prices)
@@ -61,6 +64,19 @@ def _instruments(exchange: Exchange, state: schema.SavedExchange) -> None:
         add_strategy(exchange, id, legs)
 
 
+def _rotation(exchange: Exchange, state: schema.SavedRotation) -> None:
+    option_class = exchange.classes[state.underlying]
+    rotation = option_class.rotation = Rotation(state.id, state.due, option_class, state.is_reopening)
+    rotation.has_started, exchange.has_rotations = state.has_started, True
+    if state.is_running:
+        exchange.timers.start(rotation)
+    for option in state.pre_open:
+        exchange.options[option].is_pre_open = True
+    for id, due, option in state.imbalances:
+        timer = exchange.options[option].imbalance = ImbalanceTimer(id, due, exchange.options[option])
+        exchange.timers.start(timer)
+
+
 def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> None:
     member = exchange.member(state.name)
     for saved in state.orders:
@@ -71,7 +87,7 @@ def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> No
             order = _order(exchange, member, side, prices)
             order.quote = quote
             quote.put(side.buys, order)
-    member.used_ids = UsedIds(state.used_ids)
+    member.used_ids, member.prevents_self_trades = UsedIds(state.used_ids), state.prevents_self_trades
     member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
     member.size_max, member.notional_max, member.open_orders_max = (
         state.size_max,
@@ -94,6 +110,8 @@ def _order(exchange: Exchange, member: Member, state: schema.SavedOrder, prices:
     order.time_in_force, order.iso, order.routable = state.time_in_force, state.iso, state.routable
     order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
     order.cancelled, order.flipped = state.cancelled, state.flipped
+    order.protection_ticks = state.protection_ticks
+    order.protection = side.market if state.protection is None else state.protection
     if state.booked is not None:
         prices[order] = (state.booked, state.displayed)
     return order
@@ -135,6 +153,7 @@ def _auction(exchange: Exchange, state: schema.SavedAuction) -> Auction:
     auction.last_priority, auction.auto_match = state.last_priority, state.auto_match
     auction.auto_match_limit, auction.standing = state.auto_match_limit, set(state.standing)
     auction.swept_makers, auction.makers_at_stop = set(state.swept_makers), set(state.makers_at_stop)
+    auction.leg_prices = state.leg_prices
     return auction
 
 

@@ -5,6 +5,7 @@ from primebook.terms import Origin, TimeInForce
 from ..record import Legs, Record, Series
 from ..revisions import FIRST_REVISION
 from ..settings import Settings
+from ..state.order import UNPROTECTED
 from ..terms import AuctionKind, Kind
 
 AwayQuotes = list[tuple[str, int, int]]  # exchange, price, size
@@ -35,6 +36,8 @@ class SavedOrder(Record):
     flipped: bool
     booked: int | None
     displayed: int | None
+    protection_ticks: int = UNPROTECTED
+    protection: int | None = None
 
 
 class SavedMember(Record):
@@ -50,6 +53,7 @@ class SavedMember(Record):
     arm: dict[str, tuple[int, int]]
     engagements: dict[str, list[tuple[int, int]]]
     positions: list[tuple[int, int, int, int]] = []  # noqa: RUF012
+    prevents_self_trades: bool = False
 
 
 class SavedAuction(Record):
@@ -67,6 +71,7 @@ class SavedAuction(Record):
     standing: list[int]
     swept_makers: list[str]
     makers_at_stop: list[str]
+    leg_prices: list[int] = []  # noqa: RUF012
 
 
 class SavedParty(Record):
@@ -96,6 +101,17 @@ class SavedRoute(Record):
     overdue: bool
 
 
+class SavedRotation(Record):
+    id: int
+    due: int
+    underlying: str
+    is_reopening: bool
+    has_started: bool
+    is_running: bool  # as a timer
+    pre_open: list[int]
+    imbalances: list[tuple[int, int, int]]  # id, due, option
+
+
 class SavedExchange(Record):
     now: int
     date: str
@@ -122,3 +138,5 @@ class SavedExchange(Record):
     slice_steps: int = 0
     delisted: list[tuple[str, str, int, bool]] = []  # noqa: RUF012
     corrections: list[tuple[tuple[int, int], tuple[int, int, int]]] = []  # noqa: RUF012
+    hours_begin: int = 0
+    rotations: list[SavedRotation] = []  # noqa: RUF012

@@ -30,5 +30,10 @@ class Auction(Timer):
         self.standing: set[int] = set()  # places in time of what was displayed at the initiating price
         self.swept_makers: set[str] = set()
         self.makers_at_stop: set[str] = set()
+        self.leg_prices: list[int] = []  # of a cPRIME's initiating price
         # For the command in hand alone: a market maker whose priority quote is being replaced.
         self.requoting: Member | None = None
+
+    def is_priority_maker(self, member: Member) -> bool:
+        """Whether it has a priority quote in the option, or in every leg."""
+        return all(member.has_priority_quote(option.id) for option in self.held)

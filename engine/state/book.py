@@ -50,6 +50,8 @@ class BookSide(Ladder):
         return self.book.offers if self.buys else self.book.bids
 
     def displayed_level(self) -> Level | None:
+        if self.book.is_pre_open:
+            return None
         for level in reversed(self.levels):
             if level.displayed_size:
                 return level
@@ -133,6 +135,8 @@ class Book(Numbered):
         self.bids = BookSide(self, True)
         self.offers = BookSide(self, False)
         self.auction: Auction | None = None  # the auction running in this very book
+        self.holder: Auction | None = None  # of an option: see `state.registry`
+        self.is_pre_open = False  # an option's book may then be crossed, and may hold market orders
         self.is_changed = False
         self.next_changed: Book | None = None
 

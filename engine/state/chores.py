@@ -37,6 +37,7 @@ class Chores:
         self._waiting: deque[Chore] = deque()
         self.pulls: list[Pull] = []
         self.is_opening = False
+        self._spare_steps = 0
 
     def is_large(self, steps: int) -> bool:
         return steps > self.slice_steps
@@ -46,6 +47,15 @@ class Chores:
         self.put_off(chore)
         if len(self._waiting) == 1:
             self.do_slice()
+
+    def allow_slice(self) -> None:
+        self._spare_steps = self.slice_steps
+
+    def begin_within_slice(self, chore: Chore) -> None:
+        """For timers, of which one command may fire thousands. They share what `allow_slice` gave."""
+        self.put_off(chore)
+        if len(self._waiting) == 1 and self._spare_steps > 0:
+            self._spare_steps = self._work(self._spare_steps)
 
     def put_off(self, chore: Chore) -> None:
         self._waiting.append(chore)
@@ -57,11 +67,13 @@ class Chores:
     def finish(self) -> None:
         self._work(MISSING)
 
-    def _work(self, steps: int) -> None:
+    def _work(self, steps: int) -> int:
+        """Returns the steps that it did not need."""
         while self._waiting:
             for done in self._waiting[0]:
                 steps -= done
                 if steps < 0:
-                    return
+                    return 0
             self._waiting.popleft()
         self.is_busy = False
+        return steps

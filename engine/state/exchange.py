@@ -38,6 +38,7 @@ class Exchange:
         self.day = 0
         self.phase = Phase.CLOSED
         self.opened_at = 0
+        self.hours_begin = 0
         self.closed_at = 0
         self.closed_date = ""  # of the latest day to have closed
         self.classes: dict[str, OptionClass] = {}
@@ -51,6 +52,7 @@ class Exchange:
         self.routes: dict[int, Route] = {}  # those that await a report
         self.corrections: dict[tuple[int, int], tuple[int, int, int]] = {}  # by day and trade: number, price, size
         self.has_router = True
+        self.has_rotations = False  # it only saves looking for options that can open
         self.last_product = 0
         self.last_strategy = 0
         self.last_serial = 0
@@ -83,6 +85,10 @@ class Exchange:
 
     def book(self, id: int, is_complex: bool) -> Book | None:
         return self.strategies.get(id) if is_complex else self.options.get(id)
+
+    def is_open(self, book: Book) -> bool:
+        """Whether neither it nor a leg of it is in pre-open."""
+        return book.is_open() if isinstance(book, Strategy) else not book.is_pre_open
 
     def next_serial(self) -> int:
         self.last_serial += 1

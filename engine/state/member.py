@@ -46,6 +46,7 @@ class Member:
         self.used_ids = UsedIds({})
         self.positions: ById[Position] = ById()
         self.killed = False
+        self.prevents_self_trades = False
         self.size_max = MISSING
         self.notional_max = 0  # in cents; 0 is no limit
         self.open_orders_max = MISSING

@@ -8,10 +8,10 @@ from ..record import Series
 from ..settings import Settings
 from ..terms import Phase
 from .book import Book
-from .order import MISSING
+from .order import MISSING, UNPROTECTED
 
 if TYPE_CHECKING:
-    from .auction import Auction
+    from .rotation import ImbalanceTimer, Rotation
     from .strategy import Strategy
 
 Identity = tuple[str, str, int, bool]  # what an OCC symbol says
@@ -31,6 +31,7 @@ class OptionClass:
         self.strategies: dict[tuple[tuple[int, int], ...], Strategy] = {}  # by canonical legs
         self.last_expiries: dict[str, str] = {}  # by root
         self.phase = Phase.OPEN
+        self.rotation: Rotation | None = None  # its latest, if its options were in pre-open then
         self.no_book = Book(0, self, False)  # see `Book.dismantle`
         self.configure(settings)
 
@@ -47,6 +48,8 @@ class OptionClass:
         self.min_quote_size = settings.min_quote_size
         self.lead = settings.lead
         self.collar = settings.price_collar or 0
+        self.order_monitor = settings.order_monitor
+        self.protection_ticks = UNPROTECTED if settings.protection_ticks is None else settings.protection_ticks
         self.multiplier = 10 if settings.mini else 100
 
 
@@ -66,7 +69,7 @@ class Option(Book):
         self.series = series
         self.away_bids: dict[str, AwaySide] = {}  # by exchange; the one that quoted longest ago is first
         self.away_offers: dict[str, AwaySide] = {}
-        self.holder: Auction | None = None  # see `state.registry`
+        self.imbalance: ImbalanceTimer | None = None
 
     def away_sides(self, buys: bool) -> dict[str, AwaySide]:
         return self.away_bids if buys else self.away_offers

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final, final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i16, mypyc_attr
 
 from primebook.by_id import Numbered
 from primebook.terms import Origin, Side, TimeInForce
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # comparisons say that a market order reaches any price, and that nothing reaches a missing one.
 MISSING: Final = 1_000_000_000_000
 UNLIMITED: Final = MISSING - 1
+UNPROTECTED: Final = -1
 
 
 @final
@@ -47,6 +48,7 @@ class Order:
         self.left = size
         self.away = 0
         self.limit = limit
+        self.protection = side.market  # it never trades, routes or is booked beyond this
         self.time_in_force = TimeInForce.DAY
         self.customer = origin is Origin.CUSTOMER
         self.public = self.customer or origin is Origin.PRO_CUSTOMER
@@ -57,12 +59,17 @@ class Order:
         self.in_auction = False
         self.cancelled = False
         self.flipped = False  # a complex order that named its legs the reverse way round
+        self.protection_ticks: i16 = UNPROTECTED
         self.quote: Quote | None = None
         self.level: Level | None = None  # where it is booked
         self.displayed_at: Level | None = None  # where it is displayed
 
     def is_market(self) -> bool:
         return self.limit == self.side.market
+
+    def reach(self) -> int:
+        """Its limit, or its protection limit if that is nearer."""
+        return self.side.worst_of(self.limit, self.protection)
 
     def side_as_entered(self) -> Side:
         return Side.BUY if self.side.buys != self.flipped else Side.SELL

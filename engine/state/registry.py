@@ -1,6 +1,7 @@
 """515A(a)(2): an option is in at most one auction at a time, of whatever kind. Nothing queues."""
 
 from ..events import AuctionStarted
+from ..terms import AuctionKind
 from .auction import Auction
 from .book import BookSide
 from .exchange import Exchange
@@ -34,6 +35,8 @@ def announce(exchange: Exchange, auction: Auction, price: int, matched: int) -> 
     hold(exchange, auction)
     book, agency = auction.book, auction.agency
     bid, offer = _national(book.bids), _national(book.offers)
+    if auction.kind is AuctionKind.COMPLEX_PRIME:
+        bid, offer = exchange.strategies[book.id].implied(book.offers), exchange.strategies[book.id].implied(book.bids)
     exchange.events.append(
         AuctionStarted(
             auction.id,

@@ -38,6 +38,9 @@ class Strategy(Book):
     def definition(self) -> Legs:
         return [(leg.option.id, leg.ratio) for leg in self.legs]
 
+    def is_open(self) -> bool:
+        return self.option_class.rotation is None or not any(leg.option.is_pre_open for leg in self.legs)
+
     def implied(self, side: BookSide) -> int | None:
         """The net price at which an order on `side` would trade with the legs' best booked prices."""
         net = 0

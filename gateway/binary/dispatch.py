@@ -23,6 +23,8 @@ MESSAGE_TYPES: Final = [  # the commonest first
     MessageType(own.CancelOrder, orders.cancel, replies.ORDER),
     MessageType(mei.BulkQuote, quotes.bulk_quote, replies.BULK_QUOTE, True),
     MessageType(own.PairedOrder, orders.paired_order, replies.ORDER),
+    MessageType(own.ProtectedOrder, orders.protected_order, replies.ORDER),
+    MessageType(own.ComplexPrime, strategies.complex_prime, replies.ORDER),
     MessageType(own.DefineStrategy, strategies.define_strategy, replies.STRATEGY),
     MessageType(own.ComplexOrder, strategies.complex_order, replies.ORDER),
     MessageType(own.AuctionResponse, orders.respond, replies.ORDER),

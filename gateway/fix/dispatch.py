@@ -9,7 +9,7 @@ from primebook.wire.fix.message import MISSING, Fault, Message
 from primebook.wire.fix.values import TIMESTAMPS
 
 from ..order_entry import Refusal
-from .decoders import changing, entering
+from .decoders import changing, entering, pairing
 from .directory import Directory
 from .line import Line
 from .request import CROSS_PREFIX, FixRequest, TagMissing
@@ -20,8 +20,8 @@ REFUSED_NAMES_KEPT: Final = 1000
 DECODERS: Final[dict[str, Callable[[FixRequest], commands.Request | None]]] = {
     "D": entering.single,
     "AB": entering.multileg,
-    "s": entering.cross,
-    "As": entering.complex_cross,
+    "s": pairing.cross,
+    "As": pairing.complex_cross,
     "F": changing.cancel,
     "G": changing.replace,
     "AC": changing.replace,

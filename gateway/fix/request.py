@@ -21,6 +21,7 @@ REPLACED_TAGS: Final = [77, 203, 439]  # for clearing, as the latest of an order
 _ORDER_REJECTS: Final = {  # tag 103
     "unknown_instrument": 1,
     "closed": 2,
+    "not_open": 2,
     "size_limit": 3,
     "notional_limit": 3,
     "too_many_orders": 3,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64, mypyc_attr, u8
 
 _MORE: Final = 0x80
 
@@ -20,9 +20,9 @@ class RowWriter:
         """Seven bits to a byte, lowest first, with the sign in the lowest bit of all."""
         bits = 2 * value if value >= 0 else -2 * value - 1
         while bits >= _MORE:
-            self._out.append(bits % _MORE + _MORE)
+            self._out.append(u8(bits & _MORE - 1 | _MORE))
             bits >>= 7
-        self._out.append(bits)
+        self._out.append(u8(bits))
         return self
 
     def flag(self, value: bool) -> RowWriter:

@@ -7,7 +7,8 @@ import msgspec
 from aiohttp import web
 
 from primebook.admin import views
-from primebook.admin.requests import STATUS, Refused, body_of, idle_venue, ready_venue, venue_of
+from primebook.admin.requests import STATUS, Refused, body_of, idle_venue, number_in, ready_venue, venue_of
+from primebook.audit.wording import clock_time
 from primebook.config.loader import check_lead, with_lead_in_capitals
 from primebook.config.sections import unknown
 from primebook.config.series import Listing, from_symbol
@@ -69,6 +70,23 @@ async def halt_or_resume(request: web.Request) -> web.Response:
     _submit(venue, commands.Halt(underlying) if halting else commands.Resume(underlying))
     await venue.backlog.finished()
     return web.json_response({"class": underlying, "halted": halting})
+
+
+@routes.post("/api/classes/{name}/force")
+async def force_open(request: web.Request) -> web.Response:
+    venue, product = await idle_venue(request), number_in(request, "product")
+    option_class = class_of(request, request.match_info["name"])
+    options = [option for option in option_class.options if product in (0, option.id)]
+    if product and not options:
+        raise Refused(404, f"{option_class.underlying} has no product {product}")
+    if venue.is_open and venue.clock.now() < venue.exchange.hours_begin:
+        raise Refused(409, f"the hours do not begin until {clock_time(venue.exchange.hours_begin)[:8]}")
+    _submit(venue, commands.ForceOpen(option_class.underlying, product))
+    await venue.backlog.finished()
+    waiting = sum(option.is_pre_open for option in options)
+    return web.json_response(
+        {"class": option_class.underlying, "open": len(options) - waiting, "in_imbalance": waiting}
+    )
 
 
 @routes.patch("/api/classes/{name}")

@@ -113,6 +113,7 @@ def chain(exchange: Exchange, underlying: str, offset: int) -> list[View]:
 def _option(exchange: Exchange, option: Option) -> View:
     timed = option.bids.route_timer or option.offers.route_timer
     held = option.holder.kind if option.holder else "route_timer" if timed else None
+    held = "imbalance" if option.imbalance else "pre_open" if option.is_pre_open else held
     view: View = {"product": option.id, "name": name_of(exchange, option.id)}
     for word, side in (("bid", option.bids), ("offer", option.offers)):
         view[word], view[f"{word}_size"] = side.published_price if side.published_size else None, side.published_size
@@ -127,8 +128,8 @@ def ladder(exchange: Exchange, option: Option) -> View:
 def _levels(side: BookSide) -> list[View]:
     return [
         {
-            "price": level.price,
-            "shown": level.displayed_size,
+            "price": None if level.price == side.market else level.price,
+            "shown": 0 if side.book.is_pre_open else level.displayed_size,
             "customer": level.displayed_customer_size,
             "booked": level.size,
         }
@@ -139,7 +140,9 @@ def _levels(side: BookSide) -> list[View]:
 def running(venue: Venue) -> list[View]:
     """Auctions, route timers, and routes that await a report."""
     exchange, now = venue.exchange, venue.clock.now()
-    timers = [timer for timer in islice(exchange.timers.running.values(), LIST_MAX) if not isinstance(timer, Route)]
+    timers = islice(
+        (each for each in exchange.timers.running.values() if isinstance(each, Auction | RouteTimer)), LIST_MAX
+    )
     views = []
     for timer in [*timers, *islice(exchange.routes.values(), LIST_MAX)]:
         if isinstance(timer, Auction):

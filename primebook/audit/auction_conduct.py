@@ -7,6 +7,7 @@ from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import maker_of
 from primebook.audit.leads import Pattern, Tally
 from primebook.audit.nbbo import NbboTracker
+from primebook.audit.trail import instrument_name
 from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
 from primebook.engine.terms import MILLISECOND, AuctionKind, Rule
@@ -36,7 +37,7 @@ class AuctionConduct:
 
     def add(self, entry: Entry, accepted: bool) -> None:
         command = entry.command
-        if accepted and isinstance(command, commands.PairedOrder) and command.size <= TINY_SIZE:
+        if accepted and isinstance(command, commands.PairedOrder) and command.size <= TINY_SIZE and not command.cross:
             self._check_split_order(entry, command)
         for event in entry.events:
             if type(event) is events.AuctionStarted and (evidence := self._why_out_of_reach(event)):
@@ -73,10 +74,10 @@ class AuctionConduct:
 
     def _check_split_order(self, entry: Entry, order: commands.PairedOrder) -> None:
         """An agency order broken into pieces of two contracts or fewer."""
-        run = self._tiny[order.member, order.account, order.option, order.side]
+        name = instrument_name(order, self._reference)
+        run = self._tiny[order.member, order.account, name, order.side]
         while run and entry.time - run[0][0] > TINY_WINDOW:
             run.popleft()
-        name = self._reference.name(order.option)
         run.append((entry.time, f"id {order.id} at {clock_time(entry.time)}: {order.side} {order.size} {name}"))
         for position in range(len(run)) if len(run) >= TINY_ORDERS else ():
             time, evidence = run[position]

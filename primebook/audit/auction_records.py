@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
-from primebook.engine.terms import AuctionKind, Cause, Context, Kind
+from primebook.engine.terms import COMPLEX_AUCTIONS, Cause, Context, Kind
 from primebook.terms import Origin
 
 
@@ -35,7 +35,7 @@ class AuctionRecord:
 
     @property
     def is_complex(self) -> bool:
-        return self.started.kind is AuctionKind.COMPLEX
+        return self.started.kind in COMPLEX_AUCTIONS
 
     def agency_fills(self) -> list[events.Trade]:
         """Of a paired order, without what other orders took of the leftover responses."""

@@ -8,7 +8,7 @@ from primebook.audit.auction_records import AuctionRecord, Response
 from primebook.audit.trail import KIND_NAMES, contra_terms
 from primebook.engine import commands
 from primebook.engine.events import ComplexTrade, Party, Trade
-from primebook.engine.terms import MILLISECOND, Context, Kind, Rule
+from primebook.engine.terms import MILLISECOND, AuctionKind, Context, Kind, Rule
 
 _CONTRA_RULES = (
     Rule.ENTITLEMENT,
@@ -46,8 +46,8 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty) -> Vie
         "size": request.size,
         "price": started.price,
         "contra": contra_terms(request) if isinstance(request, commands.PairedOrder) else None,
-        "national_bid": None if record.is_complex else started.national_bid,
-        "national_offer": None if record.is_complex else started.national_offer,
+        "national_bid": None if started.kind is AuctionKind.COMPLEX else started.national_bid,
+        "national_offer": None if started.kind is AuctionKind.COMPLEX else started.national_offer,
         "period_ms": _since(record, started.due),
         "ended_ms": ended and _since(record, ended.time),
         "ending": ended and ended.ending,
@@ -92,7 +92,12 @@ def _step(trade: Trade, name_party: NameParty, prefix: str) -> View:
 
 
 def _complex_step(trade: ComplexTrade, name_party: NameParty) -> View:
-    step = {"price": trade.price, "size": trade.size, "rule": "518(d)", "arithmetic": explanations.arithmetic(trade)}
+    step = {
+        "price": trade.price,
+        "size": trade.size,
+        "rule": explanations.complex_citation(trade),
+        "arithmetic": explanations.arithmetic(trade),
+    }
     if trade.maker is None or trade.why is None:
         return step | {"who": "the legs", "tier": "legs", "role": "legged in"}
     return step | {

@@ -2,12 +2,12 @@
 
 from primebook.engine.auctions.allocation import entitled_size
 from primebook.engine.events import ComplexTrade, Party, Trade, Why
-from primebook.engine.terms import Bound, Context, Kind, Rule
+from primebook.engine.terms import OPENINGS, Bound, Context, Kind, Rule
 from primebook.prices import dollars
 from primebook.terms import Side
 
 PRIME = "515A(a)(2)(iii)"
-AUCTIONS = (Context.PRIME, Context.ISO_PRIME, Context.SOLICITATION)
+AUCTIONS = (Context.PRIME, Context.ISO_PRIME, Context.SOLICITATION, Context.COMPLEX_PRIME)
 
 # For each step: whom it serves, its rule outside an auction, and its rule inside one.
 STEPS = {
@@ -30,6 +30,9 @@ STEPS = {
     Rule.SOLICITED: ("solicited order", "", "515A(b)(2)(iii)(A)"),
     Rule.LOCKED_CUSTOMER: ("leftover response, to a resting customer", f"{PRIME}(K)", ""),
     Rule.LEFTOVER_RESPONSE: ("leftover response, to the order that ended the auction", f"{PRIME}(M)", ""),
+    Rule.MARKET_ORDER: ("market order", "503", ""),
+    Rule.CUSTOMER_CROSS: ("customer cross", "515(h)(1)", ""),
+    Rule.QCC: ("qualified contingent cross", "515(h)(2)", ""),
 }
 _BOUNDS = {
     Bound.OWN_LIMIT: "its own limit",
@@ -43,7 +46,13 @@ _BOUNDS = {
 def explain(trade: Trade) -> str:
     """The share of the party that did not take liquidity."""
     text = f"{who(trade)}, {arithmetic(trade)}, {citation(trade)}"
-    if not trade.auction and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind):
+    if trade.context in OPENINGS:
+        return f"{text}; {_opening_price(trade)}, 503"
+    if (
+        trade.context is not Context.CROSS
+        and not trade.auction
+        and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind)
+    ):
         return f"{text}; before the auction, {'in the ISO sweep' if trade.context is Context.SWEEP else '515A.06'}"
     if trade.context is Context.LEGGED:
         return f"{text}; a complex order legged in, 518"
@@ -52,11 +61,24 @@ def explain(trade: Trade) -> str:
     return f"{text}; moved a cent for a resting customer, {PRIME}(K)" if trade.why.stepped else text
 
 
+def _opening_price(trade: Trade) -> str:
+    low, high = trade.why.between or (trade.price, trade.price)
+    if low == high:
+        return f"most contracts trade at the {trade.context} price"
+    return f"the {trade.context} price is midway from {dollars(low)} to {dollars(high)}, where most contracts trade"
+
+
 def explain_complex(trade: ComplexTrade, leg_names: list[str]) -> str:
     """A trade between two complex orders."""
     legs = ", ".join(f"{name} at {dollars(price)}" for name, price in zip(leg_names, trade.leg_prices or []))
     share = "" if trade.why is None else f"{STEPS[trade.why.rule][0]}, {arithmetic(trade)}, "
-    return f"{share}{'518(d)' if trade.auction else '518'}; legs: {legs}"
+    return f"{share}{complex_citation(trade)}; legs: {legs}"
+
+
+def complex_citation(trade: ComplexTrade) -> str:
+    if trade.taker.kind is Kind.AGENCY and trade.why is not None:
+        return f"{STEPS[trade.why.rule][2]}, by 515A.12"
+    return "518(d)" if trade.auction else "518"
 
 
 def who(trade: Trade) -> str:
@@ -78,6 +100,8 @@ def arithmetic(trade: Trade | ComplexTrade) -> str:
         return "at the legs' best prices"
     far_price = "bid" if (trade.taker if isinstance(trade, Trade) else trade.side) is Side.BUY else "offer"
     bound = "" if why.bound is None else _BOUNDS[why.bound].format(far_price)
+    if isinstance(trade, Trade) and trade.context in OPENINGS:
+        return _at_opening(why)
     if why.rule is Rule.ENDING_ORDER:
         return f"{_midpoint(why, bound)}{trade.size} of the {why.pool} left"
     if why.rule is Rule.BALANCE_AT_LIMIT:
@@ -85,6 +109,15 @@ def arithmetic(trade: Trade | ComplexTrade) -> str:
         return f"the balance of {trade.size}, {price}"
     cap = f"{why.capped_from} capped at the auction size of {why.size}; " if why.capped_from else ""
     return f"{f'moved to {bound}, ' if bound else ''}{cap}{_share(why, trade.size, maker)}"
+
+
+def _at_opening(why: Why) -> str:
+    """One order's share may be paired off with several others."""
+    if not why.total:
+        return f"in time order, up to its {why.size} of the {why.pool} left"
+    if why.pool >= why.total:
+        return f"filled in full, as the {why.pool} left cover the group's {why.total}"
+    return f"pro rata, {why.pool} x {why.size}/{why.total}"
 
 
 def _midpoint(why: Why, bound: str) -> str:
@@ -112,6 +145,8 @@ def _share(why: Why, size: int, maker: Party) -> str:
             return f"auto-matches responses that count for {why.size} at this price{fewer}"
         case Rule.SOLICITED:
             return f"all {size}, as better prices do not cover the order and no customer rests within its price"
+        case Rule.CUSTOMER_CROSS | Rule.QCC:
+            return f"all {size}, within the NBBO and at no resting customer's price"
         case Rule.BALANCE:
             return f"the balance of {size}"
     return _pro_rata(why, size, maker)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from primebook.engine import events
 from primebook.engine.events import Event, Party
 from primebook.engine.record import Counterparty, PastTrade
-from primebook.engine.terms import Context
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Context
 from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 
@@ -42,7 +42,7 @@ def _executions(happened: list[Event]) -> list[tuple[int, list[events.Trade]]]:
     for event in happened:
         if type(event) is events.ComplexTrade:
             found.append((event.size, []))
-        elif type(event) is events.Trade and event.context in (Context.COMPLEX, Context.LEGGED):
+        elif type(event) is events.Trade and event.context in (*BETWEEN_COMPLEX_ORDERS, Context.LEGGED):
             found[-1][1].append(event)
         elif type(event) is events.Trade:
             found.append((0, [event]))

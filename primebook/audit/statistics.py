@@ -7,7 +7,7 @@ from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import AUCTIONS
 from primebook.engine import events
-from primebook.engine.terms import MILLISECOND, Ending, Kind
+from primebook.engine.terms import MILLISECOND, OPENINGS, AuctionKind, Context, Ending, Kind
 from primebook.terms import Side
 
 SMALL_SIZE = 50
@@ -27,7 +27,7 @@ class _Totals:
     initiator: int = 0
     endings: Counter[Ending] = field(default_factory=Counter)
     early_nanoseconds: int = 0
-    outside: int = 0
+    outside: Counter[Context] = field(default_factory=Counter)
 
     def row(self) -> Row:
         early = self.auctions - self.endings[Ending.TIMER]
@@ -40,7 +40,9 @@ class _Totals:
             "initiator_percent": _mean(100 * self.initiator, self.contracts),
             **{f"ended_{ending}": self.endings[ending] for ending in ENDINGS},
             "early_by_ms": _mean(self.early_nanoseconds, early * MILLISECOND),
-            "contracts_outside": self.outside,
+            "contracts_outside": self.outside.total(),
+            "contracts_crossed": self.outside[Context.CROSS],
+            "contracts_at_openings": sum(self.outside[context] for context in OPENINGS),
         }
 
 
@@ -49,15 +51,16 @@ class _Counted:
     """Where a trade counts, so that a correction can take it out again."""
 
     totals: _Totals
-    in_auction: bool = False
+    context: Context
     to_initiator: bool = False
     buys: bool = False
     national: int | None = None
+    ratio: int = 1
 
     def add(self, price: int, size: int) -> None:
-        totals = self.totals
-        if not self.in_auction:
-            totals.outside += size
+        totals, size = self.totals, size // self.ratio
+        if self.context not in AUCTIONS:
+            totals.outside[self.context] += size
             return
         totals.contracts += size
         totals.initiator += size if self.to_initiator else 0
@@ -71,23 +74,30 @@ class _Counted:
 class Statistics:
     def __init__(self, reference: ReferenceData) -> None:
         self._reference = reference
-        self._totals: dict[tuple[str, bool], _Totals] = defaultdict(_Totals)
+        self._totals: dict[tuple[str, bool, bool], _Totals] = defaultdict(_Totals)
         self._counted: dict[int, dict[int, _Counted]] = {}  # by day and trade, while it may still be corrected
 
     def add_auction(self, record: AuctionRecord) -> None:
         started, ended = record.started, record.ended
-        if record.is_complex or ended is None:
+        if started.kind is AuctionKind.COMPLEX or ended is None:
             return
-        totals = self._totals_for(started.instrument, record.request.size)
+        totals = self._totals_for(started.instrument, record.request.size, record.is_complex)
         totals.auctions += 1
         totals.responders += len({response.member for response in record.responses})
         totals.endings[ended.ending] += 1
         totals.early_nanoseconds += started.due - ended.time
         buys = started.side is Side.BUY
         national = started.national_offer if buys else started.national_bid
-        for trade in record.agency_fills():
-            to_initiator = Kind.CONTRA in (trade.buyer.kind, trade.seller.kind)
-            self._count(record.day, trade, _Counted(totals, True, to_initiator, buys, national))
+        fills = record.agency_fills()
+        if not record.is_complex:
+            for trade in fills:
+                self._count(record.day, trade, _Counted(totals, trade.context, _is_contras(trade), buys, national))
+            return
+        # A cPRIME counts units of its strategy. Each execution's first leg stands for it, and has all its improvement.
+        for whole, leg in zip(record.complex_trades, fills[:: len(self._reference.strategies[started.instrument])]):
+            bound = None if national is None else leg.price + national - whole.price
+            counted = _Counted(totals, leg.context, _is_contras(leg), buys, bound, leg.size // whole.size)
+            self._count(record.day, leg, counted)
 
     def add_other_trades(self, entry: Entry) -> None:
         """A trade outside an auction goes by the size that its taker had open as it began to trade."""
@@ -96,7 +106,7 @@ class Statistics:
             if type(trade) is events.Trade and trade.context not in AUCTIONS:
                 taker = trade.buyer if trade.taker is Side.BUY else trade.seller
                 size = sizes.setdefault((taker.member, taker.id, taker.index), trade.size + taker.left)
-                self._count(entry.day, trade, _Counted(self._totals_for(trade.option, size)))
+                self._count(entry.day, trade, _Counted(self._totals_for(trade.option, size), trade.context))
 
     def correct(self, entry: Entry) -> None:
         for event in entry.events:
@@ -113,13 +123,18 @@ class Statistics:
         counted.add(trade.price, trade.size)
 
     def rows(self) -> list[Row]:
-        return [
-            {"class": underlying, "size": f"{SMALL_SIZE} or more" if large else f"under {SMALL_SIZE}", **totals.row()}
-            for (underlying, large), totals in sorted(self._totals.items())
-        ]
+        rows = []
+        for (underlying, complex, large), totals in sorted(self._totals.items()):
+            size = (f"{SMALL_SIZE} or more" if large else f"under {SMALL_SIZE}") + ", cPRIME" * complex
+            rows.append({"class": underlying, "size": size, **totals.row()})
+        return rows
 
-    def _totals_for(self, option: int, size: int) -> _Totals:
-        return self._totals[self._reference.series[option].underlying, size >= SMALL_SIZE]
+    def _totals_for(self, instrument: int, size: int, complex: bool = False) -> _Totals:
+        return self._totals[self._reference.underlying(instrument, complex), complex, size >= SMALL_SIZE]
+
+
+def _is_contras(trade: events.Trade) -> bool:
+    return Kind.CONTRA in (trade.buyer.kind, trade.seller.kind)
 
 
 def columns() -> list[str]:

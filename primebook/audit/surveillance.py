@@ -9,7 +9,7 @@ from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import AUCTIONS
 from primebook.audit.leads import EVIDENCE_MAX, Lead, Pattern, Tally
 from primebook.engine import commands, events
-from primebook.engine.terms import MILLISECOND, Kind
+from primebook.engine.terms import MILLISECOND, OPENINGS, Kind
 from primebook.prices import dollars
 from primebook.terms import Origin
 
@@ -68,7 +68,7 @@ class Surveillance:
             if (
                 exposure < SECOND
                 and not trade.auction
-                and trade.context not in AUCTIONS
+                and trade.context not in (*AUCTIONS, *OPENINGS)
                 and customer.kind is Kind.ORDER
             ):
                 terms = f"{trade.size} at {dollars(trade.price)}"

@@ -9,7 +9,7 @@ from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event, Party
-from primebook.engine.terms import MILLISECOND, AuctionKind, Context, Kind
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MILLISECOND, AuctionKind, Context, Kind
 from primebook.prices import dollars
 from primebook.terms import Side
 
@@ -18,6 +18,7 @@ KIND_NAMES = {
     AuctionKind.ISO_PRIME: "ISO PRIME",
     AuctionKind.SOLICITATION: "Solicitation",
     AuctionKind.COMPLEX: "Complex Auction",
+    AuctionKind.COMPLEX_PRIME: "cPRIME",
 }
 
 
@@ -26,6 +27,8 @@ def label(party: Party) -> str:
 
 
 def contra_terms(request: commands.PairedOrder) -> str:
+    if request.cross:
+        return "QCC" if request.qcc else "customer cross"
     if request.auto_match:
         return "auto-match" + ("" if request.auto_match_limit is None else f" to {dollars(request.auto_match_limit)}")
     return "solicited" if request.solicitation else "last priority" if request.last_priority else "single-price"
@@ -71,18 +74,15 @@ def _request(command: Command, reference: ReferenceData) -> str:
     match command:
         case commands.NewOrder() | commands.ComplexOrder():
             limit = "the market" if command.limit is None else dollars(command.limit)
-            if isinstance(command, commands.NewOrder):
-                name = reference.name(command.option)
-            else:
-                name = " / ".join(f"{ratio:+} {reference.name(option)}" for option, ratio in command.legs)
-                name = name or reference.name(command.strategy, True)
+            name = instrument_name(command, reference)
             return f"{command.origin} order, {command.time_in_force}: {command.side} {command.size} {name} at {limit}"
         case commands.PairedOrder():
-            order = f"{command.side} {command.size} {reference.name(command.option)} at {dollars(command.price)}"
+            order = f"{command.side} {command.size} {instrument_name(command, reference)} at {dollars(command.price)}"
             return f"paired order: {order}; contra {command.contra_id}, {contra_terms(command)}"
         case commands.Respond():
             terms = f"{command.side} {command.size} at {dollars(command.price)}"
-            return f"{command.origin} response to auction {command.auction}: {terms}"
+            event = f"auction {command.auction}" if command.auction else "the opening"
+            return f"{command.origin} response to {event}: {terms}"
         case commands.Replace():
             limit = "the market" if command.limit is None else dollars(command.limit)
             return f"replace of order {command.target}: {command.size} at {limit}"
@@ -91,6 +91,19 @@ def _request(command: Command, reference: ReferenceData) -> str:
         case commands.Quotes():
             return f"bulk quote of {len(command.entries)} sides"
     return type(command).__name__
+
+
+def instrument_name(
+    order: commands.NewOrder | commands.ComplexOrder | commands.PairedOrder, reference: ReferenceData
+) -> str:
+    """A strategy that was named by its legs keeps them as they were written."""
+    if isinstance(order, commands.NewOrder):
+        return reference.name(order.option)
+    if order.legs:
+        return " / ".join(f"{ratio:+} {reference.name(option)}" for option, ratio in order.legs)
+    if isinstance(order, commands.ComplexOrder):
+        return reference.name(order.strategy, True)
+    return reference.name(order.option, order.complex)
 
 
 def _happening(event: Event, reference: ReferenceData) -> str:
@@ -128,7 +141,7 @@ def trade_line(trade: events.Trade | events.ComplexTrade, reference: ReferenceDa
             return f"{verb}, by legging in"
         legs = [reference.name(option) for option, _ in reference.strategies[trade.strategy]]
         return f"{verb}, with {label(trade.maker)}  # {explain_complex(trade, legs)}"
-    if trade.context is Context.COMPLEX:
+    if trade.context in BETWEEN_COMPLEX_ORDERS:
         return ""  # its strategy's line gives the leg prices
     leg = f" of {reference.name(trade.option)}" if trade.context is Context.LEGGED else ""
     return f"{label(trade.buyer)} bought {terms}{leg} from {label(trade.seller)}  # {explain(trade)}"

@@ -161,6 +161,15 @@ def book(api: Api, product: int) -> None:
     api.of_product(product).show("GET", f"/api/books/{product}")
 
 
+@admin.command()
+@click.argument("underlying", metavar="CLASS")
+@click.argument("product", type=click.IntRange(0, 2**32), default=0, metavar="[PRODUCT]")
+@click.pass_obj
+def force(api: Api, underlying: str, product: int) -> None:
+    """Open a class's options, or one of them, without waiting for a quote."""
+    api.of_class(underlying).show("POST", f"/api/classes/{quote(underlying, safe='')}/force?product={product}")
+
+
 @admin.command("list")
 @click.argument("symbol", nargs=-1, required=True)
 @click.option("--class", "underlying", default="", help="Its class, if that is not its root.")

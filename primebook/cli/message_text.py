@@ -10,7 +10,16 @@ from primebook.prices import dollars
 from primebook.wire import ctom, feeds, mei
 from primebook.wire.layout import Message, layout_of
 
-_SALE_CONDITIONS = {"S": "ISO", "a": "PRIME", "b": "ISO PRIME", "f": "complex", "j": "legged"}
+_SALE_CONDITIONS = {
+    "S": "ISO",
+    "a": "PRIME",
+    "b": "ISO PRIME",
+    "c": "cross",
+    "f": "complex",
+    "g": "cPRIME",
+    "j": "legged",
+    "J": "reopening",
+}
 
 
 def series_name(series: feeds.Series | mei.SeriesUpdate) -> str:
@@ -45,6 +54,9 @@ def feed_line(message: Message, names: Mapping[int, str]) -> str:
             return (
                 f"trade   {name}: {message.size} at {dollars(message.price)}{', legged' * (message.condition == 'L')}"
             )
+        case feeds.LiquidityEvent(type="O"):
+            left = f"{message.imbalance_size} left to {message.side}"
+            return f"opening {name}: {message.matched_size} would trade at {dollars(message.price)}, with {left}"
         case feeds.LiquidityEvent() | ctom.ComplexLiquidityEvent():
             kind = "route" if message.type == "R" else "RFR"
             return f"{kind:7} {name}: {message.side} {message.size} at {dollars(message.price)}, event {message.event}"
@@ -55,7 +67,9 @@ def feed_line(message: Message, names: Mapping[int, str]) -> str:
             return f"{'bid' if message.side == 'buy' else 'offer':7} {name}: {_side(message.price, message.size)}"
         case feeds.BothSides() | ctom.StrategyTop():
             sides = f"{_side(message.bid, message.bid_size)} / {_side(message.offer, message.offer_size)}"
-            return f"top     {name}: {sides}{', halted' if message.bid_condition == 'T' else ''}"
+            return f"top     {name}: {sides}{', not trading' if message.bid_condition == 'T' else ''}"
+        case feeds.UnderlyingStatus(status="O"):
+            return f"waiting {message.underlying}, in pre-open"
         case feeds.UnderlyingStatus():
             return f"{'halted' if message.status == 'H' else 'resumed':7} {message.underlying}"
         case feeds.SystemState():

@@ -18,7 +18,20 @@ from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.answers import id_of
 from primebook.wire.layout import Message
 
-VERBS = ("order", "prime", "solicit", "respond", "quote", "cancel", "replace", "strategy", "away", "report", "wait")
+VERBS = (
+    "order",
+    "prime",
+    "solicit",
+    "cross",
+    "respond",
+    "quote",
+    "cancel",
+    "replace",
+    "strategy",
+    "away",
+    "report",
+    "wait",
+)
 HELP = "\n".join(
     [
         *(COMMAND_FORMS[verb] for verb in VERBS),
@@ -208,6 +221,9 @@ class Terminal:
             case orders.TradeCorrected():
                 now = f"is now {report.size} at {dollars(report.price)}" if report.size else "is busted"
                 self._say(f"trade {report.trade}, {report.size_before} at {dollars(report.price_before)}, {now}")
+            case orders.OptionOpened():
+                if report.size:
+                    self._say(f"option {report.product} opened: {report.size} at {dollars(report.price)}")
             case orders.ListEnded():
                 pass
             case mei.StrategyUpdate():

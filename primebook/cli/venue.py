@@ -134,6 +134,8 @@ def init(directory: Path, host: object) -> None:
         "  "
         + shlex.join(["primebook", "serve", "--config", str(directory / VENUE_FILE), "--data", str(directory / "data")])
     )
+    click.echo("\nEach option opens once a market maker quotes it. To trade without one, add --simulate, or run:\n")
+    click.echo("  " + shlex.join(["primebook", "admin", "--config", str(directory / VENUE_FILE), "force", "XYZ"]))
 
 
 @click.command()

@@ -28,6 +28,12 @@ SETTINGS = {
     "complex_response_ms": 100,
     "max_strategies": 10_000,
     "price_collar": None,
+    "protection_ticks": None,
+    "order_monitor": False,
+    "opening": "none",
+    "opening_pause_ms": 500,
+    "imbalance_ms": 1000,
+    "complex_prime": False,
 }
 _CONFIGURE = 3  # the command's tag
 _CLASSES = 12  # their position in a snapshot's exchange

@@ -131,6 +131,12 @@ def write_command(out: BytesWriter, command: commands.Command) -> None:
     if isinstance(command, commands.CorrectTrade):
         return _write_correct_trade(out, command)
 
+    if isinstance(command, commands.PreventSelfTrades):
+        return _write_prevent_self_trades(out, command)
+
+    if isinstance(command, commands.ForceOpen):
+        return _write_force_open(out, command)
+
     raise TypeError(command)
 
 
@@ -232,6 +238,12 @@ def read_command(reader: Reader) -> commands.Command:
     if tag == 32:
         return _read_correct_trade(reader, count)
 
+    if tag == 33:
+        return _read_prevent_self_trades(reader, count)
+
+    if tag == 34:
+        return _read_force_open(reader, count)
+
     raise ValueError(f"no command has the tag {tag}")
 
 
@@ -246,14 +258,15 @@ def _read_tick(reader: Reader, count: int) -> commands.Tick:
 
 
 def _write_open_day(out: BytesWriter, record: commands.OpenDay) -> None:
-    packing.array(out, 2)
+    packing.array(out, 3)
     out.append(2)
     packing.text(out, record.date)
+    packing.integer(out, record.hours_begin)
 
 
 def _read_open_day(reader: Reader, count: int) -> commands.OpenDay:
-    packing.check_count(count, 1, 1)
-    return commands.OpenDay(reader.text())
+    packing.check_count(count, 1, 2)
+    return commands.OpenDay(reader.text(), (reader.integer()) if count > 1 else 0)
 
 
 def _write_configure(out: BytesWriter, record: commands.Configure) -> None:
@@ -302,7 +315,7 @@ def _read_resume(reader: Reader, count: int) -> commands.Resume:
 
 
 def _write_new_order(out: BytesWriter, record: commands.NewOrder) -> None:
-    packing.array(out, 14)
+    packing.array(out, 15)
     out.append(7)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -320,10 +333,14 @@ def _write_new_order(out: BytesWriter, record: commands.NewOrder) -> None:
     packing.flag(out, record.auction)
     _write_kind(out, record.kind)
     packing.text(out, record.account)
+    if record.protection_ticks is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.protection_ticks)
 
 
 def _read_new_order(reader: Reader, count: int) -> commands.NewOrder:
-    packing.check_count(count, 7, 13)
+    packing.check_count(count, 7, 14)
     return commands.NewOrder(
         reader.text(),
         reader.integer(),
@@ -338,6 +355,7 @@ def _read_new_order(reader: Reader, count: int) -> commands.NewOrder:
         (reader.flag()) if count > 10 else False,
         (_KIND[reader.text()]) if count > 11 else Kind.ORDER,
         (reader.text()) if count > 12 else "",
+        (None if reader.nil() else reader.integer()) if count > 13 else None,
     )
 
 
@@ -459,7 +477,7 @@ def _read_away_quote(reader: Reader, count: int) -> commands.AwayQuote:
 
 
 def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
-    packing.array(out, 19)
+    packing.array(out, 22)
     out.append(13)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -485,10 +503,16 @@ def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
     packing.flag(out, record.solicitation)
     packing.text(out, record.account)
     packing.flag(out, record.complex)
+    if record.legs is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.legs)
+    packing.flag(out, record.cross)
+    packing.flag(out, record.qcc)
 
 
 def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
-    packing.check_count(count, 7, 18)
+    packing.check_count(count, 7, 21)
     return commands.PairedOrder(
         reader.text(),
         reader.integer(),
@@ -508,11 +532,14 @@ def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
         (reader.flag()) if count > 15 else False,
         (reader.text()) if count > 16 else "",
         (reader.flag()) if count > 17 else False,
+        (None if reader.nil() else _LIST_TUPLE_INT_INT.decode(reader.other())) if count > 18 else None,
+        (reader.flag()) if count > 19 else False,
+        (reader.flag()) if count > 20 else False,
     )
 
 
 def _write_respond(out: BytesWriter, record: commands.Respond) -> None:
-    packing.array(out, 13)
+    packing.array(out, 14)
     out.append(14)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -529,10 +556,11 @@ def _write_respond(out: BytesWriter, record: commands.Respond) -> None:
     else:
         packing.integer(out, record.replaces)
     packing.flag(out, record.complex)
+    packing.flag(out, record.opening_only)
 
 
 def _read_respond(reader: Reader, count: int) -> commands.Respond:
-    packing.check_count(count, 8, 12)
+    packing.check_count(count, 8, 13)
     return commands.Respond(
         reader.text(),
         reader.integer(),
@@ -546,6 +574,7 @@ def _read_respond(reader: Reader, count: int) -> commands.Respond:
         (reader.text()) if count > 9 else "",
         (None if reader.nil() else reader.integer()) if count > 10 else None,
         (reader.flag()) if count > 11 else False,
+        (reader.flag()) if count > 12 else False,
     )
 
 
@@ -809,6 +838,30 @@ def _read_correct_trade(reader: Reader, count: int) -> commands.CorrectTrade:
     return commands.CorrectTrade(_PAST_TRADE.decode(reader.other()), reader.integer(), reader.integer(), reader.text())
 
 
+def _write_prevent_self_trades(out: BytesWriter, record: commands.PreventSelfTrades) -> None:
+    packing.array(out, 3)
+    out.append(33)
+    packing.text(out, record.member)
+    packing.flag(out, record.on)
+
+
+def _read_prevent_self_trades(reader: Reader, count: int) -> commands.PreventSelfTrades:
+    packing.check_count(count, 2, 2)
+    return commands.PreventSelfTrades(reader.text(), reader.flag())
+
+
+def _write_force_open(out: BytesWriter, record: commands.ForceOpen) -> None:
+    packing.array(out, 3)
+    out.append(34)
+    packing.text(out, record.underlying)
+    packing.integer(out, record.option)
+
+
+def _read_force_open(reader: Reader, count: int) -> commands.ForceOpen:
+    packing.check_count(count, 1, 2)
+    return commands.ForceOpen(reader.text(), (reader.integer()) if count > 1 else 0)
+
+
 def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.Accepted):
         return _write_accepted(out, event)
@@ -881,6 +934,15 @@ def write_event(out: BytesWriter, event: events.Event) -> None:
 
     if isinstance(event, events.TradeCorrected):
         return _write_trade_corrected(out, event)
+
+    if isinstance(event, events.PreOpen):
+        return _write_pre_open(out, event)
+
+    if isinstance(event, events.Imbalance):
+        return _write_imbalance(out, event)
+
+    if isinstance(event, events.Opened):
+        return _write_opened(out, event)
 
     raise TypeError(event)
 
@@ -958,6 +1020,15 @@ def read_event(reader: Reader) -> events.Event:
 
     if tag == 24:
         return _read_trade_corrected(reader, count)
+
+    if tag == 25:
+        return _read_pre_open(reader, count)
+
+    if tag == 26:
+        return _read_imbalance(reader, count)
+
+    if tag == 27:
+        return _read_opened(reader, count)
 
     raise ValueError(f"no event has the tag {tag}")
 
@@ -1063,16 +1134,19 @@ def _read_listed(reader: Reader, count: int) -> events.Listed:
 
 
 def _write_trading_status(out: BytesWriter, record: events.TradingStatus) -> None:
-    packing.array(out, 4)
+    packing.array(out, 5)
     out.append(3)
     packing.text(out, record.underlying)
     packing.flag(out, record.halted)
     packing.flag(out, record.tops_follow)
+    packing.integer(out, record.rotation_at)
 
 
 def _read_trading_status(reader: Reader, count: int) -> events.TradingStatus:
-    packing.check_count(count, 2, 3)
-    return events.TradingStatus(reader.text(), reader.flag(), (reader.flag()) if count > 2 else False)
+    packing.check_count(count, 2, 4)
+    return events.TradingStatus(
+        reader.text(), reader.flag(), (reader.flag()) if count > 2 else False, (reader.integer()) if count > 3 else 0
+    )
 
 
 def _write_accepted(out: BytesWriter, record: events.Accepted) -> None:
@@ -1547,6 +1621,49 @@ def _read_trade_corrected(reader: Reader, count: int) -> events.TradeCorrected:
     )
 
 
+def _write_pre_open(out: BytesWriter, record: events.PreOpen) -> None:
+    packing.array(out, 3)
+    out.append(25)
+    packing.text(out, record.underlying)
+    packing.integer(out, record.rotation_at)
+
+
+def _read_pre_open(reader: Reader, count: int) -> events.PreOpen:
+    packing.check_count(count, 2, 2)
+    return events.PreOpen(reader.text(), reader.integer())
+
+
+def _write_imbalance(out: BytesWriter, record: events.Imbalance) -> None:
+    packing.array(out, 7)
+    out.append(26)
+    packing.integer(out, record.option)
+    _write_side(out, record.side)
+    packing.integer(out, record.price)
+    packing.integer(out, record.matched)
+    packing.integer(out, record.unfilled)
+    packing.integer(out, record.through_range)
+
+
+def _read_imbalance(reader: Reader, count: int) -> events.Imbalance:
+    packing.check_count(count, 6, 6)
+    return events.Imbalance(
+        reader.integer(), _SIDE[reader.text()], reader.integer(), reader.integer(), reader.integer(), reader.integer()
+    )
+
+
+def _write_opened(out: BytesWriter, record: events.Opened) -> None:
+    packing.array(out, 4)
+    out.append(27)
+    packing.integer(out, record.option)
+    packing.integer(out, record.price)
+    packing.integer(out, record.size)
+
+
+def _read_opened(reader: Reader, count: int) -> events.Opened:
+    packing.check_count(count, 3, 3)
+    return events.Opened(reader.integer(), reader.integer(), reader.integer())
+
+
 def _write_side(out: BytesWriter, word: Side) -> None:
     if word is Side.BUY:
         return out.write(b"\xa3buy")
@@ -1588,6 +1705,9 @@ def _write_time_in_force(out: BytesWriter, word: TimeInForce) -> None:
 
     if word is TimeInForce.IOC:
         return out.write(b"\xa3ioc")
+
+    if word is TimeInForce.OPG:
+        return out.write(b"\xa3opg")
 
     raise TypeError(word)
 
@@ -1666,6 +1786,15 @@ def _write_cause(out: BytesWriter, word: Cause) -> None:
     if word is Cause.OPERATOR:
         return out.write(b"\xa8operator")
 
+    if word is Cause.PRICE_PROTECTION:
+        return out.write(b"\xb0price_protection")
+
+    if word is Cause.SELF_TRADE:
+        return out.write(b"\xaaself_trade")
+
+    if word is Cause.OPENING_OVER:
+        return out.write(b"\xacopening_over")
+
     raise TypeError(word)
 
 
@@ -1726,6 +1855,15 @@ def _write_rule(out: BytesWriter, word: Rule) -> None:
 
     if word is Rule.SOLICITED:
         return out.write(b"\xa9solicited")
+
+    if word is Rule.MARKET_ORDER:
+        return out.write(b"\xacmarket_order")
+
+    if word is Rule.CUSTOMER_CROSS:
+        return out.write(b"\xaecustomer_cross")
+
+    if word is Rule.QCC:
+        return out.write(b"\xa3qcc")
 
     raise TypeError(word)
 
@@ -1850,6 +1988,12 @@ def _write_reason(out: BytesWriter, word: Reason) -> None:
     if word is Reason.PRICE_COLLAR:
         return out.write(b"\xacprice_collar")
 
+    if word is Reason.ORDER_MONITOR:
+        return out.write(b"\xadorder_monitor")
+
+    if word is Reason.NOT_OPEN:
+        return out.write(b"\xa8not_open")
+
     raise TypeError(word)
 
 
@@ -1875,6 +2019,18 @@ def _write_context(out: BytesWriter, word: Context) -> None:
     if word is Context.LEGGED:
         return out.write(b"\xa6legged")
 
+    if word is Context.COMPLEX_PRIME:
+        return out.write(b"\xadcomplex_prime")
+
+    if word is Context.CROSS:
+        return out.write(b"\xa5cross")
+
+    if word is Context.OPENING:
+        return out.write(b"\xa7opening")
+
+    if word is Context.REOPENING:
+        return out.write(b"\xa9reopening")
+
     raise TypeError(word)
 
 
@@ -1890,6 +2046,9 @@ def _write_auction_kind(out: BytesWriter, word: AuctionKind) -> None:
 
     if word is AuctionKind.COMPLEX:
         return out.write(b"\xa7complex")
+
+    if word is AuctionKind.COMPLEX_PRIME:
+        return out.write(b"\xadcomplex_prime")
 
     raise TypeError(word)
 

@@ -41,7 +41,8 @@ class Scheduler:
         """Open a day, and leave it to the caller to list its new series."""
         for prepare in self.before_opening:
             prepare()
-        self._sequencer.submit(OpenDay(date_of(self._sequencer.now()).isoformat()))
+        now = self._sequencer.now()
+        self._sequencer.submit(OpenDay(date_of(now).isoformat(), self._config.schedule.end_of_pre_open(now)))
         self._plan()
 
     def open(self) -> None:

@@ -11,7 +11,7 @@ from primebook.config.hours import date_of
 from primebook.config.loader import Config
 from primebook.config.schema import Login, Role
 from primebook.config.series import Listing
-from primebook.engine.commands import Command, Configure, Halt, ListSeries, SetLimits
+from primebook.engine.commands import Command, Configure, Halt, ListSeries, PreventSelfTrades, SetLimits
 from primebook.engine.record import Series
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.option import Identity, identity
@@ -79,6 +79,13 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
     for mpid, logins in sharing.items():
         size, notional = _strictest(each.max_size for each in logins), _strictest(each.max_notional for each in logins)
         yield SetLimits(mpid, size, 100 * notional, config.file.limits.open_orders)
+    was_on, is_on = _avoiding_themselves(before.logins), _avoiding_themselves(config.logins)
+    for mpid in sorted(was_on | is_on):
+        yield PreventSelfTrades(mpid, mpid in is_on)
+
+
+def _avoiding_themselves(logins: dict[str, Login]) -> set[str]:
+    return {mpid for login in logins.values() if login.prevent_self_trades and login.trades for mpid in login.mpids}
 
 
 def _strictest(limits: Iterable[int]) -> int:

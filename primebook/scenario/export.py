@@ -12,7 +12,7 @@ from primebook.engine import events
 from primebook.engine.revisions import REVISION
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.strategy import Leg, Strategy
-from primebook.engine.terms import AuctionKind, Ending, Kind
+from primebook.engine.terms import COMPLEX_AUCTIONS, Ending, Kind
 from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.recovery import recover
@@ -58,7 +58,7 @@ async def _export_span(
 def _writer(
     exchange: Exchange, started: events.AuctionStarted, happened: list[events.Event], time: int
 ) -> ScenarioWriter:
-    if started.kind is not AuctionKind.COMPLEX:
+    if started.kind not in COMPLEX_AUCTIONS:
         option = exchange.options[started.instrument]
         return ScenarioWriter(exchange, [option], None, [option.side(started.side).opposite()], time)
     strategy = exchange.strategies.get(started.instrument)

@@ -7,7 +7,7 @@ from typing import get_args
 from primebook import FeedSubscriber, MemberClient
 from primebook.config.loader import Config, build
 from primebook.config.schema import Role
-from primebook.engine.events import Event
+from primebook.engine.events import Event, Rejected
 from primebook.gateway.command_stream import CLOCK_STEP_MS_MAX
 from primebook.runtime.clock import Clock
 from primebook.runtime.committer import Commit
@@ -95,7 +95,9 @@ class _LivePlayer:
                 translation.name_strategy(self._symbols, step, answer.strategy)
             self._observer.read_answer(outcomes, translation.subject_of(step), request, answer)
         elif command is not None:
-            await self._venue.submit_all([command])
+            for event in self._venue.sequencer.submit(command):
+                if isinstance(event, Rejected):
+                    outcomes.reject(translation.subject_of(step), event.reason)
 
     async def _read_everything(self, outcomes: Outcomes) -> None:
         clock = await self._client.advance_clock(0)
@@ -103,7 +105,7 @@ class _LivePlayer:
             while self._read_to[number] < last:
                 update = await anext(aiter(self._subscribers[number]))
                 self._read_to[number] = update.sequence
-                self._observer.read_feed(update.message)
+                self._observer.read_feed(outcomes, update.message)
         for report in self._client.reports_so_far():
             self._observer.read_report(outcomes, report)
 

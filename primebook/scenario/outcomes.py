@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from primebook.audit.explanations import explain, explain_complex
 from primebook.engine import events
 from primebook.engine.events import Event
-from primebook.engine.terms import AuctionKind, Context
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS
 from primebook.prices import dollars
 from primebook.scenario.symbols import Instrument, SymbolTable
 from primebook.scenario.syntax import PriceAndSize, spell_side
@@ -80,7 +80,7 @@ def outcomes_of(symbols: SymbolTable, subject: str, happened: Iterable[Event]) -
         match event:
             case events.Rejected():
                 outcomes.reject(subject, event.reason)
-            case events.Trade() if event.context is not Context.COMPLEX:
+            case events.Trade() if event.context not in BETWEEN_COMPLEX_ORDERS:
                 names = symbols.name_of(event.buyer), symbols.name_of(event.seller)
                 outcomes.trade(*names, event.size, event.price, explain(event))
             case events.StrategyListed():
@@ -95,11 +95,15 @@ def outcomes_of(symbols: SymbolTable, subject: str, happened: Iterable[Event]) -
             case events.Cancelled():
                 outcomes.add("cancelled", symbols.name_of(event.party), size=event.size)
             case events.AuctionStarted():
-                symbols.auctions[event.instrument, event.kind is AuctionKind.COMPLEX] = event.id
+                symbols.auctions[event.instrument, event.kind in COMPLEX_AUCTIONS] = event.id
                 outcomes.rfr(symbols, symbols.name_of(event.agency), event.side, event.size, event.price)
             case events.AuctionEnded():
                 symbols.end_event(event.id)
                 outcomes.add("end", symbols.name_of(event.agency), event.ending)
+            case events.Imbalance():
+                outcomes.add("imbalance", event.side, size=event.unfilled, price=event.price)
+            case events.Opened():
+                outcomes.add("opened", symbols.option_name(event.option))
             case events.RouteTimerStarted():
                 symbols.route_timers[event.option, event.side] = event.id
                 outcomes.add("notify", symbols.name_of(event.party), event.side, size=event.size, price=event.price)

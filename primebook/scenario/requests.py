@@ -6,6 +6,10 @@ from primebook.wire import mei, orders
 from primebook.wire.layout import Message
 from primebook.wire.reference import wire_legs
 
+_PAIRED_TERMS = (
+    "side size price limit origin contra_origin solicited last_priority auto_match auto_match_limit account".split()
+)
+
 
 def request_for(command: Command) -> Message | None:
     """None for a command that only an operator can give."""
@@ -13,7 +17,9 @@ def request_for(command: Command) -> Message | None:
         case commands.NewOrder():
             terms = (command.origin, command.time_in_force, command.iso, command.do_not_route)
             order = (command.option, command.side, command.size, command.limit)
-            return orders.NewOrder(command.id, command.member, *order, *terms, command.auction, command.account)
+            fields = (command.id, command.member, *order, *terms, command.auction, command.account)
+            ticks = command.protection_ticks
+            return orders.NewOrder(*fields) if ticks is None else orders.ProtectedOrder(*fields, ticks)
         case commands.PairedOrder():
             return _paired_order(command)
         case commands.DefineStrategy():
@@ -40,25 +46,12 @@ def request_for(command: Command) -> Message | None:
 
 
 def _paired_order(command: commands.PairedOrder) -> Message:
-    return orders.PairedOrder(
-        command.id,
-        command.member,
-        command.contra_id,
-        command.option,
-        "S" if command.solicitation else "I" if command.iso else "P",
-        command.side,
-        command.size,
-        command.price,
-        command.limit,
-        command.origin,
-        command.contra_origin,
-        command.solicited,
-        command.last_priority,
-        command.auto_match,
-        command.auto_match_limit,
-        command.account,
-        command.complex,
-    )
+    types = {"Q": command.qcc, "C": command.cross, "S": command.solicitation, "I": command.iso, "P": True}
+    names = (command.id, command.member, command.contra_id, command.option)
+    terms = {name: getattr(command, name) for name in _PAIRED_TERMS}
+    if command.legs is not None:
+        return orders.ComplexPrime(*names, **terms, legs=wire_legs(command.legs))
+    return orders.PairedOrder(*names, next(type for type in types if types[type]), **terms, complex=command.complex)
 
 
 def _complex_order(command: commands.ComplexOrder) -> Message:

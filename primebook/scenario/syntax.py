@@ -17,15 +17,19 @@ COMMANDS = [
     "strategy NAME +1 OPTION -2 OPTION ...",
     "away EXCHANGE BID ASK [on=NAME]",
     "quote MEMBER BID ASK [on=NAME]",
-    "order ID ORIGIN buy|sell SIZE PRICE|market [gtc|ioc] [iso] [dnr] [auction] [member=NAME] [on=NAME]",
+    "order ID ORIGIN buy|sell SIZE PRICE|market [gtc|ioc|opg] [iso] [dnr] [auction] [protect=TICKS] "
+    "[member=NAME] [on=NAME]",
     "prime ID buy|sell SIZE PRICE [limit=P] [iso] [last] [auto|auto=P] [contra=ORIGIN] [member=NAME] [on=NAME]",
     "solicit ID buy|sell SIZE PRICE [limit=P] [contra=ORIGIN] [member=NAME] [on=NAME]",
+    "cross ID SIZE PRICE [qcc] [member=NAME] [on=NAME]",
     "respond ID ORIGIN buy|sell SIZE PRICE [member=NAME] [on=NAME]",
     "cancel ID [on=NAME]",
     "replace ID SIZE PRICE [on=NAME]",
     "report ID EXCHANGE FILLED [on=NAME]",
+    "stp MEMBER",
     "halt UNDERLYING",
     "resume UNDERLYING",
+    "force UNDERLYING",
     "wait MILLISECONDS",
     "show [on=NAME]",
 ]
@@ -39,6 +43,8 @@ OUTCOMES = [
     "route ID EXCHANGE SIZE PRICE",
     "filled_away ID EXCHANGE SIZE PRICE",
     "bbo BID ASK",
+    "imbalance buy|sell UNFILLED PRICE",
+    "opened OPTION",
 ]
 COMMAND_FORMS = {form.split()[0]: form for form in COMMANDS}
 OUTCOME_FORMS = {form.split()[0]: form for form in OUTCOMES}
@@ -66,6 +72,7 @@ class Step:
     offer: PriceAndSize | None = None
     limit: int | None = None
     auto_limit: int | None = None
+    protection_ticks: int | None = None
     contra: Origin = Origin.BROKER
     member: str = ""
     on: str = ""
@@ -101,8 +108,8 @@ _origin = _one_of({origin.value: origin for origin in Origin})
 
 # For each word of a form: the field that it fills, and how it is read.
 _SLOTS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    **dict.fromkeys(("KEY", "NAME", "MEMBER", "ID", "BUYER", "SELLER"), ("name", str)),
-    **dict.fromkeys(("SIZE", "FILLED", "MILLISECONDS"), ("size", _whole_number)),
+    **dict.fromkeys(("KEY", "NAME", "MEMBER", "ID", "BUYER", "SELLER", "OPTION"), ("name", str)),
+    **dict.fromkeys(("SIZE", "FILLED", "UNFILLED", "MILLISECONDS"), ("size", _whole_number)),
     **dict.fromkeys(("PRICE", "PRICE|market", "STRIKE"), ("price", cents)),
     "VALUE": ("value", str),
     "REASON": ("value", str.lower),
@@ -116,6 +123,7 @@ _SLOTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "ASK": ("offer", _quote_side),
     "limit=P": ("limit", cents),
     "auto=P": ("auto_limit", cents),
+    "protect=TICKS": ("protection_ticks", _whole_number),
     "contra=ORIGIN": ("contra", _origin),
     "member=NAME": ("member", str),
     "on=NAME": ("on", str),

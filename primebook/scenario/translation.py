@@ -7,7 +7,7 @@ from primebook.engine.commands import Command, QuoteEntry
 from primebook.engine.record import Legs, Series
 from primebook.engine.settings import Settings
 from primebook.engine.state.strategy import LEGS_MAX, RATIO_MAX, is_reversed
-from primebook.engine.terms import MAX_PRICE, MAX_SIZE
+from primebook.engine.terms import MAX_PRICE, MAX_SIZE, PROTECTION_TICKS_MAX
 from primebook.scenario.symbols import CONTRA, NO_STRATEGY, QUOTE, Instrument, SymbolTable
 from primebook.scenario.syntax import PriceAndSize, Step
 from primebook.terms import Origin, Side, TimeInForce
@@ -39,7 +39,7 @@ def instrument_of(symbols: SymbolTable, step: Step) -> Instrument:
 
 def subject_of(step: Step) -> str:
     """The name that a reject of this step carries."""
-    return step.name + QUOTE if step.verb == "quote" else step.name
+    return step.name + QUOTE if step.verb == "quote" else step.name or step.underlying
 
 
 def name_strategy(symbols: SymbolTable, step: Step, id: int) -> None:
@@ -52,7 +52,7 @@ def command_of(symbols: SymbolTable, step: Step) -> Command | None:
     match step.verb:
         case "order":
             return _order(symbols, step, on)
-        case "prime" | "solicit":
+        case "prime" | "solicit" | "cross":
             return _paired_order(symbols, step, on)
         case "respond":
             mpid, (id,) = symbols.enter(step.member or step.name, on, step.name)
@@ -80,6 +80,10 @@ def command_of(symbols: SymbolTable, step: Step) -> Command | None:
             return commands.AwayReport(symbols.members.of(""), symbols.next_id(), route, filled)
         case "strategy":
             return commands.DefineStrategy(symbols.members.of(""), symbols.next_id(), _legs(symbols, step))
+        case "stp":
+            return commands.PreventSelfTrades(symbols.members.of(step.name), True)
+        case "force":
+            return commands.ForceOpen(symbols.classes.of(step.underlying))
         case "halt":
             return commands.Halt(symbols.classes.of(step.underlying))
         case "resume":
@@ -90,36 +94,46 @@ def command_of(symbols: SymbolTable, step: Step) -> Command | None:
 def _order(symbols: SymbolTable, step: Step, on: Instrument) -> Command:
     mpid, (id,) = symbols.enter(step.member or step.name, on, step.name)
     flags, limit = step.flags, None if step.market else _price_on(on, step.price)
-    time_in_force = TimeInForce.GTC if "gtc" in flags else TimeInForce.IOC if "ioc" in flags else TimeInForce.DAY
-    terms = (on.side(step.side), _size(step.size), limit, step.origin, time_in_force, "iso" in flags)
-    if on.complex:
-        return commands.ComplexOrder(mpid, id, on.id, [], *terms, "auction" in flags)
-    return commands.NewOrder(mpid, id, on.id, *terms, "dnr" in flags, "auction" in flags)
+    time_in_force = next((each for each in TimeInForce if each.value in flags), TimeInForce.DAY)
+    terms, ticks = (on.side(step.side), _size(step.size), limit, step.origin, time_in_force), step.protection_ticks
+    has_bad_ticks = ticks is not None and not 0 <= ticks <= PROTECTION_TICKS_MAX
+    if on.complex:  # it has no price protection, and an ISO is just as bad a term
+        return commands.ComplexOrder(mpid, id, on.id, [], *terms, "iso" in flags or has_bad_ticks, "auction" in flags)
+    ticks = PROTECTION_TICKS_MAX + 1 if has_bad_ticks else ticks
+    return commands.NewOrder(
+        mpid, id, on.id, *terms, "iso" in flags, "dnr" in flags, "auction" in flags, protection_ticks=ticks
+    )
 
 
 def _paired_order(symbols: SymbolTable, step: Step, on: Instrument) -> Command:
     mpid, (id, contra_id) = symbols.enter(step.member or step.name, on, step.name, step.name + CONTRA)
-    solicitation = step.verb == "solicit"
-    solicited = solicitation or "contra" in step.flags
-    if on.complex:  # not eligible at any price, and a paired order's fields cannot hold a net one
+    solicitation, flags = step.verb == "solicit", step.flags
+    solicited = solicitation or "contra" in flags
+    if on.complex and (step.verb != "prime" or "iso" in flags):  # not eligible, and its message holds no net price
         return commands.PairedOrder(mpid, id, contra_id, on.id, step.side, _size(step.size), 1, complex=True)
-    return commands.PairedOrder(
+    order = commands.PairedOrder(
         mpid,
         id,
         contra_id,
         on.id,
-        step.side,
+        on.side(step.side),
         _size(step.size),
-        _price(step.price),
-        limit=None if step.limit is None else _price(step.limit),
+        _price_on(on, step.price),
+        limit=None if step.limit is None else _price_on(on, step.limit),
         contra_origin=step.contra if solicited else Origin.FIRM,
         solicited=solicited,
-        last_priority="last" in step.flags,
-        auto_match="auto" in step.flags,
-        auto_match_limit=None if step.auto_limit is None else _price(step.auto_limit),
-        iso="iso" in step.flags,
+        last_priority="last" in flags,
+        auto_match="auto" in flags,
+        auto_match_limit=None if step.auto_limit is None else _price_on(on, step.auto_limit),
+        iso="iso" in flags,
         solicitation=solicitation,
+        complex=on.complex,
+        legs=[] if on.complex else None,
     )
+    if step.verb == "cross":
+        order.cross, order.qcc = True, "qcc" in flags
+        order.origin = order.contra_origin = Origin.BROKER if order.qcc else Origin.CUSTOMER
+    return order
 
 
 def _entry(product: int, side: Side, quoted: PriceAndSize | None) -> QuoteEntry:

@@ -35,10 +35,12 @@ class WireObserver:
         # MEI says only that a class's quotes were pulled, so their sizes are kept here, as a market maker would.
         self._quotes: dict[tuple[str, int, Side], _QuoteSide] = {}
 
-    def read_feed(self, message: Message) -> None:
+    def read_feed(self, outcomes: Outcomes, message: Message) -> None:
         match message:
             case feeds.Series():
                 self._underlyings[message.product] = message.underlying
+            case feeds.LiquidityEvent(type="O"):
+                outcomes.add("imbalance", message.side, size=message.imbalance_size, price=message.price)
             case feeds.LiquidityEvent() | ctom.ComplexLiquidityEvent():
                 self._events[message.event] = message
             case feeds.LastSale():
@@ -92,6 +94,8 @@ class WireObserver:
                 outcomes.add("cancelled", self._symbols.quote_name(report.mpid), size=report.size)
             case mei.QuoteProtection():
                 self._pull_quotes(outcomes, report)
+            case orders.OptionOpened():
+                outcomes.add("opened", self._symbols.option_name(report.product))
             case orders.EventStarted():
                 self._event_started(outcomes, report)
             case orders.StrategyFilled():
@@ -116,7 +120,7 @@ class WireObserver:
         if sale is None or (sale.product, sale.price, sale.size) != (fill.product, fill.price, fill.size):
             raise VenueError(f"ToM has {sale} for the fill {fill}")
         halves[fill.side] = name
-        if len(halves) == 2 and sale.condition != "f":  # the legs of two complex orders' trade have no lines
+        if len(halves) == 2 and sale.condition not in "fg":  # the legs of two complex orders' trade have no lines
             outcomes.trade(halves[Side.BUY], halves[Side.SELL], fill.size, fill.price)
 
     def _strategy_fill(self, outcomes: Outcomes, fill: orders.StrategyFilled) -> None:

@@ -6,6 +6,7 @@ from primebook.config.settings import spelled
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event, Party
+from primebook.engine.record import Legs
 from primebook.engine.state.book import Book, BookSide
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.option import Option
@@ -17,10 +18,19 @@ from primebook.scenario.syntax import PriceAndSize, spell_side
 from primebook.terms import Side, TimeInForce
 
 STRATEGY = "STRATEGY"
-# These would refuse what is left of interest that the venue had already taken.
-_ENTRY_SETTINGS = ("min_quote_size", "price_collar")
+# These would refuse, cancel or hold back what is left of interest that the venue had already taken.
+_ENTRY_SETTINGS = ("min_quote_size", "price_collar", "order_monitor", "protection_ticks", "opening")
 # A scenario causes these cancels by itself.
-_BY_RULE = (Cause.UNFILLED, Cause.AUCTION_OVER, Cause.SELF_CROSS, Cause.HALT, Cause.RETURNED, Cause.CLOSE)
+_BY_RULE = (
+    Cause.UNFILLED,
+    Cause.AUCTION_OVER,
+    Cause.SELF_CROSS,
+    Cause.SELF_TRADE,
+    Cause.PRICE_PROTECTION,
+    Cause.HALT,
+    Cause.RETURNED,
+    Cause.CLOSE,
+)
 
 
 def party_name(party: Party) -> str:
@@ -55,6 +65,7 @@ class ScenarioWriter:
             legs = " ".join(f"{ratio:+} P{option}" for option, ratio in strategy.definition())
             self.lines.append(f"strategy {STRATEGY} {legs}")
         self._write_market()
+        self.lines += [f"stp {name}" for name, member in exchange.members.items() if member.prevents_self_trades]
 
     def wait_until(self, time: int) -> None:
         milliseconds = (time - self._start) // MILLISECOND
@@ -116,7 +127,7 @@ class ScenarioWriter:
             self._flipped.add(name)
         crosses = bool(side.managed) and not order.managed and side.reaches(order.limit, side.opposite().away)
         flag = "iso" if crosses else "dnr" if order.public and not order.routable and not side.book.is_complex else ""
-        limit = None if order.is_market() else order.limit
+        limit = None if order.reach() == side.market else order.reach()
         self.lines.append(
             self._order(
                 name,
@@ -137,13 +148,13 @@ class ScenarioWriter:
         match command:
             case commands.NewOrder() if command.option in self._options:
                 unrouted = command.do_not_route or any(isinstance(event, events.NotRouted) for event in happened)
-                flags = [_time_in_force(command), "iso" * command.iso, "dnr" * unrouted]
+                flags = [_time_in_force(command), "iso" * command.iso, "dnr" * unrouted, self._protection(command)]
                 terms = (command.origin, command.side, command.size, command.limit, flags, command.option, False)
                 return [self._order(self._new(command), command.member, *terms)]
             case commands.ComplexOrder():
                 return self._complex_order(command)
-            case commands.PairedOrder() if command.option in self._options:
-                return [self._paired_order(command)]
+            case commands.PairedOrder() if command.complex or command.option in self._options:
+                return self._paired_order(command)
             case commands.Respond() if self._covers(command.instrument, command.complex):
                 return [self._response(command)]
             case commands.Replace() if (name := f"{command.member}-{command.target}") in self._filled_before:
@@ -161,6 +172,10 @@ class ScenarioWriter:
             case commands.AwayReport() if command.route in self._away:
                 return self._returned(self._away[command.route], happened)
         return []
+
+    def _protection(self, order: commands.NewOrder) -> str:
+        own, default = order.protection_ticks, self._options[order.option].option_class.settings.protection_ticks
+        return "" if own is None and default is None else f"protect={default if own is None else own}"
 
     def _returned(self, order: Order, happened: list[Event]) -> list[str]:
         """A route from before the scenario's start cannot be reported, so what comes back is entered anew."""
@@ -186,32 +201,39 @@ class ScenarioWriter:
         line = f"{self._new(command)} {terms} {_on(command.instrument, command.complex)}"
         return f"respond {line}" if command.auction in self._auctions else f"order {line} ioc"
 
-    def _complex_order(self, command: commands.ComplexOrder) -> list[str]:
-        strategy, reverse = self._strategy, [(option, -ratio) for option, ratio in sorted(command.legs)]
-        if strategy is None or command.limit is None:
-            return []
-        flipped = reverse == strategy.definition()
-        if command.strategy != strategy.id and sorted(command.legs) != strategy.definition() and not flipped:
-            return []
-        name, side = self._new(command), Side.BUY if (command.side is Side.BUY) != flipped else Side.SELL
-        if flipped:
-            self._flipped.add(name)
-        limit, flags = (
-            -command.limit if flipped else command.limit,
-            [_time_in_force(command), "auction" * command.auction],
-        )
-        return [self._order(name, command.member, command.origin, side, command.size, limit, flags, strategy.id, True)]
+    def _way_round(self, id: int, legs: Legs) -> int:
+        """1 for an order on our strategy, -1 if it names the legs the reverse way round, and 0 for any other."""
+        ours, theirs = None if self._strategy is None else self._strategy.definition(), sorted(legs)
+        if theirs == ours or self._covers(id, True):
+            return 1
+        return -1 if [(option, -ratio) for option, ratio in theirs] == ours else 0
 
-    def _paired_order(self, command: commands.PairedOrder) -> str:
-        auto = "auto" if command.auto_match_limit is None else f"auto={dollars(command.auto_match_limit)}"
+    def _complex_order(self, command: commands.ComplexOrder) -> list[str]:
+        way = self._way_round(command.strategy, command.legs)
+        if not way or command.limit is None:
+            return []
+        name, side = self._new(command), command.side if way > 0 else command.side.opposite
+        if way < 0:
+            self._flipped.add(name)
+        flags = [_time_in_force(command), "auction" * command.auction]
+        return [
+            self._order(name, command.member, command.origin, side, command.size, way * command.limit, flags, 0, True)
+        ]
+
+    def _paired_order(self, command: commands.PairedOrder) -> list[str]:
+        """A cross changes no book, so it is left out."""
+        way = self._way_round(command.option, command.legs or []) if command.complex else 1
+        if not way or command.cross:
+            return []
+        limit, side = command.auto_match_limit, command.side if way > 0 else command.side.opposite
+        auto = "auto" if limit is None else f"auto={dollars(way * limit)}"
         verb, terms = (
             "solicit" if command.solicitation else "prime",
-            f"{command.side} {command.size} {dollars(command.price)}",
+            f"{side} {command.size} {dollars(way * command.price)}",
         )
         flags = ["iso" * command.iso, "last" * command.last_priority, auto * command.auto_match]
-        return " ".join(
-            [verb, self._new(command), terms, *filter(None, flags), f"member={command.member}", f"on=P{command.option}"]
-        )
+        where = f"member={command.member} {_on(command.option, command.complex)}"
+        return [" ".join([verb, self._new(command), terms, *filter(None, flags), where])]
 
     def _quotes(self, command: commands.Quotes, happened: list[Event]) -> list[str]:
         """A scenario's quote always has both sides, so a side that the bulk left alone is written again as it is."""

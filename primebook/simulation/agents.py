@@ -65,14 +65,14 @@ class MarketMaker(Agent):
 
     def wants(self, message: Message) -> bool:
         if isinstance(message, feeds.LiquidityEvent):
-            return message.type == "P" and message.product in self.prices.options and self.random.random() < 0.75
+            return message.type in "PO" and message.product in self.prices.options and self.random.random() < 0.75
         return isinstance(message, ctom.ComplexLiquidityEvent) and self.random.random() < 0.75
 
     async def respond(self, rfr: Message) -> None:
         if isinstance(rfr, feeds.LiquidityEvent):
             improvement = self.random.choice((0, 0, 0, 1, 1, 2))
             price = rfr.price - improvement if rfr.side is Side.BUY else rfr.price + improvement
-            size = max(1, rfr.size * self.random.choice((1, 2, 3, 5, 10)) // 10)
+            size = max(1, (rfr.imbalance_size or rfr.size) * self.random.choice((1, 2, 3, 5, 10)) // 10)
             await self.client.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
         elif isinstance(rfr, ctom.ComplexLiquidityEvent):
             price = rfr.price + self.random.randint(0, 2) * (-1 if rfr.side is Side.BUY else 1)
@@ -93,6 +93,10 @@ class Broker(Agent):
         edge = self.random.randint(2, 4)
         stop = self.prices.value(series) + (edge if side is Side.BUY else -edge)
         style, size = self.random.random(), self.random.choice((5, 10, 20, 25, 50, 75, 100, 200))
+        if style > 0.96:
+            price, is_qcc = self.price(series, side, 0), style > 0.99
+            await self.client.cross(series.product, 1000 + size if is_qcc else size, price, qcc=is_qcc)
+            return
         if style < 0.08:
             await self.client.solicit(series.product, side, 500 + 2 * size, stop, account=self._account())
             return
@@ -103,7 +107,7 @@ class Broker(Agent):
             stop,
             auto_match=style < 0.35,
             iso=0.7 < style < 0.85,
-            last_priority=style > 0.92,
+            last_priority=style > 0.9,
             account=self._account(),
         )
 
@@ -130,7 +134,11 @@ class Broker(Agent):
         if others:
             sold, edge = self.random.choice(others), self.random.randint(-2, 12)
             limit = self.prices.value(bought) - self.prices.value(sold) + (edge if side is Side.BUY else -edge)
-            legs, auction = {bought.product: 1, sold.product: -1}, self.random.random() < 0.5
+            legs, style = {bought.product: 1, sold.product: -1}, self.random.random()
+            if style > 0.8:  # a class without cPRIME refuses it
+                await self.client.complex_prime(legs, side, size, limit, account=self._account())
+                return
+            auction = style < 0.4
             await self._keep(
                 await self.client.complex_order(legs, side, size, limit, auction=auction, account=self._account())
             )

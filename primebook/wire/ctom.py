@@ -38,16 +38,16 @@ class Strategy(Message, frozen=True):
 
 
 class ComplexLiquidityEvent(Message, frozen=True):
-    """A Complex Auction has begun."""
+    """A Complex Auction or a cPRIME has begun."""
 
     code = b"l"
     nanoseconds: Nanoseconds
     strategy: U32
-    type: Annotated[Char, "`C`"]
+    type: Annotated[Char, "`C` Complex Auction, `P` cPRIME"]
     event: U32
     side: SideCode
-    price: Annotated[NetPrice, "the order's limit, or the implied price if that is better"]
-    matched_size: Annotated[U32, "what rests on the strategy book at that price or better"]
+    price: Annotated[NetPrice, "the order's limit, or the implied price if that is better. `P`: the initiating price"]
+    matched_size: Annotated[U32, "what rests on the strategy book at that price or better. `P`: the auction size"]
     imbalance_size: Annotated[I32, "the rest of the order"]
     attributable_id: Annotated[Mpid, "blank"]
     origin: Annotated[OptionalOriginCode, Reserved(7)]

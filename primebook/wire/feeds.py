@@ -28,7 +28,7 @@ REFRESH = b"R"
 END_OF_REFRESH = b"E"
 REFRESH_TYPES = {"ais": "PCUS", "tom": "PQUS", "ctom": "PCTUS"}
 
-QuoteCondition = Annotated[Char, "`A` regular, `B` a public customer is there, `T` halted"]
+QuoteCondition = Annotated[Char, "`A` regular, `B` a public customer is there, `T` halted or in pre-open"]
 CustomerSize16 = Annotated[U16, "the Priority Customer part"]
 CustomerSize32 = Annotated[U32, "the Priority Customer part"]
 
@@ -73,37 +73,42 @@ class SystemState(Message, frozen=True):
 
 
 class UnderlyingStatus(Message, frozen=True):
-    """A class was halted or resumed."""
+    """A class was halted or resumed, or begins the day in pre-open."""
 
     code = b"H"
     nanoseconds: Nanoseconds
     underlying: Underlying
-    status: Annotated[Char, "`H` halted, `R` reopens"]
-    reason: Annotated[Char, "`M` manual"]
-    expected_seconds: Annotated[U32, "when it reopens; 0 for `H`"]
+    status: Annotated[Char, "`H` halted, `R` reopens, `O` will open"]
+    reason: Annotated[Char, "`M` manual; `A` automatic, with `O`"]
+    expected_seconds: Annotated[U32, "when it reopens, or its rotation starts; 0 for `H`"]
     expected_nanoseconds: U32
 
 
 class LiquidityEvent(Message, frozen=True):
-    """A request for responses, or a Route Notification."""
+    """A request for responses, a Route Notification, or an opening imbalance."""
 
     code = b"L"
     nanoseconds: Nanoseconds
     product: U32
-    type: Annotated[Char, "`P` PRIME, ISO PRIME or solicitation; `R` route"]
-    event: U32
-    price: Annotated[Price, "`P`: the initiating price. `R`: the expected price"]
+    type: Annotated[Char, "`P` PRIME, ISO PRIME or solicitation; `R` route; `O` opening"]
+    event: Annotated[U32, "0 for `O`"]
+    price: Annotated[Price, "`P`: the initiating price. `R`, `O`: the expected price"]
     side: Annotated[SideCode, "of the order that seeks liquidity"]
-    matched_size: Annotated[U32, "`P`: the auction size. `R`: what our next price could fill after the route"]
+    matched_size: Annotated[
+        U32, "`P`: the auction size. `R`: what our next price could fill after the route. `O`: what would trade"
+    ]
     route_size: Annotated[U32, "`R`: what the away market could take"]
-    imbalance_size: Annotated[U32, "`R`: the rest of the order"]
-    must_fill_size: Annotated[U32, "`R`: the rest again, if the order is priced through the expected price"]
+    imbalance_size: Annotated[U32, "`R`: the rest of the order. `O`: what would be left at or through the price"]
+    must_fill_size: Annotated[
+        U32,
+        "`R`: the rest again, if the order is priced through the expected price. `O`: what is left through the range",
+    ]
     attributable_id: Annotated[Mpid, "blank"]
     origin: Annotated[OptionalOriginCode, Reserved(7)]
 
     @property
     def size(self) -> int:
-        """The auction size, or all that remains of the order on the route timer."""
+        """The auction size, all that remains of the order on the route timer, or all of the imbalance's side."""
         return self.matched_size + self.route_size + self.imbalance_size
 
 
@@ -200,7 +205,9 @@ class LastSale(Message, frozen=True):
     price: Price
     size: U32
     condition: Annotated[
-        Char, "`I` book, `S` ISO, `a` PRIME or solicitation, `b` ISO PRIME, `f` complex, `j` complex legged in"
+        Char,
+        "`I` book, `S` ISO, `a` PRIME or solicitation, `b` ISO PRIME, `c` cross, `f` complex, `g` cPRIME, "
+        "`j` complex legged in, `J` reopening. An opening is `I`",
     ]
 
 

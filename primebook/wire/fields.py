@@ -94,7 +94,12 @@ def _optional_price(name: str, format: str, none: int, values: str) -> Wire:
 SIDES = {b"B": terms.Side.BUY, b"A": terms.Side.SELL}
 FILL_SIDES = {b"B": terms.Side.BUY, b"S": terms.Side.SELL}
 FLAGS = {b"Y": True, b"N": False}
-TIMES_IN_FORCE = {b"D": terms.TimeInForce.DAY, b"G": terms.TimeInForce.GTC, b"I": terms.TimeInForce.IOC}
+TIMES_IN_FORCE = {
+    b"D": terms.TimeInForce.DAY,
+    b"G": terms.TimeInForce.GTC,
+    b"I": terms.TimeInForce.IOC,
+    b"O": terms.TimeInForce.OPG,
+}
 ORIGINS = {
     b"1": terms.Origin.MM,
     b"2": terms.Origin.AWAY_MM,

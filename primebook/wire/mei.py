@@ -52,7 +52,9 @@ EQUOTE_STATUSES = {
     "notional_limit": "V",
     "bad_price": "P",
     "price_collar": "P",
+    "order_monitor": "P",
     "bad_type": "T",
+    "bad_terms": "T",
     "bad_side": "S",
     "worse_than_stop": "1",
     "crosses_book": "1",
@@ -65,6 +67,7 @@ EQUOTE_STATUSES = {
     "kill_switch": "X",
     "halted": "C",
     "closed": "C",
+    "not_open": "C",
 }
 
 
@@ -129,8 +132,8 @@ class EQuote(Message, frozen=True):
     sent: SendTime
     product: U32
     action: Action
-    type: Annotated[Char, "`A` auction or cancel, `I` immediate or cancel, `S` intermarket sweep"]
-    event: Annotated[U32, "for `A`, the auction's event ID"]
+    type: Annotated[Char, "`A` auction or cancel, `I` immediate or cancel, `S` intermarket sweep, `O` opening only"]
+    event: Annotated[U32, "for `A`, the auction's event ID, or 0 for an opening imbalance"]
     target: Annotated[U32, "the eQuote to cancel or replace"]
     price: Price
     size: U32
@@ -203,7 +206,10 @@ class CancelNotice(Message, frozen=True):
     side: SideCode
     size: Annotated[U32, "contracts cancelled"]
     serial: U64
-    reason: Annotated[Char, "`S` unfilled or cancelled, `A` its replacement was rejected, `C` crossed by own quote"]
+    reason: Annotated[
+        Char,
+        "`S` unfilled or cancelled, `A` its replacement was rejected, `C` met own interest, `W` not used in opening",
+    ]
 
 
 class QuoteProtection(Message, frozen=True):
@@ -268,14 +274,14 @@ class SystemState(Message, frozen=True):
 
 
 class UnderlyingStatus(Message, frozen=True):
-    """A class was halted or resumed."""
+    """A class was halted or resumed, or begins the day in pre-open."""
 
     code = b"UN"
     time: TimeOfDay
     underlying: Underlying
-    status: Annotated[Char, "`H` halted, `R` reopens"]
-    reason: Annotated[Char, "`M` manual"]
-    expected: Annotated[TimeOfDay, "when it reopens; 0 for `H`"]
+    status: Annotated[Char, "`H` halted, `R` reopens, `O` will open"]
+    reason: Annotated[Char, "`M` manual; `A` automatic, with `O`"]
+    expected: Annotated[TimeOfDay, "when it reopens, or its rotation starts; 0 for `H`"]
 
 
 REQUESTS: list[type[Message]] = [BulkQuote, EQuote, ComplexEQuote]

@@ -51,6 +51,13 @@ class NewOrder(Message, frozen=True):
     account: Account
 
 
+class ProtectedOrder(NewOrder, frozen=True):
+    """The same, with a price protection of its own."""
+
+    code = b"np"
+    protection_ticks: Annotated[U8, "0 to 20"]
+
+
 class PairedOrder(Message, frozen=True):
     """Enters an agency order and its contra. One `OA` or `OJ`, with the agency's id, answers for both."""
 
@@ -59,7 +66,7 @@ class PairedOrder(Message, frozen=True):
     mpid: Mpid
     contra_id: U32
     product: U32
-    type: Annotated[Char, "`P` PRIME, `I` ISO PRIME, `S` solicitation"]
+    type: Annotated[Char, "`P` PRIME, `I` ISO PRIME, `S` solicitation, `C` customer cross, `Q` QCC"]
     side: Annotated[SideCode, "the agency order's"]
     size: U32
     price: Annotated[Price, "the initiating price"]
@@ -71,7 +78,29 @@ class PairedOrder(Message, frozen=True):
     auto_match: Flag
     auto_match_limit: OptionalPrice
     account: Account
-    complex: Annotated[Flag, "must be `N`: a strategy is not eligible"] = False
+    complex: Annotated[Flag, "must be `N`: a PRIME on a strategy is `pc`"] = False
+
+
+class ComplexPrime(Message, frozen=True):
+    """Starts a cPRIME on a strategy, named by its ID or by its legs. It is answered as `po` is."""
+
+    code = b"pc"
+    id: U32
+    mpid: Mpid
+    contra_id: U32
+    strategy: Annotated[U32, "0 if legs follow"]
+    side: Annotated[SideCode, "the agency order's"]
+    size: U32
+    price: Annotated[NetPrice, "the initiating price"]
+    limit: Annotated[OptionalNetPrice, "the agency order's"]
+    origin: OriginCode
+    contra_origin: OriginCode
+    solicited: Annotated[Flag, "the contra is not the member's own"]
+    last_priority: Flag
+    auto_match: Flag
+    auto_match_limit: OptionalNetPrice
+    account: Account
+    legs: list[Leg]
 
 
 class DefineStrategy(Message, frozen=True):
@@ -109,7 +138,7 @@ class AuctionResponse(Message, frozen=True):
     mpid: Mpid
     instrument: U32
     complex: Annotated[Flag, "the instrument is a strategy"]
-    event: Annotated[U32, "from AIS"]
+    event: Annotated[U32, "from AIS; 0 for an opening imbalance"]
     side: SideCode
     size: U32
     price: NetPrice
@@ -421,9 +450,21 @@ class TradeCorrected(Message, frozen=True):
     size: Annotated[U32, "0 for a bust"]
 
 
+class OptionOpened(Message, frozen=True):
+    """To every login: an option has left pre-open. Its opening trades follow."""
+
+    code = b"OY"
+    time: TimeOfDay
+    product: U32
+    price: Annotated[Price, "0 if nothing trades"]
+    size: U64
+
+
 REQUESTS: list[type[Message]] = [
     NewOrder,
+    ProtectedOrder,
     PairedOrder,
+    ComplexPrime,
     DefineStrategy,
     ComplexOrder,
     AuctionResponse,
@@ -454,4 +495,5 @@ REPORTS: list[type[Message]] = [
     Position,
     ListEnded,
     TradeCorrected,
+    OptionOpened,
 ]

@@ -32,7 +32,7 @@ def self_trades(option, order, offers):
     if order.member not in option.venue.stp or order.public_customer:
         return []
     own = [offer for offer in offers if offer.member == order.member]
-    return [offer for offer in own if not offer.public_customer and offer.kind != "response"]
+    return [offer for offer in own if not offer.public_customer]
 
 
 def prevent_self_trades(option, order, offers):
@@ -175,7 +175,7 @@ def route_or_wait(option, order):
     if side in option.timers:
         place(option, order)
         join_timer(option, order)
-    elif may_route_at_once(option, order):
+    elif option.venue.routes_at_once and may_route_at_once(option, order):
         route(option, side, [order])
     else:
         place(option, order)

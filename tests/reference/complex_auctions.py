@@ -26,7 +26,7 @@ def respond(strategy, response):
 def ranks_ahead(bid, order):
     if bid.limit != order.limit:
         return beyond(order.side, bid.limit, order.limit)
-    return bid.customer and (not order.customer or bid.time < order.time)
+    return bid.time < order.time if bid.customer == order.customer else bid.customer
 
 
 def end(strategy, reason):
@@ -35,9 +35,9 @@ def end(strategy, reason):
     strategy.venue.say("end", order.id, reason)
     for option in strategy.options:
         option.holder = None
-    for bid in complex_book.by_price_and_time(strategy.resting(order.side)):
-        while bid.left and ranks_ahead(bid, order) and complex_book.leg_in(strategy, bid):
-            pass
+    while ahead := [bid for bid in strategy.resting(order.side) if ranks_ahead(bid, order)]:
+        if not (complex_book.uncross(strategy) or complex_book.leg_in_first(strategy, ahead)):
+            break
     order.kind = "order"
     complex_book.handle(strategy, order, auction)
     for response in list(auction.responses):

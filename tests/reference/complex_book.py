@@ -103,13 +103,23 @@ def by_price_and_time(orders):
     return sorted(orders, key=lambda order: (-order.side * order.limit, order.time))
 
 
+def uncross(strategy):
+    """Of the bid and the offer that rank first, the later one trades with the book as if it had just come in."""
+    sides = [strategy.resting(side) for side in (BUY, SELL)]
+    if not all(sides):
+        return False
+    front = [min(side, key=lambda order: (-order.side * order.limit, not order.customer, order.time)) for side in sides]
+    later = max(front, key=lambda order: order.time)
+    return book_price(strategy, later, best_offers(strategy, later)) is not None and trade_once(strategy, later)
+
+
+def leg_in_first(strategy, orders):
+    return any(leg_in(strategy, order, best_offers(strategy, order)) for order in by_price_and_time(orders)[:1])
+
+
 def retry(strategy):
     """One step for the resting orders: a locked or crossed front first, then bids leg in, then offers."""
-    front = [order for side in (BUY, SELL) for order in by_price_and_time(strategy.resting(side))[:1]]
-    crossed = len(front) == 2 and front[0].marketable(front[1].limit)
-    if crossed and execute(strategy, max(front, key=lambda order: order.time)):
-        return True
-    return any(leg_in(strategy, order, best_offers(strategy, order)) for order in front)
+    return uncross(strategy) or any(leg_in_first(strategy, strategy.resting(side)) for side in (BUY, SELL))
 
 
 def settle(strategies):

@@ -9,12 +9,10 @@ from .state import BUY, SELL, Venue, beyond
 
 
 def refusal(strategy, auction):
-    if auction.solicitation:
+    if auction.solicitation or auction.iso or not strategy.settings.complex_prime:
         return "not_eligible"
     if reason := auctions.terms_refusal(strategy.settings, auction):
         return reason
-    if auction.iso or not strategy.settings.complex_prime:
-        return "not_eligible"
     if strategy.held:
         return "auction_in_progress"
     if any(option.managed_or_timed(side) for option in strategy.options for side in (BUY, SELL)):
@@ -33,12 +31,21 @@ def start(strategy, auction):
     complex_auctions.announce(strategy, auction, auction.stop, strategy.settings.response_ms)
 
 
+def without_away(legs):
+    options = [copy(option) for option, _ in legs]
+    for option in options:
+        option.away = {}
+    return [(option, ratio) for option, (_, ratio) in zip(options, legs)]
+
+
 class ComplexWalk(Walk):
     def print_price(self, price):
-        """The nearest net price with leg prices. The stop is guaranteed, even if an away move has left it none."""
+        """The nearest net price with leg prices. The order was stopped, so if need be the ABBO no longer matters."""
         auction = self.auction
-        moved = leg_prices.nearest(self.option.legs, auction.side, price, auction.stop)
-        return auction.stop if moved is None else moved
+        for legs in (self.option.legs, without_away(self.option.legs)):
+            if (moved := leg_prices.nearest(legs, auction.side, price, auction.stop)) is not None:
+                return moved
+        return auction.stop
 
     def customer_bids(self):
         return []  # there is no paragraph (K)
@@ -69,11 +76,11 @@ def before_complex_order(strategy, order):
 
 
 def after_handling(option, order):
-    """A copy of the option as it would be once this order had traded, routed or come to rest."""
+    """A copy of the option as it would be once this order had traded or come to rest. One that may route waits."""
     copies = {old: replace(old, routes=[]) for old in [*option.book, order]}
     trial = copy(option)
     trial.venue = Venue()
-    trial.venue.stp = option.venue.stp
+    trial.venue.stp, trial.venue.routes_at_once = option.venue.stp, False
     trial.book = [copies[old] for old in option.book]
     trial.away = {exchange: dict(quote) for exchange, quote in option.away.items()}
     trial.timers = {
@@ -85,8 +92,12 @@ def after_handling(option, order):
 
 def before_leg_order(option, order):
     strategy = option.holder
-    if not running(strategy) or not leg_prices.exist(strategy.legs, strategy.auction.stop):
+    if not running(strategy):
         return
-    legs = [(after_handling(leg, order) if leg is option else leg, ratio) for leg, ratio in strategy.legs]
-    if not leg_prices.exist(legs, strategy.auction.stop):
-        end(strategy, "marketable")
+    stop = strategy.auction.stop
+    after = [(after_handling(leg, order) if leg is option else leg, ratio) for leg, ratio in strategy.legs]
+    for view in (list, without_away):
+        if leg_prices.exist(view(strategy.legs), stop):
+            if not leg_prices.exist(view(after), stop):
+                end(strategy, "marketable")
+            return

@@ -14,6 +14,6 @@ def refusal(option, buy, *, qcc):
         return "auction_in_progress"
     if any(beyond(side, option.national_best(side), price) for side in (BUY, SELL)):
         return "bad_stop"
-    if any(order.customer and order.booked == price for order in option.book):
+    if any(order.customer and not beyond(order.side, price, order.booked) for order in option.book):
         return "behind_book"
     return None

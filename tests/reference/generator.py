@@ -378,7 +378,7 @@ class Writer:
     def wait(self):
         gaps = [timer.due - self.exchange.venue.now for timer, _ in self.exchange.running()]
         if gaps and self.chance(0.7):
-            self.write("wait", self.pick(gaps) - self.chance(0.12))
+            self.write("wait", max(0, self.pick(gaps) - self.chance(0.12)))
         else:
             self.write("wait", self.pick([0, 1, 10, 50, 100, 100, 200, 400, 2500]))
 

@@ -1,6 +1,6 @@
 """Pre-open and the opening rotation (Rule 503)."""
 
-from . import book
+from . import book, protection
 from .sharing import has_priority, share_book
 from .state import BUY, SELL, SIDE_NAMES, Timer, best, beyond, by_time, dollars, size_of
 
@@ -110,8 +110,13 @@ def pair_off(option, price):
 
 
 def open_option(option):
+    quotes = [quote.limit for quote in valid_quotes(option)]
     if price := opening_price(option):
         pair_off(option, price)
+    for order in option.book:
+        if order.furthest is None:  # House: a market order that had no market to measure its protection from
+            far = price or best(-order.side, [best(order.side, quotes), option.away_best(-order.side)])
+            order.protection = protection.limit_from(option, order, far)
     option.venue.say("opened", option.name)
     option.pre_open, option.imbalance = False, None
     waiting, option.book = by_time(option.book), []

@@ -34,10 +34,13 @@ def reference_price(option, side):
 
 def limit_on_arrival(option, order):
     """The order's protection limit, or None. A sell whose ticks run past the lowest price has none."""
+    return limit_from(option, order, reference_price(option, order.side))
+
+
+def limit_from(option, order, price):
     ticks = option.settings.protection_ticks if order.protect is None else order.protect
     if ticks is None or order.origin == "mm" or order.iso:
         return None
-    price = reference_price(option, order.side)
     for _ in range(ticks):
         price = price and option.settings.next_tick(price, order.side)
     return price

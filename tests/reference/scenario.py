@@ -81,7 +81,7 @@ def paired_order(words, flags, solicitation, sign):
     contra_origin = flags.get("contra", "broker" if solicitation else "firm").lower()
     return Auction(
         agency=Order(name, member, "customer", side, size, signed(sign, flags.get("limit")), "agency", sign=sign),
-        contra=Order(f"{name}.contra", member, contra_origin, -side, size, stop, "contra"),
+        contra=Order(f"{name}.contra", member, contra_origin, -side, size, stop, "contra", sign=sign),
         stop=stop,
         solicitation=solicitation,
         solicited=solicitation or "contra" in flags,
@@ -106,6 +106,7 @@ def run_line(exchange, line):
     else:
         if not exchange.options:
             exchange.list_option("XYZ", "XYZ")
+        exchange.wait(0)
         name = flags.get("on") or next(iter(exchange.options))
         if name in exchange.names:
             run_market_command(exchange, *exchange.names[name], command, words, flags)

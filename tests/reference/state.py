@@ -190,6 +190,7 @@ class Venue:
         self.lines = []
         self.trades = Counter()
         self.stp = set()  # the members with self-trade prevention on
+        self.routes_at_once = True
 
     def stamp(self):
         self.stamps += 1

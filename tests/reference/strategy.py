@@ -64,7 +64,7 @@ class Strategy(Market):
         return set.intersection(*(option.priority_members() for option in self.options))
 
     def print_trade(self, buyer, seller, size, price):
-        """Trades print in the terms of the name that first declared the strategy."""
-        if self.declared_sign < 0:
+        """Trades print in the terms of the orders' own name, or if they differ, of the one declared first."""
+        if (buyer.sign if buyer.sign == seller.sign else self.declared_sign) < 0:
             buyer, seller, price = seller, buyer, -price
         super().print_trade(buyer, seller, size, price)

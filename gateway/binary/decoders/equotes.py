@@ -1,4 +1,4 @@
-"""MEI eQuotes: a market maker's auction responses and immediate-or-cancel orders."""
+"""MEI eQuotes: a market maker's auction responses, and its immediate-or-cancel and opening-only orders."""
 
 from primebook.engine import commands
 from primebook.engine.terms import Kind
@@ -28,9 +28,10 @@ def _command(
         return commands.Cancel(member, id, quote.target)
     if action != "N" and action != "R":
         raise Refusal("bad_action")
-    if type == "A":
+    if type == "A" or (type == "O" and not complex):
         response = (quote.event, _side(quote.side), size, price, Origin.MM, Kind.EQUOTE, "")
-        return commands.Respond(member, id, instrument, *response, quote.target if action == "R" else None, complex)
+        replaces = quote.target if action == "R" else None
+        return commands.Respond(member, id, instrument, *response, replaces, complex, type == "O")
     if type != "I" and (complex or type != "S"):
         raise Refusal("bad_type")
     if action == "R":

@@ -10,7 +10,7 @@ from ..request import BinaryRequest
 from .values import cents, optional_cents, printable
 
 
-def new_order(request: BinaryRequest) -> commands.Request:
+def new_order(request: BinaryRequest) -> commands.NewOrder:
     order = requests.NewOrder(request.data, request.start)
     return commands.NewOrder(
         request.member,
@@ -29,10 +29,16 @@ def new_order(request: BinaryRequest) -> commands.Request:
     )
 
 
+def protected_order(request: BinaryRequest) -> commands.Request:
+    order = new_order(request)
+    order.protection_ticks = requests.ProtectedOrder(request.data, request.start).protection_ticks
+    return order
+
+
 def paired_order(request: BinaryRequest) -> commands.Request:
     order = requests.PairedOrder(request.data, request.start)
-    if order.type not in ("P", "I", "S"):
-        raise Refusal("bad_field", "type is not one of P, I, S")
+    if order.type not in ("P", "I", "S", "C", "Q"):
+        raise Refusal("bad_field", "type is not one of P, I, S, C, Q")
     return commands.PairedOrder(
         request.member,
         order.id,
@@ -52,6 +58,8 @@ def paired_order(request: BinaryRequest) -> commands.Request:
         solicitation=order.type == "S",
         account=printable(order.account),
         complex=flag_of(order.complex),
+        cross=order.type in ("C", "Q"),
+        qcc=order.type == "Q",
     )
 
 

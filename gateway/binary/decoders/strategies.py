@@ -26,7 +26,7 @@ def complex_order(request: BinaryRequest) -> commands.Request:
         _legs(request),
         side_of(order.side),
         order.size,
-        None if order.limit == fields.NO_NET_PRICE else cents(order.limit),
+        _optional_net(order.limit),
         origin_of(order.origin),
         time_in_force_of(order.time_in_force),
         flag_of(order.iso),
@@ -34,6 +34,33 @@ def complex_order(request: BinaryRequest) -> commands.Request:
         Kind.ORDER,
         printable(order.account),
     )
+
+
+def complex_prime(request: BinaryRequest) -> commands.Request:
+    order = requests.ComplexPrime(request.data, request.start)
+    return commands.PairedOrder(
+        request.member,
+        order.id,
+        order.contra_id,
+        order.strategy,
+        side_of(order.side),
+        order.size,
+        cents(order.price),
+        limit=_optional_net(order.limit),
+        origin=origin_of(order.origin),
+        contra_origin=origin_of(order.contra_origin),
+        solicited=flag_of(order.solicited),
+        last_priority=flag_of(order.last_priority),
+        auto_match=flag_of(order.auto_match),
+        auto_match_limit=_optional_net(order.auto_match_limit),
+        account=printable(order.account),
+        complex=True,
+        legs=_legs(request),
+    )
+
+
+def _optional_net(units: int) -> int | None:
+    return None if units == fields.NO_NET_PRICE else cents(units)
 
 
 def _legs(request: BinaryRequest) -> Legs:

@@ -1,10 +1,10 @@
-"""What every login hears: the day, the instruments and halts."""
+"""What every login hears: the day, the instruments, halts and openings."""
 
 from primebook.engine import events
 from primebook.engine.complex.order_entry import strategy_listing
 from primebook.engine.day.listing import listing
 from primebook.engine.terms import Phase
-from primebook.wire import mei
+from primebook.wire import mei, orders
 from primebook.wire.layout import Message
 from primebook.wire.reference import series_fields, session_of, wire_legs
 
@@ -27,7 +27,7 @@ def recall_day(directory: Directory) -> None:
         strategy_listed(directory, strategy_listing(strategy))
     for name, option_class in exchange.classes.items():
         if option_class.phase is Phase.HALTED:
-            directory.broadcast(_status(directory, name, True))
+            directory.broadcast(_status(directory, name, "H", 0))
 
 
 def day_opened(directory: Directory, event: events.DayOpened) -> None:
@@ -48,7 +48,16 @@ def strategy_listed(directory: Directory, event: events.StrategyListed) -> None:
 
 
 def trading_status(directory: Directory, event: events.TradingStatus) -> None:
-    directory.broadcast(_status(directory, event.underlying, event.halted))
+    expected = 0 if event.halted else event.rotation_at or directory.exchange.now
+    directory.broadcast(_status(directory, event.underlying, "H" if event.halted else "R", expected))
+
+
+def pre_open(directory: Directory, event: events.PreOpen) -> None:
+    directory.broadcast(_status(directory, event.underlying, "O", event.rotation_at))
+
+
+def opened(directory: Directory, event: events.Opened) -> None:
+    directory.broadcast(orders.OptionOpened(directory.time_of_day(), event.option, event.price, event.size))
 
 
 def _system_state(directory: Directory, status: str) -> Message:
@@ -67,6 +76,7 @@ def _strategy_update(directory: Directory, event: events.StrategyListed) -> Mess
     return mei.StrategyUpdate(directory.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs)
 
 
-def _status(directory: Directory, underlying: str, halted: bool) -> Message:
+def _status(directory: Directory, underlying: str, status: str, expected: int) -> Message:
     time = directory.time_of_day()
-    return mei.UnderlyingStatus(time, underlying, "H" if halted else "R", "M", 0 if halted else time)
+    expected = expected and time + expected - directory.exchange.now
+    return mei.UnderlyingStatus(time, underlying, status, "A" if status == "O" else "M", expected)

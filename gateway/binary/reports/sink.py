@@ -30,6 +30,8 @@ REPORTS: Final[dict[type, Callable[[Directory, Any], None]]] = {
     events.Listed: reference.listed,
     events.StrategyListed: reference.strategy_listed,
     events.TradingStatus: reference.trading_status,
+    events.PreOpen: reference.pre_open,
+    events.Opened: reference.opened,
 }
 
 

@@ -6,7 +6,7 @@ from librt.strings import BytesWriter
 
 from primebook.engine import events
 from primebook.engine.events import Party
-from primebook.engine.terms import AuctionKind, Cause, Context, Kind
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, AuctionKind, Cause, Context, Kind
 from primebook.terms import Side
 from primebook.wire import orders
 from primebook.wire.generated import write_gateway as write
@@ -19,6 +19,7 @@ _QUOTE_CANCEL_REASONS: Final = {
     Cause.REQUESTED: "S",
     Cause.BAD_REPLACEMENT: "A",
     Cause.SELF_CROSS: "C",
+    Cause.SELF_TRADE: "C",
     Cause.DELISTED: "S",
 }
 
@@ -57,8 +58,8 @@ def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool)
 
 
 def _equote_type(trade: events.Trade) -> str:
-    """A simple eQuote never rests, so an eQuote in a leg's trade is the complex one."""
-    return "C" if trade.context is Context.COMPLEX or trade.context is Context.LEGGED else "E"
+    """A simple eQuote never rests in an open option, so an eQuote in a leg's trade is the complex one."""
+    return "C" if trade.context in BETWEEN_COMPLEX_ORDERS or trade.context is Context.LEGGED else "E"
 
 
 def complex_trade(directory: Directory, trade: events.ComplexTrade) -> None:
@@ -82,7 +83,9 @@ def cancelled(directory: Directory, event: events.Cancelled) -> None:
         return
     time = directory.time_of_day()
     if kind is Kind.EQUOTE:
-        _cancel_notice(stream.packet(), time, event, "C" if event.complex else "E", "S")
+        _cancel_notice(
+            stream.packet(), time, event, "C" if event.complex else "E", "W" if cause is Cause.OPENING_OVER else "S"
+        )
     elif kind is not Kind.QUOTE:
         write.cancelled(stream.packet(), time, party.id, party.member, event.size, party.left, _CAUSE_WORDS[cause])
     elif cause in _QUOTE_CANCEL_REASONS:

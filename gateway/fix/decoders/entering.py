@@ -1,15 +1,14 @@
-"""`D`, `AB` and `s`: orders, responses and paired orders."""
+"""`D` and `AB`: orders and responses."""
 
 from primebook.engine import commands
 from primebook.engine.state.strategy import canonical, is_reversed
 from primebook.engine.terms import Kind
 from primebook.terms import Side, TimeInForce
 from primebook.wire.fix.fields import title
-from primebook.wire.fix.message import Fields
 
 from ...order_entry import Refusal
 from ..orders import Order
-from ..request import CROSS_PREFIX, FixRequest
+from ..request import FixRequest
 from . import values
 from .values import RESPONSE, not_supported
 
@@ -36,6 +35,7 @@ def single(request: FixRequest) -> commands.Request:
         iso=iso,
         do_not_route=message.get(76) == "DNR",
         account=message.get(1),
+        protection_ticks=values.protection_ticks_of(message),
     )
 
 
@@ -79,67 +79,8 @@ def _response(request: FixRequest, order: Order, instrument: int) -> commands.Re
     auction = int(values.required(message, 9385))
     if limit is None or "f" in message.get(18) or message.get(9018):
         raise not_supported(message, 40 if limit is None else 9018 if message.get(9018) else 18)
+    if message.get(1090):
+        raise not_supported(message, 1090)
     side, price = Side.BUY if order.buys != order.is_reversed else Side.SELL, -limit if order.is_reversed else limit
     terms = (values.origin_of(message), Kind.ORDER, message.get(1), None, bool(order.legs))
     return commands.Respond(request.mpid, order.id, instrument, auction, side, order.size, price, *terms)
-
-
-def cross(request: FixRequest) -> commands.Request:
-    message, sides = request.message, request.message.entries(552)
-    values.check_name(request, CROSS_PREFIX + message.get(548))
-    values.check_options(message)
-    for tag, allowed in ((549, ("1", "2")), (40, ("2", "2"))):
-        if message.get(tag) not in allowed:
-            raise not_supported(message, tag)
-    if len(sides) != 2 or sides[0].get(54) == sides[1].get(54) or sides[0].get(11) == sides[1].get(11):
-        raise Refusal("bad_field", f"{title(552)} must be the agency order and then its contra, each with a ClOrdID")
-    solicitation, product = message.get(549) == "1", values.product_of(request)
-    instructions, auto_match = values.instructions_of(message, "" if solicitation else "Xf"), message.get(9040)
-    if auto_match and solicitation:
-        raise not_supported(message, 9040)
-    if message.get(9044) and auto_match != "2":
-        raise Refusal("bad_field", f"{title(9044)} needs 9040=2")
-    agency, contra = [_allocation_of(request, side, product) for side in sides]
-    if agency.get(9946) != request.mpid:
-        raise Refusal("bad_field", f"the agency order's {title(9946)} must be the MPID in tag 50")
-    return commands.PairedOrder(
-        request.mpid,
-        request.entering[0].id,
-        request.entering[1].id,
-        product,
-        values.side_of(sides[0]),
-        request.entering[0].size,
-        values.cents(message.get(44)),
-        origin=values.origin_of(agency),
-        contra_origin=values.origin_of(contra),
-        solicited=solicitation or contra.get(9946) != request.mpid,
-        last_priority="X" in instructions,
-        auto_match=bool(auto_match),
-        auto_match_limit=values.cents(values.required(message, 9044)) if auto_match == "2" else None,
-        iso="f" in instructions,
-        solicitation=solicitation,
-        account=agency.get(1),
-    )
-
-
-def _allocation_of(request: FixRequest, side: Fields, product: int) -> Fields:
-    """Each side of a cross is an order of its own."""
-    message, size = request.message, values.quantity(request.message.get(38))
-    values.check_name(request, side.get(11))
-    values.check_options(side)
-    if len(side.entries(78)) != 1:
-        raise not_supported(side, 78)
-    allocation = side.entries(78)[0]
-    values.check_options(allocation)
-    values.require_open_or_close(allocation, 77, values.origin_of(allocation))
-    if values.quantity(allocation.get(80)) != size:
-        raise Refusal("bad_field", f"{title(80)} must be the cross's whole size")
-    order = values.new_order(request, side.get(11), side.get(54) == "1", size, values.limit_of(message), allocation)
-    order.instrument = request.directory.instruments.tags(product)
-    order.terms += message.copy_of([548, 18])
-    order.time_in_force = RESPONSE
-    return allocation
-
-
-def complex_cross(request: FixRequest) -> commands.Request:
-    raise Refusal("not_supported", "this venue has no complex crosses")

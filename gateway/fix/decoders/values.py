@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from primebook.engine.terms import MAX_PRICE, MAX_SIZE
+from primebook.engine.terms import MAX_PRICE, MAX_SIZE, PROTECTION_TICKS_MAX
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import Fields
@@ -21,7 +21,7 @@ ORIGINS: Final = {
     "5": Origin.AWAY_MM,
     "8": Origin.PRO_CUSTOMER,
 }
-TIMES_IN_FORCE: Final = {"0": TimeInForce.DAY, "1": TimeInForce.GTC, "3": TimeInForce.IOC}
+TIMES_IN_FORCE: Final = {"0": TimeInForce.DAY, "1": TimeInForce.GTC, "2": TimeInForce.OPG, "3": TimeInForce.IOC}
 RESPONSE: Final = "9"  # in place of a time in force
 TEXT_SIZE_MAX: Final = 13
 _KEPT_TAGS: Final = [204, 1, 440, 109, 9449, 467, 9946, 18, 9018]
@@ -79,6 +79,14 @@ def time_in_force_of(fields: Fields) -> TimeInForce:
     return found
 
 
+def protection_ticks_of(fields: Fields) -> int | None:
+    """As at MIAX, -1 and 21 to 99 ask for as little protection as there can be."""
+    text = fields.get(1090)
+    if text and text != "-1" and not (text.isdecimal() and int(text) < 100):
+        raise Refusal("bad_field", f"{title(1090)} must be from -1 to 99")
+    return None if not text else PROTECTION_TICKS_MAX if text == "-1" else min(int(text), PROTECTION_TICKS_MAX)
+
+
 def origin_of(fields: Fields) -> Origin:
     origin = ORIGINS[fields.get(204)]
     if origin is Origin.AWAY_MM:
@@ -110,7 +118,7 @@ def product_of(request: FixRequest) -> int:
 
 
 def legs_of(request: FixRequest) -> list[Leg]:
-    if request.message.get(167) != "MLEG":
+    if request.message.type != "As" and request.message.get(167) != "MLEG":
         raise not_supported(request.message, 167)
     legs = [_leg(request, entry) for entry in request.message.entries(555)]
     if not legs:

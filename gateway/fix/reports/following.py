@@ -95,7 +95,10 @@ def _follow_half(directory: Directory, command: commands.PairedOrder, id: int) -
         order = _add(
             directory, command.member, id, command.side.opposite, command.size, command.price, command.contra_origin, ""
         )
-    order.instrument = directory.instruments.tags(command.option)
+    if command.complex:
+        _give_legs(directory, order, command.legs or directory.exchange.strategies[command.option].definition())
+    else:
+        order.instrument = directory.instruments.tags(command.option)
 
 
 def _follow_replace(directory: Directory, command: commands.Replace) -> None:

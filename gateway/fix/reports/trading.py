@@ -3,7 +3,7 @@
 from primebook.engine import events
 from primebook.engine.events import Party
 from primebook.engine.record import Counterparty
-from primebook.engine.terms import Cause, Context
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Cause, Context
 from primebook.terms import Side
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
@@ -33,7 +33,7 @@ def _fill(directory: Directory, trade: events.Trade, party: Party, bought: bool)
     else:
         if order is None:
             order = stand_in(directory, party, trade.option, bought, trade.price, trade.size)
-            if trade.context is Context.COMPLEX or (
+            if trade.context in BETWEEN_COMPLEX_ORDERS or (
                 trade.context is Context.LEGGED and bought == (trade.taker is Side.BUY)
             ):
                 order.size = trade.size  # the party's own sizes are in units of a strategy

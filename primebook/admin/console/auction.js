@@ -33,7 +33,7 @@ function facts(auction) {
     "dl",
     fact(`Order ${auction.agency}`, element(`span.${auction.side}`, `${auction.side} ${auction.size} at ${dollars(auction.price)}`)),
     auction.contra && fact("Contra", auction.contra),
-    auction.contra && fact("NBBO at the start", `${dollars(auction.national_bid)} × ${dollars(auction.national_offer)}`),
+    auction.contra && fact(auction.kind === "cPRIME" ? "Implied at the start" : "NBBO at the start", `${dollars(auction.national_bid)} × ${dollars(auction.national_offer)}`),
     fact("Filled", filled ? `${filled} at ${(average / 100).toFixed(4)}` : "nothing"),
     filled > 0 && national !== null && fact("Against the NBBO", `${Math.abs(gain).toFixed(2)}¢ ${gain < 0 ? "worse" : "better"}`),
     fact("Ended", words(auction.ending) + (auction.ended_by ? `, by ${auction.ended_by}` : "")),

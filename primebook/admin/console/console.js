@@ -6,7 +6,7 @@ import { offerMpids, showOrders, showPositions } from "./members.js";
 
 const POLL_MS = 400;
 const PAGE = 200;
-const LABELS = { prime: "PRIME", iso_prime: "ISO PRIME", sweep: "ISO", halt: "halted" };
+const LABELS = { prime: "PRIME", iso_prime: "ISO PRIME", complex_prime: "cPRIME", sweep: "ISO", halt: "halted", pre_open: "pre-open" };
 const view = { underlying: "", offset: 0, memberOffset: 0, product: null, auction: null, tab: "market", pointerDown: false };
 
 async function call(path, body) {
@@ -60,12 +60,13 @@ function showChain(options) {
 function showLadder(book) {
   const [bids, offers] = [book.bids.slice(0, 5), book.offers.slice(0, 5)];
   const most = Math.max(1, ...[...bids, ...offers].map((level) => level.shown));
+  const hidden = ["pre_open", "imbalance"].includes(book.held_by) ? "waiting" : "managed";
   const depth = (level, side) => {
-    const notes = [level.customer && `${level.customer} customer`, level.booked > level.shown && `${level.booked - level.shown} managed`];
+    const notes = [level.customer && `${level.customer} customer`, level.booked > level.shown && `${level.booked - level.shown} ${hidden}`];
     const bar = element(`i.${side}`, { style: { width: `${(100 * level.shown) / most}%` } });
     return element("td.depth", bar, element("span", level.shown || "", " ", element("small", notes.filter(Boolean).join(", "))));
   };
-  const row = (side) => (level) => element("tr", number(dollars(level.price), `.${side}`), depth(level, side));
+  const row = (side) => (level) => element("tr", number(level.price === null ? "market" : dollars(level.price), `.${side}`), depth(level, side));
   byId("ladder-name").textContent = shortName(book.name);
   fillTable(byId("ladder"), [">Price", "Displayed"], [...offers.reverse().map(row("sell")), ...bids.map(row("buy"))], "The book is empty.");
 }

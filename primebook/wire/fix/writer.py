@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.strings import BytesWriter
-from mypy_extensions import i64, mypyc_attr
+from librt.strings import BytesWriter, write_i64_le
+from mypy_extensions import i64, mypyc_attr, u8
 
 from primebook.wire.fix.framing import DELIMITER, VERSION, ZERO, checksum
 
 _EQUALS: Final = 0x3D
 _MINUS: Final = 0x2D
 _POINT: Final = 0x2E
+_WORD_LIMIT: Final = 100_000_000
 _BEGINNING: Final = f"8={VERSION}\x019=".encode()
 _BEGINNING_SUM: Final[int] = sum(_BEGINNING)
 
@@ -31,7 +32,7 @@ class Writer:
             out = self._begin(tag)
             for at in range(size):
                 code: i64 = ord(value[at])
-                out.append(code if 0x20 <= code < 0x7F else 0x3F)
+                out.append(u8(code if 0x20 <= code < 0x7F else 0x3F))
             out.append(DELIMITER)
         return self
 
@@ -100,6 +101,12 @@ def _write_sign(out: BytesWriter, value: i64) -> i64:
 
 def _write_digits(out: BytesWriter, value: i64, widest: i64) -> None:
     """With as many digits as `widest` has, at least."""
-    if value >= 10 or widest >= 10:
-        _write_digits(out, value // 10, widest // 10)
-    out.append(ZERO + value % 10)
+    if value >= _WORD_LIMIT:
+        _write_digits(out, value // _WORD_LIMIT, 1)
+        value, widest = value % _WORD_LIMIT, _WORD_LIMIT // 10
+    word: i64 = 0  # filled from its last digit to its first, which is the lowest byte
+    end: i64 = len(out)
+    while value or widest:
+        word, value, widest, end = word << 8 | ZERO + value % 10, value // 10, widest // 10, end + 1
+    write_i64_le(out, word)
+    out.truncate(end)

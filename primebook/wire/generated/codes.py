@@ -79,6 +79,9 @@ def time_in_force_code(value: TimeInForce) -> int:
     if value is TimeInForce.IOC:
         return 0x49
 
+    if value is TimeInForce.OPG:
+        return 0x4F
+
     raise BadCode(value)
 
 
@@ -91,6 +94,9 @@ def time_in_force_of(code: int) -> TimeInForce:
 
     if code == 0x49:
         return TimeInForce.IOC
+
+    if code == 0x4F:
+        return TimeInForce.OPG
 
     raise BadCode(code)
 

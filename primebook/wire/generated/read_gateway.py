@@ -286,6 +286,18 @@ def _trade_corrected(data: bytes, at: int) -> orders.TradeCorrected:
     )
 
 
+def _option_opened(data: bytes, at: int) -> orders.OptionOpened:
+    if len(data) < at + 26:
+        raise IndexError
+
+    return orders.OptionOpened(
+        int(read_u64_le(data, at + 2)),
+        int(read_u32_le(data, at + 10)),
+        whole_cents(int(read_u32_le(data, at + 14))),
+        int(read_u64_le(data, at + 18)),
+    )
+
+
 def _quote_result(data: bytes, at: int) -> mei.QuoteResult:
     if len(data) < at + 9:
         raise IndexError
@@ -565,6 +577,7 @@ READERS: Final[dict[bytes, Callable[[bytes, int], Message]]] = {
     b"OP": _position,
     b"OL": _list_ended,
     b"OX": _trade_corrected,
+    b"OY": _option_opened,
     b"QR": _bulk_quote_response,
     b"ER": _equote_response,
     b"CR": _complex_equote_response,

@@ -33,6 +33,24 @@ class NewOrder:
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
+class ProtectedOrder:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+        self.product = int(read_u32_le(data, at + 10))
+        self.side = data[at + 14]
+        self.size = int(read_u32_le(data, at + 15))
+        self.limit = int(read_u32_le(data, at + 19))
+        self.origin = data[at + 23]
+        self.time_in_force = data[at + 24]
+        self.iso = data[at + 25]
+        self.do_not_route = data[at + 26]
+        self.auction = data[at + 27]
+        self.account = read_any_text(data, at + 28, 10)
+        self.protection_ticks = data[at + 38]
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class PairedOrder:
     def __init__(self, data: bytes, at: int) -> None:
         self.id = int(read_u32_le(data, at + 2))
@@ -60,6 +78,26 @@ class Leg:
         self.product = int(read_u32_le(data, at + 0))
         self.ratio = int(read_u16_le(data, at + 4))
         self.side = data[at + 6]
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class ComplexPrime:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+        self.contra_id = int(read_u32_le(data, at + 10))
+        self.strategy = int(read_u32_le(data, at + 14))
+        self.side = data[at + 18]
+        self.size = int(read_u32_le(data, at + 19))
+        self.price = int(read_i64_le(data, at + 23))
+        self.limit = int(read_i64_le(data, at + 31))
+        self.origin = data[at + 39]
+        self.contra_origin = data[at + 40]
+        self.solicited = data[at + 41]
+        self.last_priority = data[at + 42]
+        self.auto_match = data[at + 43]
+        self.auto_match_limit = int(read_i64_le(data, at + 44))
+        self.account = read_any_text(data, at + 52, 10)
 
 
 @final

@@ -53,6 +53,38 @@ def new_order(
     write_text(out, account, 10)
 
 
+def protected_order(
+    out: BytesWriter,
+    id: int,
+    mpid: str,
+    product: int,
+    side: Side,
+    size: int,
+    limit: int | None,
+    origin: Origin,
+    time_in_force: TimeInForce,
+    iso: bool,
+    do_not_route: bool,
+    auction: bool,
+    account: str,
+    protection_ticks: int,
+) -> None:
+    out.write(b"np")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+    write_u32_le(out, product)
+    out.append(codes.side_code(side))
+    write_u32_le(out, size)
+    write_u32_le(out, 4294967295 if limit is None else limit * UNITS_PER_CENT)
+    out.append(codes.origin_code(origin))
+    out.append(codes.time_in_force_code(time_in_force))
+    out.append(codes.flag_code(iso))
+    out.append(codes.flag_code(do_not_route))
+    out.append(codes.flag_code(auction))
+    write_text(out, account, 10)
+    out.append(protection_ticks)
+
+
 def paired_order(
     out: BytesWriter,
     id: int,
@@ -98,6 +130,42 @@ def leg(out: BytesWriter, product: int, ratio: int, side: Side) -> None:
     write_u16_le(out, ratio)
     out.append(codes.side_code(side))
     out.write(b"\0\0\0\0\0\0\0\0")
+
+
+def complex_prime(
+    out: BytesWriter,
+    id: int,
+    mpid: str,
+    contra_id: int,
+    strategy: int,
+    side: Side,
+    size: int,
+    price: int,
+    limit: int | None,
+    origin: Origin,
+    contra_origin: Origin,
+    solicited: bool,
+    last_priority: bool,
+    auto_match: bool,
+    auto_match_limit: int | None,
+    account: str,
+) -> None:
+    out.write(b"pc")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+    write_u32_le(out, contra_id)
+    write_u32_le(out, strategy)
+    out.append(codes.side_code(side))
+    write_u32_le(out, size)
+    write_i64_le(out, price * UNITS_PER_CENT)
+    write_i64_le(out, -9223372036854775808 if limit is None else limit * UNITS_PER_CENT)
+    out.append(codes.origin_code(origin))
+    out.append(codes.origin_code(contra_origin))
+    out.append(codes.flag_code(solicited))
+    out.append(codes.flag_code(last_priority))
+    out.append(codes.flag_code(auto_match))
+    write_i64_le(out, -9223372036854775808 if auto_match_limit is None else auto_match_limit * UNITS_PER_CENT)
+    write_text(out, account, 10)
 
 
 def define_strategy(out: BytesWriter, id: int, mpid: str) -> None:
@@ -650,6 +718,14 @@ def trade_corrected(
     write_u32_le(out, size)
 
 
+def option_opened(out: BytesWriter, time: int, product: int, price: int, size: int) -> None:
+    out.write(b"OY")
+    write_u64_le(out, time)
+    write_u32_le(out, product)
+    write_u32_le(out, price * UNITS_PER_CENT)
+    write_u64_le(out, size)
+
+
 def quote_result(out: BytesWriter, status: str, serial: int) -> None:
     write_char(out, status)
     write_u64_le(out, serial)
@@ -897,8 +973,10 @@ def arm_notice(
 
 WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.NewOrder: new_order,
+    orders.ProtectedOrder: protected_order,
     orders.PairedOrder: paired_order,
     reference.Leg: leg,
+    orders.ComplexPrime: complex_prime,
     orders.DefineStrategy: define_strategy,
     orders.ComplexOrder: complex_order,
     orders.AuctionResponse: auction_response,
@@ -938,6 +1016,7 @@ WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.Position: position,
     orders.ListEnded: list_ended,
     orders.TradeCorrected: trade_corrected,
+    orders.OptionOpened: option_opened,
     mei.QuoteResult: quote_result,
     mei.BulkQuoteResponse: bulk_quote_response,
     mei.EQuoteResponse: equote_response,
