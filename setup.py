@@ -79,11 +79,12 @@ if "bdist_wheel" in sys.argv and can_build():
 
     options = ["--config-file=", "--strict", "--cache-dir=build/mypy"]
     extensions = mypycify([*options, *compiled_modules()], opt_level="2", debug_level="0", group_name="primebook")
-    # Two make calls direct, within the library and out of it. The last spreads the work over every core.
-    flags = [flag for flag in ("-fvisibility=hidden", "-fno-plt", "-flto=auto") if can_build(flag)]
-    for extension in extensions:
-        extension.extra_compile_args = [*extension.extra_compile_args, *flags]
-        extension.extra_link_args = [*flags, "-O2"]
-    setup(ext_modules=extensions)
+    # The first three spare GCC minutes of looking for warnings in one huge file. The next two make calls direct,
+    # within the library and out of it. The last spreads the work over every core.
+    wanted = "-w -Wno-misleading-indentation -ftrack-macro-expansion=0 -fvisibility=hidden -fno-plt -flto=auto"
+    library, flags = extensions[0], [flag for flag in wanted.split() if can_build(flag)]
+    library.extra_compile_args = [*library.extra_compile_args, *flags]
+    library.extra_link_args = [*flags, "-O2"]
+    setup(ext_modules=extensions, options={"build_ext": {"parallel": 2}})  # the others are each a few lines
 else:
     setup()

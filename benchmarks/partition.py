@@ -1,19 +1,15 @@
 """A partition at full size: 100,000 options and 200 logins, with ten makers quoting every option on both sides."""
 
 import asyncio
-import http.client
 import json
 import socket
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import crowd
 import servers
@@ -23,11 +19,11 @@ from primebook import MemberClient, NotDelivered, Side
 from primebook.cli.local_cluster import NatsServers
 from primebook.wire import packets, sesm
 from replication import free_ports
+from watching import Admin, probing
 
 OPTIONS = 100_000
 LARGE_CLASS = 20_000  # and 400 classes of 200
 LISTENERS = [f"L{number:03}" for number in range(188)]
-PROBE_SECONDS = 0.005
 
 
 def write_venue(directory: Path, udp: str, journal: str = "", port: int = 0, more_series: int = 0) -> Path:
@@ -48,49 +44,6 @@ def write_venue(directory: Path, udp: str, journal: str = "", port: int = 0, mor
     roots = ["BIG"] * LARGE_CLASS + [f"C{number // 200}" for number in range(OPTIONS - LARGE_CLASS + more_series)]
     (directory / "series.txt").write_text("".join(f"{root:6}690716C{10 * n:08}\n" for n, root in enumerate(roots, 1)))
     return directory / "venue.toml"
-
-
-class Admin:
-    def __init__(self, venue: servers.VenueProcess) -> None:
-        self._connection = http.client.HTTPConnection(venue.address("admin"), timeout=120)
-
-    def text(self, method: str, path: str) -> str:
-        self._connection.request(method, path, headers={"Authorization": f"Bearer {servers.TOKEN}"})
-        with self._connection.getresponse() as response:
-            text = response.read().decode()
-        if response.status != 200:
-            raise RuntimeError(f"{path}: {text}")
-        return text
-
-    def post(self, path: str) -> Any:
-        return json.loads(self.text("POST", path))
-
-    def metric(self, name: str) -> float:
-        return next(
-            float(line.split()[1]) for line in self.text("GET", "/metrics").splitlines() if line.startswith(name)
-        )
-
-
-@contextmanager
-def probing(*probes: Callable[[], object]) -> Iterator[list[float]]:
-    """Each is called again and again on a thread of its own. Gives how long every call took."""
-    seconds: list[float] = []
-    stop = threading.Event()
-
-    def keep_probing(probe: Callable[[], object]) -> None:
-        while not stop.wait(PROBE_SECONDS):
-            began = time.perf_counter()
-            probe()
-            seconds.append(time.perf_counter() - began)
-
-    with ThreadPoolExecutor() as threads:
-        running = [threads.submit(keep_probing, probe) for probe in probes]
-        try:
-            yield seconds
-        finally:
-            stop.set()
-        for each in running:
-            each.result()
 
 
 def replay_seconds(address: str) -> float:

@@ -12,6 +12,7 @@ import books
 import fix_orders
 import latency
 import library
+import opening
 import partition
 import replication
 import scale
@@ -37,6 +38,7 @@ BENCHMARKS = {
     "cluster": replication.cluster,
     "nats_pause": replication.nats_pause,
     "worst_cases": worst_cases.single_commands,
+    "opening": opening.rotation,
     "partition": partition.day_at_full_size,
     "failover": partition.failover,
 }

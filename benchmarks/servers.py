@@ -15,6 +15,7 @@ from typing import Any
 HERE = Path(__file__).parent
 MAKERS = [f"MM{number:02}" for number in range(10)]
 TOKEN = "DEMO"
+DAY_RULES = 'settings = { opening = "rotation", order_monitor = true, protection_ticks = 5, complex_prime = true }'
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ def feed_targets() -> Iterator[str]:
 
 
 @contextmanager
-def venue(options: int = 1, makers: bool = False, journal: str = "", port: int = 0) -> Iterator[VenueProcess]:
+def venue(
+    options: int = 1, makers: bool = False, journal: str = "", port: int = 0, clock: str = "real"
+) -> Iterator[VenueProcess]:
     """`primebook serve` as shipped, sending every feed to an A and a B socket. Only the rate limits are lifted."""
     with ExitStack() as stack:
         directory = stack.enter_context(scratch())
@@ -84,13 +87,13 @@ def venue(options: int = 1, makers: bool = False, journal: str = "", port: int =
         (directory / "series.txt").write_text(
             "".join(f"XYZ690716C{10 * strike:08}\n" for strike in range(1, options + 1))
         )
-        yield stack.enter_context(serve(directory, directory / "venue.toml"))
+        yield stack.enter_context(serve(directory, directory / "venue.toml", "--clock", clock))
 
 
 @contextmanager
-def serve(directory: Path, config: Path) -> Iterator[VenueProcess]:
+def serve(directory: Path, config: Path, *flags: str) -> Iterator[VenueProcess]:
     command = [sys.executable, "-P", "-m", "primebook", "serve", "--config", config, "--data", directory / "data"]
-    with (directory / "log").open("w") as log, process(*command, stderr=log) as running:
+    with (directory / "log").open("w") as log, process(*command, *flags, stderr=log) as running:
         yield VenueProcess(running, directory)
 
 

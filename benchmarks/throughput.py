@@ -17,6 +17,7 @@ from primebook import Origin
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.journal.sqlite import FILE_NAME
+from watching import Admin
 
 IN_FLIGHT = 1000
 ROUND_TRIPS = 2000
@@ -67,15 +68,17 @@ def mixed() -> Iterator[Figure]:
     frames = mixed_frames()
     late_cancels = []
 
-    def mixed_rate() -> float:
-        with servers.venue(MIXED_OPTIONS) as venue, ExitStack() as stack:
+    def mixed_rate(rules: str = "") -> float:
+        with servers.venue(MIXED_OPTIONS, journal=rules) as venue, ExitStack() as stack:
+            Admin(venue).post("/api/classes/XYZ/force")
             lines = [stack.enter_context(Line(venue.address(), name)) for name in BROKERS]
             rate = saturate(dict(zip(lines, frames)), IN_FLIGHT // len(lines))
             late_cancels.append(sum(line.late_cancels for line in lines) / sum(map(len, frames)))
         return rate
 
-    rate, echoed = interleaved(mixed_rate, echo_rate)
-    yield ratio("mixed_vs_echo", rate, echoed, f"a second; {median(late_cancels):.0%} were cancels of filled orders")
+    rate, with_rules, echoed = interleaved(mixed_rate, lambda: mixed_rate(servers.DAY_RULES), echo_rate)
+    yield ratio("mixed_vs_echo", rate, echoed, f"a second; {min(late_cancels):.0%} were cancels of filled orders")
+    yield ratio("mixed_with_day_rules", with_rules, rate)
 
 
 def mixed_frames() -> list[list[bytes]]:

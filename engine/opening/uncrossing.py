@@ -9,11 +9,12 @@ from ..risk.price_protection import protect_from
 from ..risk.protection import enforce_arm
 from ..risk.pulling import clear
 from ..state.book import BookSide, unbook
+from ..state.chores import Chore
 from ..state.exchange import Exchange
 from ..state.option import Option
 from ..state.order import Order, place_of
 from ..state.rotation import ImbalanceTimer
-from ..terms import MILLISECOND, Cause, Context, Rule
+from ..terms import MILLISECOND, Cause, Context, Phase, Rule
 from .price import Cross, best_cross, opening_range
 
 
@@ -34,11 +35,17 @@ def open_or_announce(exchange: Exchange, option: Option) -> int:
 
 
 def open_when_due(exchange: Exchange, timer: ImbalanceTimer) -> None:
-    option = timer.option
-    stop_imbalance(exchange, timer)
-    clear(exchange, option)
-    bids, offers = option.bids.orders(), option.offers.orders()
-    _open(exchange, option, bids, offers, best_cross(option, bids, offers))
+    exchange.timers.stop(timer)
+    exchange.chores.begin_within_slice(_open_unless_stopped(exchange, timer.option))
+
+
+def _open_unless_stopped(exchange: Exchange, option: Option) -> Chore:
+    option.imbalance = None
+    if exchange.phase_of(option.option_class) is Phase.OPEN:
+        clear(exchange, option)
+        bids, offers = option.bids.orders(), option.offers.orders()
+        _open(exchange, option, bids, offers, best_cross(option, bids, offers))
+        yield len(bids) + len(offers)
 
 
 def stop_imbalance(exchange: Exchange, timer: ImbalanceTimer) -> None:

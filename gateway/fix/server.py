@@ -8,7 +8,7 @@ from primebook.engine.commands import Command
 from primebook.engine.terms import Cause
 from primebook.errors import ProtocolError
 from primebook.transport.authenticator import Authenticator
-from primebook.transport.connection import BYTES_PER_VISIT, Connection
+from primebook.transport.connection import Connection
 from primebook.transport.listener import Committer, Limits, Listener
 from primebook.transport.outbox import Delivery
 from primebook.transport.store import Store
@@ -24,6 +24,7 @@ from .reports.sink import DayEnd, Reports
 from .resending import resent
 from .session import Session, logon_fault
 
+BYTES_PER_VISIT = 6144  # about 32 orders
 REFUSING_SECONDS = 5.0  # after a cancel on disconnect, as at MIAX
 
 log = structlog.get_logger()

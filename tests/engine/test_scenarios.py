@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from primebook.scenario import script
@@ -21,9 +23,7 @@ def test_a_transcript_is_a_scenario_with_every_fill_explained(path):
     scenario = script.read(path)
     text = transcript(scenario, play(scenario))
     check(text)
-    assert all(
-        " # " in line and "51" in line.partition("#")[2] for line in text.splitlines() if line.startswith("= trade")
-    )
+    assert all(re.search(r" # .*5(03|1\d)", line) for line in text.splitlines() if line.startswith("= trade"))
 
 
 @pytest.mark.parametrize(

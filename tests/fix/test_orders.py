@@ -60,12 +60,13 @@ async def test_a_replace_can_make_a_market_order_or_end_an_order(venue, call):
         ("38=1|", "38=1.5|", "8 0 0: bad_size"),
         ("40=2", "40=1", "8 0 0: bad_field"),
         ("204=0", "204=4", "8 0 0: not_permitted"),
-        ("59=0", "59=2", "8 11 0: not_supported: tag 59"),
+        ("59=0", "59=A", "8 11 0: not_supported: tag 59"),
+        ("77=O", "77=O|1090=100", "8 0 0: bad_field: tag 1090"),
         ("59=0", "59=9|9385=7", "8 4 0: no_auction"),
         ("59=0", "59=0|9385=7", "8 0 0: bad_field: tag 9385"),
         *(
             (("77=O", f"77=O|{field}", f"8 11 0: not_supported: tag {field.split('=')[0]} "))
-            for field in ("1090=3", "79=LEAD", "9732=Y", "18=G", "76=XYZ", "21=3")
+            for field in ("79=LEAD", "9732=Y", "18=G", "76=XYZ", "21=3")
         ),
         ("77=O", "77=O|58=fourteen chars", "8 0 0: bad_field: tag 58"),
         ("77=O|", "", "j - tag 77"),
@@ -173,7 +174,8 @@ async def test_a_prime_with_a_fix_response_and_a_binary_one(venue, call):
 @pytest.mark.parametrize(
     ("old", "new", "tag"),
     [
-        ("549=2", "549=4", 549),
+        ("549=2", "549=8", 549),
+        ("549=2", "549=2|810=19.5", 810),
         ("549=2", "549=2|810=20", 810),
         ("549=2", "549=2|9044=1", 9044),
         ("80=50|77=O|204=1", "80=49|77=O|204=1", 80),

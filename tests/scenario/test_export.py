@@ -47,7 +47,9 @@ async def exports(venue):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-async def test_simulated_auctions_rerun_to_the_same_fills(venue, seed):
+async def test_simulated_auctions_rerun_to_the_same_fills(harness, seed):
+    day_rules = {"opening": "rotation", "order_monitor": True, "protection_ticks": 5}
+    await (venue := harness).start(settings={"complex_prime": True} | (day_rules if seed == 2 else {}))
     await take_turns(venue, seed, 1000)
     exported = await exports(venue)
     assert len(exported) >= 100

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from primebook.engine import commands, events
-from primebook.engine.terms import AuctionKind, Context, Kind
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS, OPENINGS, AuctionKind, Context, Kind
 from primebook.terms import Side
 
 
@@ -27,10 +27,13 @@ class Auditor:
                 check_legs(exchange.strategies[event.strategy], event, happened[position + 1 :])
         self._check_contracts(exchange)
         self._check_agencies(happened)
+        check_day_rules(exchange, happened)
         held = {option: auction for auction, options in self.holders.items() for option in options}
         assert held == {option.id: option.holder.id for option in exchange.options.values() if option.holder}
         for option in exchange.options.values():
-            assert option.bids.best_price() < option.offers.best_price(), "the book is locked or crossed"
+            assert option.is_pre_open or option.bids.best_price() < option.offers.best_price(), (
+                "the book is locked or crossed"
+            )
             assert option.bids.displayed() < option.offers.displayed(), "the MBBO is locked or crossed"
 
     def _enter(self, command):
@@ -60,7 +63,7 @@ class Auditor:
 
     def _follow(self, exchange, event):
         match event:
-            case events.Trade() if event.context is not Context.COMPLEX:
+            case events.Trade() if event.context not in BETWEEN_COMPLEX_ORDERS:
                 for party, side in ((event.buyer, Side.BUY), (event.seller, Side.SELL)):
                     if event.context is not Context.LEGGED or side is not event.taker:
                         self._fill(party, side, event.size, event.price)
@@ -73,7 +76,7 @@ class Auditor:
             case events.Cancelled():
                 self.done[event.party.member, event.party.id] += event.size
             case events.AuctionStarted():
-                book = exchange.book(event.instrument, event.kind is AuctionKind.COMPLEX)
+                book = exchange.book(event.instrument, event.kind in COMPLEX_AUCTIONS)
                 held = {leg.option.id for leg in book.legs} if book.is_complex else {book.id}
                 assert not any(held & others for others in self.holders.values()), "an option is in two auctions"
                 self.holders[event.id] = held
@@ -106,7 +109,7 @@ def check_legs(strategy, trade, following):
     """The trades that follow a complex one keep its ratios, and add up to its net price."""
     bought, paid, sign = Counter(), 0, 1 if trade.side is Side.BUY else -1
     for leg in following:
-        if not isinstance(leg, events.Trade) or leg.context not in (Context.COMPLEX, Context.LEGGED):
+        if not isinstance(leg, events.Trade) or leg.context not in (*BETWEEN_COMPLEX_ORDERS, Context.LEGGED):
             break
         way = 1 if leg.taker is Side.BUY else -1
         assert (leg.buyer if way > 0 else leg.seller) == trade.taker
@@ -115,3 +118,24 @@ def check_legs(strategy, trade, following):
         paid += way * leg.size * leg.price
     assert bought == {option: sign * ratio * trade.size for option, ratio in strategy.definition()}
     assert paid == sign * trade.price * trade.size
+
+
+def check_day_rules(exchange, happened):
+    """Pre-open trades and shows nothing, an opening has one price, and no rule that protects a member is broken."""
+    opened = {event.option: event for event in happened if isinstance(event, events.Opened)}
+    volumes = Counter()
+    for trade in (event for event in happened if isinstance(event, events.Trade)):
+        assert not exchange.options[trade.option].is_pre_open, "it trades in pre-open"
+        if trade.context in OPENINGS:
+            assert trade.price == opened[trade.option].price, "an opening has two prices"
+            volumes[trade.option] += trade.size
+        elif trade.buyer.member == trade.seller.member and exchange.members[trade.buyer.member].prevents_self_trades:
+            in_auction = trade.auction or Kind.AGENCY in (trade.buyer.kind, trade.seller.kind)
+            assert in_auction or "customer" in trade.buyer.origin + trade.seller.origin, "a member trades with itself"
+    assert volumes == {option: event.size for option, event in opened.items() if event.size}
+    for option in exchange.options.values():
+        for side in (option.bids, option.offers):
+            assert not (option.is_pre_open and side.published_size), "it is displayed in pre-open"
+            for order in [] if option.is_pre_open else side.orders():
+                assert side.reaches(order.protection, order.level.price), "it is booked beyond its protection"
+                assert order.time_in_force != "opg", "it outlives the opening"

@@ -9,10 +9,17 @@ ORIGINS = ("customer", "customer", "customer", "pro_customer", "firm", "firm", "
 MEMBERS = ("BR", "BR", "M1", "M2", "F1", "F2")
 SETTINGS = ("price_collar 0.04", "lead M1", "count_filled true", "auto_match_leftover limit", "small_orders improve")
 
+DAY_SETTINGS = (
+    "opening rotation\nset opening_pause_ms 90\nset imbalance_ms 60",
+    "protection_ticks 1",
+    "complex_prime true",
+)
+
 
 def mixed_scenario(seed, commands=90):
     flow = _Flow(random.Random(seed))
     lines = ["set route_timer_ms 60", *(f"set {each}" for each in SETTINGS if flow.chance.random() < 0.15)]
+    lines += [f"set {each}" for each in DAY_SETTINGS if flow.chance.random() < 0.35]
     lines += [f"option {name} XYZ 2027-07-16 {value} call" for name, value in VALUES.items()]
     for name, legs in STRATEGIES.items():
         lines.append(f"strategy {name} " + " ".join(f"{ratio:+} {option}" for option, ratio in legs.items()))
@@ -31,7 +38,7 @@ class _Flow:
 
     def line(self, number):
         makers = {self.quote: 7, self.away: 5, self.order: 9, self.complex_order: 9, self.paired: 3, self.respond: 7}
-        makers |= {self.change: 3, self.report: 3, self.wait: 3, self.halt: 1}
+        makers |= {self.change: 3, self.report: 3, self.wait: 3, self.halt: 1, self.day: 2}
         return self.chance.choices(list(makers), list(makers.values()))[0](f"O{number}")
 
     def pick(self, *choices):
@@ -84,6 +91,14 @@ class _Flow:
             return f"solicit {name} {side} 500 {dollars(stop)} member=BR on={option}"
         flag = self.pick("", "", "iso", "last", "auto", f"auto={dollars(stop + (-1 if side == 'buy' else 1))}")
         return f"prime {name} {side} {self.pick(5, 50)} {dollars(stop)} {flag} member=BR on={option}"
+
+    def day(self, name):
+        option, strategy, side = self.pick(*self.options), self.pick(*self.strategies), self.pick("buy", "sell")
+        if self.chance.random() < 0.5:
+            self.auction = (strategy, side, self.net(strategy))
+            return f"prime {name} {side} 9 {dollars(self.auction[2])} {self.pick('', 'auto')} member=BR on={strategy}"
+        cross = f"cross {name} 5 {dollars(self.price(option, 1))} on={option}"
+        return self.pick(cross, cross, f"stp {self.pick(*MEMBERS)}", "force XYZ")
 
     def respond(self, name):
         on, side, stop = self.auction or ("A", "buy", 30)

@@ -7,11 +7,11 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from primebook.engine import commands, events
-from primebook.engine.terms import AuctionKind, Context, Phase, Rule
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS, OPENINGS, Context, Phase, Rule
 from primebook.terms import Side
 from support.leg_rules import could_leg, possible_nets
 
-STOPPED = (Context.PRIME, Context.ISO_PRIME)
+STOPPED = (Context.PRIME, Context.ISO_PRIME, Context.COMPLEX_PRIME)
 
 
 class Resting(NamedTuple):
@@ -65,7 +65,7 @@ class PriorityAuditor:
 
     def _everything_booked(self, exchange):
         for book in [*exchange.options.values(), *exchange.strategies.values()]:
-            for order in book.bids.orders() + book.offers.orders():
+            for order in [] if book.is_pre_open else book.bids.orders() + book.offers.orders():
                 where = ((book.id, book.is_complex), order.side.name, order.level.price, order.place)
                 yield Resting(key_of(order.party()), *where, order.customer, order.managed)
 
@@ -96,6 +96,13 @@ class PriorityAuditor:
         self.seen[trade.context] += 1
         self.seen[trade.why.rule] += 1
         self.seen[trade.why.bound] += 1
+        if trade.context in (*OPENINGS, Context.CROSS):
+            assert not any(self._through_away(trade.option, each, trade.price) for each in Side), (
+                "it is outside the ABBO"
+            )
+            for each in self._beside((trade.option, False)):
+                assert not each.customer or better(each.side, trade.price, each.price), "a cross passes a customer"
+            return
         taker_is_held = trade.context in (Context.BOOK, Context.LEGGED, Context.COMPLEX)
         if taker_is_held and trade.why.rule is not Rule.LOCKED_CUSTOMER:  # who is resting interest
             assert not self._through_away(trade.option, trade.taker, trade.price), "the taker trades through"
@@ -103,7 +110,7 @@ class PriorityAuditor:
         follows_away = key_of(maker) in self._responses or (was and was.managed) or trade.context is Context.COMPLEX
         if follows_away and trade.context not in STOPPED:
             assert not self._through_away(trade.option, side, trade.price), "the maker trades through"
-        if trade.context is Context.COMPLEX:
+        if trade.context in BETWEEN_COMPLEX_ORDERS:
             for each in self._beside((trade.option, False)):
                 assert not better(each.side, each.price, trade.price), "a leg prints through a booked price"
         elif trade.why.rule is not Rule.SOLICITED:
@@ -129,10 +136,13 @@ class PriorityAuditor:
         book = (trade.strategy, True)
         if trade.maker is not None:
             self.seen[trade.why.bound] += 1
-            rank = self.limits[key_of(trade.maker)]  # which it keeps, whatever price it trades at
+            rank = (
+                trade.price if trade.maker.kind == "contra" else self.limits[key_of(trade.maker)]
+            )  # which it keeps, whatever price it trades at
             self._check_turn(book, other(trade.side), rank, trade.maker)
             self._check_customers_in_legs(exchange.strategies[trade.strategy], trade.leg_prices)
-        if trade.maker is None or key_of(trade.maker) not in self._responses:  # which are for the auction alone
+        # Responses and a contra are for the auction alone, and an agency order was stopped before any better bid came.
+        if trade.taker.kind != "agency" and (trade.maker is None or key_of(trade.maker) not in self._responses):
             limit = self.limits[key_of(trade.taker)]
             for each in self._beside(book, trade.side):
                 is_taker = each.key == key_of(trade.taker)
@@ -147,13 +157,13 @@ class PriorityAuditor:
     def _check_auctions(self, exchange, mover):
         for each in self._resting:
             auction = exchange.book(*each.book).auction
-            if each.key == mover and auction is not None and auction.kind is not AuctionKind.COMPLEX:
+            if each.key == mover and auction is not None and auction.kind not in COMPLEX_AUCTIONS:
                 same_side = auction.agency.side.name is each.side
                 assert not same_side or not better(each.side, each.price, auction.stop), "it rests above an auction"
 
     def _check_strategies(self, exchange):
         for strategy in exchange.strategies.values():
-            if strategy.option_class.phase is Phase.HALTED:
+            if strategy.option_class.phase is Phase.HALTED or not strategy.is_open():
                 continue
             bid, offer = strategy.bids.best_price(), strategy.offers.best_price()
             if bid >= offer:

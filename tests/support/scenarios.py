@@ -10,8 +10,10 @@ from primebook.scenario.transcript import differences
 
 ROOT = Path(__file__).parent.parent / "scenarios"
 FILES = sorted(ROOT.glob("*/*.scn"))
-# Those that have a mirror image. A cross always buys, and an opening price is always rounded up.
-SIMPLE_FILES = [path for path in FILES if not re.search(r"(?m)^(strategy|cross|set opening) ", path.read_text())]
+# Those that have a mirror image. A cross always buys, an opening price is rounded up, and the monitor is lopsided.
+SIMPLE_FILES = [
+    path for path in FILES if not re.search(r"(?m)^(strategy|cross|set opening|set order_monitor) ", path.read_text())
+]
 PRICE = re.compile(r"\d+\.\d\d")
 
 

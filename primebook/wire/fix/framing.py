@@ -107,9 +107,12 @@ def _delimiter_from(data: bytes, at: i64, limit: i64) -> i64:
 
 def _number(data: bytes, start: i64, end: i64) -> i64:
     """-1 if it is none."""
-    number: i64 = 0 if 0 < end - start <= _DIGITS_MAX else -1
-    while start < end and number >= 0:
-        digit: i64 = data[start] - ZERO
-        number = 10 * number + digit if 0 <= digit <= 9 else -1
-        start += 1
+    if not 0 < end - start <= _DIGITS_MAX:
+        return -1
+    number: i64 = 0
+    for at in range(start, end):
+        code: i64 = data[at]
+        if not ZERO <= code <= ZERO + 9:
+            return -1
+        number = 10 * number + code - ZERO
     return number

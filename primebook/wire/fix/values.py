@@ -15,11 +15,14 @@ _MINUS: Final = 0x2D
 
 def digits(text: str, start: i64, end: i64) -> i64:
     """Their number, or -1 if there is anything else there."""
-    number: i64 = 0 if 0 < end - start <= DIGITS_MAX else -1
-    while start < end and number >= 0:
-        digit: i64 = ord(text[start]) - _ZERO
-        number = 10 * number + digit if 0 <= digit <= 9 else -1
-        start += 1
+    if not 0 < end - start <= DIGITS_MAX:
+        return -1
+    number: i64 = 0
+    for at in range(start, end):
+        code: i64 = ord(text[at])
+        if not _ZERO <= code <= _ZERO + 9:
+            return -1
+        number = 10 * number + code - _ZERO
     return number
 
 

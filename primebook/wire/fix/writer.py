@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from librt.strings import BytesWriter, write_i64_le
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from mypy_extensions import i64, mypyc_attr, u8
 
 from primebook.wire.fix.framing import DELIMITER, VERSION, ZERO, checksum
 
-_EQUALS: Final = 0x3D
 _MINUS: Final = 0x2D
 _POINT: Final = 0x2E
+_QUESTION_MARK: Final = 0x3F
 _WORD_LIMIT: Final = 100_000_000
+_PREFIX_SIZE: Final = 8  # for each tag: its digits, `=`, padding, and last their length
+_PREFIXES: Final[bytes] = b"".join([b"%-7s%c" % (b"%d=" % tag, len(str(tag)) + 1) for tag in range(10_000)])
 _BEGINNING: Final = f"8={VERSION}\x019=".encode()
 _BEGINNING_SUM: Final[int] = sum(_BEGINNING)
 
@@ -32,7 +34,9 @@ class Writer:
             out = self._begin(tag)
             for at in range(size):
                 code: i64 = ord(value[at])
-                out.append(u8(code if 0x20 <= code < 0x7F else 0x3F))
+                if not 0x20 <= code < 0x7F:
+                    code = _QUESTION_MARK
+                out.append(u8(code))
             out.append(DELIMITER)
         return self
 
@@ -78,8 +82,9 @@ class Writer:
 
     def _begin(self, tag: i64) -> BytesWriter:
         out = self._out
-        _write_digits(out, tag, 1)
-        out.append(_EQUALS)
+        end = len(out) + (_PREFIXES[_PREFIX_SIZE * tag + _PREFIX_SIZE - 1])
+        write_i64_le(out, read_i64_le(_PREFIXES, _PREFIX_SIZE * tag))
+        out.truncate(end)
         return out
 
     def _decimal(self, tag: i64, units: i64, per_whole: i64) -> Writer:
