@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := pyproject.toml setup.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
+SOURCES := pyproject.toml setup.py pytest_primebook.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
 
 .PHONY: run test test-compiled test-source test-oldest soak lint bench generate docs clean
 
@@ -63,6 +63,6 @@ $(BIN)/pip:
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-oldest
-	$(PYTHON) -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; extras = p['optional-dependencies']; print(*(each.replace('>=', '==') for each in p['dependencies'] + extras['nats']), *(each for each in extras['test'] if each != 'playwright'), sep='\n')" > $@.txt
+	$(PYTHON) -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; extras = p['optional-dependencies']; print(*(each.replace('>=', '==') for each in p['dependencies'] + extras['nats']), *(each for each in extras['test'] if each not in ('matplotlib', 'pandas', 'playwright', 'pyarrow')), sep='\n')" > $@.txt
 	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -r $@.txt
 	touch $@

@@ -19,13 +19,14 @@ TRADING_PATH = """
     by_id.py terms.py engine gateway feeds transport
     wire/codec.py wire/fix wire/generated wire/mach.py wire/sesm.py wire/values.py
     journal/batch_body.py journal/packing.py journal/records.py
-    runtime/clock.py runtime/sequencer.py admin/digest.py
+    runtime/clock.py runtime/sequencer.py admin/digest.py simulation/books.py
 """
 INTERPRETED = {
     # msgspec cannot validate a compiled Struct.
     *"engine/declarations/commands.py engine/declarations/events.py".split(),
     *"engine/record.py engine/settings.py engine/snapshot/schema.py".split(),
     *"transport/history.py transport/replay.py".split(),
+    "gateway/rejects.py",  # words, and only for rejects
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),
     *"gateway/fix/outflow.py gateway/fix/resending.py gateway/fix/server.py transport/connection.py".split(),

@@ -25,7 +25,8 @@ def demo_config(changes: dict[str, Any] | None = None) -> Config:
     file, port = config.file, config.file.gateway.port
     if file.fix.port is None and port + FIX_OFFSET <= 65535:
         file = replace(file, fix=Fix(port and port + FIX_OFFSET))
-    return dataclasses.replace(config, file=file, listings=demo_listings, demo=True)
+    listings = config.listings if changes and file.venue.options else demo_listings
+    return dataclasses.replace(config, file=file, listings=listings, demo=True)
 
 
 def demo_listings(today: date) -> list[Listing]:

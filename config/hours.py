@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from . import schema
 from .calendar import Calendar, read_calendar
+from .text import parse_date
 
 EASTERN = ZoneInfo("America/New_York")
 SECOND = 10**9
@@ -92,3 +93,12 @@ def date_of(moment: int) -> date:
 
 def _moment(day: date, clock: time) -> int:
     return int(datetime.combine(day, clock, EASTERN).timestamp()) * SECOND
+
+
+def moment_of(when: str | date) -> int:
+    """A time with no zone is US Eastern, and a date alone is at 09:30."""
+    if isinstance(when, str):
+        when = datetime.fromisoformat(when) if ":" in when else parse_date(when)
+    if not isinstance(when, datetime):
+        return _moment(when, time(9, 30))
+    return int(when.replace(tzinfo=when.tzinfo or EASTERN).timestamp() * 1000) * (SECOND // 1000)

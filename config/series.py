@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from primebook.engine.terms import MAX_PRICE
+from primebook.symbols import read_symbol
 
-EXAMPLE = "XYZ   270716C00020000"
-_OCC_SYMBOL = re.compile(r"(?:O:|[.])?([A-Z0-9]{1,6}) *(\d\d)(\d\d)(\d\d)([CP])(\d{8})", re.ASCII)
 _UNDERLYING = re.compile(r"[A-Z0-9]([A-Z0-9./]{0,9}[A-Z0-9])?")
 _ROOT = re.compile(r"[A-Z0-9]{1,6}")
 
@@ -35,20 +34,7 @@ def check_underlying(name: str) -> None:
         raise ValueError(f"the underlying {name!r} is not 1 to 11 letters or digits, with any dot or slash inside")
 
 
-def is_symbol(text: str) -> bool:
-    return _OCC_SYMBOL.fullmatch(text.strip().upper()) is not None
-
-
 def from_symbol(symbol: str, underlying: str = "") -> Listing:
-    """Read an OCC symbol, padded or not, with any vendor's prefix. The class is `underlying`, or else the root."""
-    found = _OCC_SYMBOL.fullmatch(symbol.strip().upper())
-    if found is None:
-        raise ValueError(f"{symbol!r} is not an OCC symbol such as {EXAMPLE!r}")
-    root, year, month, day, right, strike = found.groups()
-    if int(strike) % 10:
-        raise ValueError(f"{symbol!r} has a strike that is not a whole number of cents")
-    try:
-        expiry = date(2000 + int(year), int(month), int(day))
-    except ValueError:
-        raise ValueError(f"{symbol!r} has no valid YYMMDD expiry") from None
-    return Listing(underlying.upper() or root, root, expiry, int(strike) // 10, right == "C")
+    """The class is `underlying`, or else the root."""
+    root, expiry, strike, call = read_symbol(symbol)
+    return Listing(underlying.upper() or root, root, expiry, strike, call)

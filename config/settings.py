@@ -27,15 +27,20 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
 
 def spelled(settings: Settings) -> dict[str, str]:
     """The settings that differ from the defaults, in the words that `changed` reads."""
-    return {
-        name: dollars(value) if name in PRICE_SETTINGS else _word(value)
-        for name, value in msgspec.to_builtins(settings).items()
-        if value != _FIELDS[name].default
-    }
+    values = msgspec.to_builtins(settings)
+    return {name: _word(name, value) for name, value in values.items() if value != _FIELDS[name].default}
 
 
-def _word(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+def in_force(settings: Settings) -> dict[str, str]:
+    """Every one, with the values of the two that follow others."""
+    following = {"priority_width": settings.priority_quote_width, "solicitation_min_size": settings.smallest_solicitation}
+    return {name: _word(name, value) for name, value in (msgspec.to_builtins(settings) | following).items()}
+
+
+def _word(name: str, value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return dollars(value) if name in PRICE_SETTINGS else str(value)
 
 
 def _read(name: str, value: Any) -> Any:

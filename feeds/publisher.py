@@ -93,12 +93,14 @@ def _trade_corrected(publisher: Publisher, event: events.TradeCorrected) -> None
 
 
 def _auction_started(publisher: Publisher, event: events.AuctionStarted) -> None:
+    publisher.ais.send(request_for_responses(publisher.ais.stamp(publisher.time), event))
+
+
+def request_for_responses(nanoseconds: int, event: events.AuctionStarted) -> Message:
     if event.kind in COMPLEX_AUCTIONS:
-        publisher.ais.send(strategies.auction(publisher.ais.stamp(publisher.time), event))
-        return
-    ais, side, origin = publisher.ais, event.side, event.agency.origin
-    what = (event.instrument, "P", event.id, event.price, side, event.size, 0, 0, 0)
-    ais.send(feeds.LiquidityEvent(ais.stamp(publisher.time), *what, "", origin))
+        return strategies.auction(nanoseconds, event)
+    what = (event.instrument, "P", event.id, event.price, event.side, event.size, 0, 0, 0)
+    return feeds.LiquidityEvent(nanoseconds, *what, "", event.agency.origin)
 
 
 def _route_timer_started(publisher: Publisher, event: events.RouteTimerStarted) -> None:

@@ -38,6 +38,8 @@ class SubscriberConnection(SesmConnection):
         self._publisher = server.publisher
         self._channel = server.channel
         self._wants_live = asyncio.Event()
+        self._is_in_grace = False
+        self.grace_seconds: float | None = REQUEST_GRACE_SECONDS
 
     def stream_for(self, username: str) -> Stream:
         return self._channel.stream
@@ -45,10 +47,15 @@ class SubscriberConnection(SesmConnection):
     async def on_login(self, sequence: int, highest: int) -> None:
         """A recovery client logs in just as a live one does, so live traffic waits a moment for its request."""
         if not sequence:
+            self._is_in_grace = True
             with suppress(TimeoutError):
-                async with asyncio.timeout(REQUEST_GRACE_SECONDS):
+                async with asyncio.timeout(self.grace_seconds):
                     await self._wants_live.wait()
         await super().on_login(sequence, highest)
+
+    def is_working(self) -> bool:
+        is_waiting = self._is_in_grace and not (self._wants_live.is_set() or self.input_closed or self.queued)
+        return super().is_working() and not is_waiting
 
     def serves_past_day(self, sequence: int, highest: int) -> bool:
         return not sequence or super().serves_past_day(sequence, highest)  # a gap fill logs in with 0

@@ -13,6 +13,7 @@ from primebook.transport.sink import Asker
 
 from .command_stream import CommandStream
 from .entitlements import Entitlements
+from .rejects import explain_reject
 
 # Stands in for an entry of a bulk quote that is refused, so that the others keep their positions. No product has ID 0.
 REFUSED_ENTRY: Final = QuoteEntry(0, Side.BUY, None, 0)
@@ -85,13 +86,13 @@ class OrderEntry:
             for mpid in login.mpids:
                 self.stream.submit(commands.Disconnected(mpid, login.cancel_orders_on_disconnect))
 
-    def explain(self, command: Command, reason: Reason) -> tuple[str, str]:
-        """The engine's reject, and any detail. For an instrument of another partition, it says where that is."""
+    def explain(self, command: Command, reason: Reason, index: int = 0) -> tuple[str, str]:
+        """The engine's reject, and why. For an instrument of another partition, it says where that is."""
         partition = (_instrument_of(command) - 1) // IDS_PER_PARTITION + 1
         elsewhere = self.other_partitions.get(partition)
         if elsewhere is not None and reason in (Reason.UNKNOWN_INSTRUMENT, Reason.BAD_STRATEGY):
             return "wrong_partition", f"partition {partition} is at {elsewhere}"
-        return reason.value, ""
+        return reason.value, explain_reject(self.exchange, command, reason, index)
 
     def _check_quotes(self, request: Request, command: commands.Quotes) -> None:
         login, entries = request.entitlements, command.entries

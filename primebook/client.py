@@ -3,23 +3,27 @@
 import ssl
 import time
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Literal, NamedTuple, Self, cast
 
 from primebook._client.ids import FreeIds
 from primebook._client.inbox import Inbox
 from primebook._client.link import Login
 from primebook._client.partitions import Partitions
+from primebook._client.products import Products
 from primebook._client.session import GatewaySession
 from primebook._client.usage import Usage
-from primebook.errors import RequestRejected
+from primebook.errors import Disconnected, RequestRejected
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire import mei, mei_protection, orders
 from primebook.wire.ctom import ComplexLiquidityEvent
 from primebook.wire.feeds import LiquidityEvent
 from primebook.wire.layout import Message
-from primebook.wire.reference import wire_legs
+from primebook.wire.reference import Leg, wire_legs
 
 PriceAndSize = tuple[int, int]
+Option = int | str  # a product ID, or an OCC symbol
+Legs = Mapping[int, int] | Mapping[str, int]
 
 
 class Pair(NamedTuple):
@@ -55,6 +59,7 @@ class MemberClient:
     ) -> None:
         self._mpid = mpid
         self._ids = FreeIds()
+        self._products = Products()
         self._usage = Usage("MemberClient")
         self._inbox: Inbox[Message] = Inbox(self._usage)
         inbox = self._inbox
@@ -90,6 +95,10 @@ class MemberClient:
         """The day's strategies, by ID, in their canonical form."""
         return self._session.strategies
 
+    def product(self, option: Option) -> int:
+        """The product ID of an OCC symbol. Every method that takes an option takes either."""
+        return self._products.find(self.series, option) if isinstance(option, str) else option
+
     def reports(self) -> AsyncIterator[Message]:
         """Fills, cancels and notices, in the order in which they happened."""
         return self._inbox
@@ -109,7 +118,7 @@ class MemberClient:
 
     async def order(
         self,
-        product: int,
+        product: Option,
         side: Side,
         size: int,
         limit: int | None,
@@ -122,7 +131,7 @@ class MemberClient:
         protection_ticks: int | None = None,
     ) -> int:
         """Enter an order. A `limit` of None is a market order. Its price protection is the class's, unless given."""
-        id = self._ids.take()
+        id, product = self._ids.take(), self.product(product) if isinstance(product, str) else product
         terms = (origin, time_in_force, iso, do_not_route, False, account)
         if protection_ticks is None:
             await self._ask(orders.NewOrder(id, self._mpid, product, side, size, limit, *terms))
@@ -139,7 +148,7 @@ class MemberClient:
 
     async def prime(
         self,
-        product: int,
+        product: Option,
         side: Side,
         size: int,
         price: int,
@@ -159,14 +168,14 @@ class MemberClient:
         With `iso` it is an ISO PRIME: you have cleared the away markets, and it sweeps our book first.
         """
         pair = Pair(self.next_id(), self.next_id())
-        agency = (product, "I" if iso else "P", side, size, price, limit, origin)
+        agency = (self.product(product), "I" if iso else "P", side, size, price, limit, origin)
         contra = (contra_origin, solicited, last_priority, auto_match or auto_match_limit is not None, auto_match_limit)
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *agency, *contra, account))
         return pair
 
     async def solicit(
         self,
-        product: int,
+        product: Option,
         side: Side,
         size: int,
         price: int,
@@ -178,13 +187,13 @@ class MemberClient:
     ) -> Pair:
         """Start a solicitation: an all-or-none agency order on `side`, against a solicited order at `price`."""
         pair = Pair(self.next_id(), self.next_id())
-        terms = (product, "S", side, size, price, limit, origin, contra_origin, True, False, False, None, account)
+        terms = (self.product(product), "S", side, size, price, limit, origin, contra_origin, True, False, False, None, account)
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
         return pair
 
     async def cross(
         self,
-        product: int,
+        product: Option,
         size: int,
         price: int,
         *,
@@ -195,7 +204,7 @@ class MemberClient:
     ) -> Pair:
         """Trade a buyer with a seller at once. They are customers, or in a `qcc` brokers, unless given."""
         pair, usual = Pair(self.next_id(), self.next_id()), Origin.BROKER if qcc else Origin.CUSTOMER
-        terms = (product, "Q" if qcc else "C", Side.BUY, size, price, None, origin or usual, contra_origin or usual)
+        terms = (self.product(product), "Q" if qcc else "C", Side.BUY, size, price, None, origin or usual, contra_origin or usual)
         await self._ask(
             orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms, False, False, False, None, account)
         )
@@ -203,7 +212,7 @@ class MemberClient:
 
     async def complex_prime(
         self,
-        strategy: int | Mapping[int, int],
+        strategy: int | Legs,
         side: Side,
         size: int,
         price: int,
@@ -219,20 +228,20 @@ class MemberClient:
     ) -> Pair:
         """Start a PRIME at a net price, on a strategy's ID or on its legs."""
         pair = Pair(self.next_id(), self.next_id())
-        known, legs = (strategy, []) if isinstance(strategy, int) else (0, wire_legs(strategy.items()))
+        known, legs = (strategy, []) if isinstance(strategy, int) else (0, self._legs(strategy))
         agency = (known, side, size, price, limit, origin)
         contra = (contra_origin, solicited, last_priority, auto_match or auto_match_limit is not None, auto_match_limit)
         await self._ask(orders.ComplexPrime(pair.agency, self._mpid, pair.contra, *agency, *contra, account, legs))
         return pair
 
-    async def define_strategy(self, legs: Mapping[int, int]) -> orders.StrategyDefined:
+    async def define_strategy(self, legs: Legs) -> orders.StrategyDefined:
         """`legs` maps product IDs to ratios, negative for those sold. The answer says if the venue reversed them."""
-        request = orders.DefineStrategy(self.next_id(), self._mpid, wire_legs(legs.items()))
+        request = orders.DefineStrategy(self.next_id(), self._mpid, self._legs(legs))
         return cast(orders.StrategyDefined, await self._ask(request))
 
     async def complex_order(
         self,
-        strategy: int | Mapping[int, int],
+        strategy: int | Legs,
         side: Side,
         size: int,
         limit: int,
@@ -244,7 +253,7 @@ class MemberClient:
     ) -> int:
         """Enter an order at a net price, on a strategy's ID or on its legs. Reports keep to the terms given here."""
         id = self.next_id()
-        known, legs = (strategy, []) if isinstance(strategy, int) else (0, wire_legs(strategy.items()))
+        known, legs = (strategy, []) if isinstance(strategy, int) else (0, self._legs(strategy))
         terms = (side, size, limit, origin, time_in_force, False, auction, account)
         await self._ask(orders.ComplexOrder(id, self._mpid, known, *terms, legs))
         return id
@@ -265,12 +274,13 @@ class MemberClient:
         await self._ask(orders.AuctionResponse(id, self._mpid, instrument, complex, *terms))
         return id
 
-    async def quote(self, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None) -> int:
+    async def quote(self, product: Option, bid: PriceAndSize | None, offer: PriceAndSize | None) -> int:
         """Replace both sides of a standing quote. None withdraws a side."""
-        sides = ((Side.BUY, bid or (0, 0)), (Side.SELL, offer or (0, 0)))
+        sides, product = ((Side.BUY, bid or (0, 0)), (Side.SELL, offer or (0, 0))), self.product(product)
         response = await self.bulk_quote(mei.QuoteEntry(product, price, size, side) for side, (price, size) in sides)
         for result in response.results:
-            _raise_unless_ok(result.status, mei.QUOTE_STATUSES)
+            if result.status != mei.OK:
+                raise await self._refusal(response.id, result.status, mei.QUOTE_STATUSES)
         return response.id
 
     async def bulk_quote(self, entries: Iterable[mei.QuoteEntry]) -> mei.BulkQuoteResponse:
@@ -283,7 +293,7 @@ class MemberClient:
 
     async def equote(
         self,
-        product: int,
+        product: Option,
         side: Side,
         size: int,
         price: int,
@@ -293,17 +303,14 @@ class MemberClient:
     ) -> int:
         """Send an MEI eQuote: `A` responds to auction `event`, `I` is IOC, `O` is opening only, `S` sweeps."""
         id = self.next_id()
-        request = mei.EQuote(id, self._mpid, time.time_ns(), product, "N", type, event, 0, price, size, side)
-        _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
-        return id
+        terms = ("N", type, event, 0, price, size, side)
+        return await self._send_equote(mei.EQuote(id, self._mpid, time.time_ns(), self.product(product), *terms))
 
     async def complex_equote(self, strategy: int, side: Side, size: int, price: int, *, event: int = 0) -> int:
         """Send an MEI complex eQuote: a response to auction `event`, or without one, immediate or cancel."""
         id = self.next_id()
         terms = ("A" if event else "I", event, 0, price, size, side, " ")
-        request = mei.ComplexEQuote(id, self._mpid, time.time_ns(), strategy, "N", *terms)
-        _raise_unless_ok(cast(mei.EQuoteResponse, await self._ask(request)).status, mei.EQUOTE_STATUSES)
-        return id
+        return await self._send_equote(mei.ComplexEQuote(id, self._mpid, time.time_ns(), strategy, "N", *terms))
 
     async def mass_cancel(self, underlying: str = "") -> None:
         """Pull quotes and eQuotes in a class, or in all. No more are taken there until `reset_protection`."""
@@ -325,11 +332,11 @@ class MemberClient:
         _raise_unless_ok(cast(mei_protection.ArmResponse, answer).status, mei_protection.ARM_STATUSES)
 
     async def away_quote(
-        self, exchange: str, product: int, bid: PriceAndSize | None, offer: PriceAndSize | None
+        self, exchange: str, product: Option, bid: PriceAndSize | None, offer: PriceAndSize | None
     ) -> None:
         """Replace another exchange's quote."""
         await self._ask(
-            orders.AwayQuote(self.next_id(), self._mpid, exchange, product, *bid or (0, 0), *offer or (0, 0))
+            orders.AwayQuote(self.next_id(), self._mpid, exchange, self.product(product), *bid or (0, 0), *offer or (0, 0))
         )
 
     async def report_route(self, route: int, filled: int) -> None:
@@ -348,6 +355,25 @@ class MemberClient:
         """Move a manual clock. When this returns, this member's reports up to then have all arrived."""
         return cast(orders.ClockTime, await self._ask(orders.AdvanceClock(self.next_id(), self._mpid, milliseconds)))
 
+    def _legs(self, legs: Legs) -> list[Leg]:
+        return wire_legs((self.product(option), ratio) for option, ratio in legs.items())
+
+    async def _send_equote(self, request: mei.EQuote | mei.ComplexEQuote) -> int:
+        status = cast(mei.EQuoteResponse, await self._ask(request)).status
+        if status != mei.OK:
+            raise await self._refusal(request.id, status, mei.EQUOTE_STATUSES)
+        return request.id
+
+    async def _refusal(self, id: int, status: str, statuses: Mapping[str, str]) -> RequestRejected:
+        """MEI gives only a letter, so the venue is asked for the rest."""
+        error = _error_for(status, statuses)
+        with suppress(Disconnected):
+            answer = await self.request(orders.AskWhy(id, self._mpid))
+            if isinstance(answer, orders.Rejected) and answer.detail:
+                reason = answer.reason if error.reason == "other" else error.reason
+                return RequestRejected(reason, f"{answer.detail} (MEI status {status})")
+        return error
+
     async def _list_of(self, request: orders.ListOrders | orders.ListPositions) -> list[Message]:
         self._usage.check_entered()
         return await self._session.list_of(request.id, request)
@@ -362,5 +388,9 @@ class MemberClient:
 
 def _raise_unless_ok(status: str, statuses: Mapping[str, str]) -> None:
     if status != mei.OK:
-        reasons = [reason for reason, code in statuses.items() if code == status] or ["other"]
-        raise RequestRejected(reasons[0], f"MEI status {status}" + "".join(f", or {other}" for other in reasons[1:]))
+        raise _error_for(status, statuses)
+
+
+def _error_for(status: str, statuses: Mapping[str, str]) -> RequestRejected:
+    reasons = [reason for reason, code in statuses.items() if code == status] or ["other"]
+    return RequestRejected(reasons[0], f"MEI status {status}" + "".join(f", or {other}" for other in reasons[1:]))

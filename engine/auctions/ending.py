@@ -1,6 +1,6 @@
 """515A(a)(2)(ii): what ends an auction, and what follows its allocation."""
 
-from primebook.terms import TimeInForce
+from primebook.terms import Origin, TimeInForce
 
 from ..complex import handling as complex_orders
 from ..events import AuctionEnded
@@ -17,6 +17,7 @@ from ..state.order import Order
 from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
 from . import complex_prime, solicitation
 from .allocation import Walk, allocate
+from .interest import is_priority_response
 from .midpoint import at_midpoint
 from .raising import note_raised, raise_responses
 
@@ -72,6 +73,7 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     registry.release(exchange, auction)
     party = None if ended_by is None else ended_by.party()
     exchange.events.append(AuctionEnded(auction.id, ending, exchange.now, auction.agency.party(), party))
+    makers = {each.member for each in auction.responses.orders() if is_priority_response(auction, each)}
     if auction.kind is AuctionKind.COMPLEX:
         auction.agency.in_auction = False
         complex_orders.allocate_auction(exchange, auction)
@@ -80,7 +82,7 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     else:
         _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
     for response in auction.responses.orders():
-        exchange.cancel(response, Cause.AUCTION_OVER)
+        exchange.give_up(response, Cause.AUCTION_OVER, response.origin is Origin.MM and response.member in makers)
     if auction.contra is not None:
         exchange.cancel(auction.contra, Cause.AUCTION_OVER)
 

@@ -92,6 +92,11 @@ def is_own(order: Order, initiator: Member | None) -> bool:
     return order.member is initiator and not order.public
 
 
+def is_priority_response(auction: Auction, response: Order) -> bool:
+    member = response.member
+    return response.origin is Origin.MM and (member is auction.requoting or auction.is_priority_maker(member))
+
+
 def _orders_at(auction: Auction, price: int) -> list[Order]:
     responses, offers = auction.responses.find(price), auction.agency.side.opposite().find(price)
     orders = [] if responses is None else responses.orders()
@@ -100,10 +105,7 @@ def _orders_at(auction: Auction, price: int) -> list[Order]:
 
 def _group_of(auction: Auction, order: Order, price: int) -> Rule:
     maker_response = order.in_auction and order.origin is Origin.MM
-    if maker_response:
-        priority = order.member is auction.requoting or auction.is_priority_maker(order.member)
-    else:
-        priority = order.is_priority_quote()
+    priority = is_priority_response(auction, order) if order.in_auction else order.is_priority_quote()
     if price == auction.stop and order.place in auction.standing:  # (J)
         return Rule.STANDING_PRIORITY if priority else Rule.STANDING_PROFESSIONAL
     # An ISO PRIME splits priority interest in three. In any other auction these two sets are empty.

@@ -21,5 +21,5 @@ def settle(exchange: Exchange, walk: Walk) -> bool:
         why = Why(Rule.SOLICITED, agency.left)
         exchange.trade(agency, solicited, agency.left, stop, Context.SOLICITATION, auction.id, why)
     else:
-        exchange.cancel(agency, Cause.UNFILLED)
+        exchange.give_up(agency, Cause.UNFILLED)
     return False

@@ -18,7 +18,7 @@ def handle(exchange: Exchange, order: Order, auction: Auction | None) -> None:
     elif strategy.is_open():
         matching.match(exchange, strategy, order, auction)
     if order.left and order.time_in_force is TimeInForce.IOC:
-        exchange.cancel(order, Cause.UNFILLED)
+        exchange.give_up(order, Cause.UNFILLED)
     elif order.left:
         order.side.rest(order)
 

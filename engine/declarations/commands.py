@@ -125,6 +125,7 @@ class PairedOrder(Record, tag=13):
     legs: Legs | None = None  # only for a cPRIME, which names its strategy as a `ComplexOrder` does
     cross: bool = False  # the two orders trade at once, with no auction
     qcc: bool = False
+    contra_account: str = ""
 
 
 class Respond(Record, tag=14):

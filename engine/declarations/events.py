@@ -32,6 +32,16 @@ class Why(Record):
     between: tuple[int, int] | None = None  # the two prices of a midpoint: an ending order's, or the opening's
 
 
+class Shortfall(Record):
+    """The numbers behind contracts that a rule cancelled unfilled."""
+
+    limit: int | None  # of a response, the price at which it stood
+    protection: int | None
+    ours: int | None  # the best booked price on the other side
+    away: int | None
+    priority: bool  # it was a response of priority interest
+
+
 class Best(Record):
     """One displayed side. An empty side has size 0."""
 
@@ -84,6 +94,7 @@ class Cancelled(Record, tag=6):
     cause: Cause
     serial: int
     complex: bool = False
+    shortfall: Shortfall | None = None
 
 
 class QuotesPulled(Record, tag=7):

@@ -25,13 +25,13 @@ def handle(exchange: Exchange, order: Order) -> None:
         return
     reaches_away = not order.iso and side.reaches(order.reach(), side.opposite().away)
     if order.time_in_force is TimeInForce.IOC:
-        exchange.cancel(order, Cause.UNFILLED)
+        exchange.give_up(order, Cause.UNFILLED)
     elif reaches_away and isos.may_route(exchange, order):
         _route_or_wait(exchange, order)
     elif not reaches_away and side.better(order.limit, order.protection):
-        exchange.cancel(order, Cause.PRICE_PROTECTION)
+        exchange.give_up(order, Cause.PRICE_PROTECTION)
     elif order.is_market():
-        exchange.cancel(order, Cause.UNFILLED)
+        exchange.give_up(order, Cause.UNFILLED)
     elif reaches_away:
         _manage(order)
     elif order.timed:

@@ -77,7 +77,7 @@ def _open(exchange: Exchange, option: Option, bids: list[Order], offers: list[Or
         enforce_arm(exchange)
     for order in bids + offers:
         if order.left and order.time_in_force is TimeInForce.OPG:
-            exchange.cancel(order, Cause.OPENING_OVER)
+            exchange.give_up(order, Cause.OPENING_OVER)
         unbook(order)
         if order.protection == order.side.market and order.is_market():  # House: it had no market to measure from
             protect_from(order, high if order.side.buys else low)

@@ -36,4 +36,4 @@ class Auction(Timer):
 
     def is_priority_maker(self, member: Member) -> bool:
         """Whether it has a priority quote in the option, or in every leg."""
-        return all(member.has_priority_quote(option.id) for option in self.held)
+        return len([option for option in self.held if member.has_priority_quote(option.id)]) == len(self.held)

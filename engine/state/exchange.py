@@ -12,6 +12,7 @@ from ..events import (
     Party,
     Rejected,
     RouteTimerEnded,
+    Shortfall,
     StrategyTop,
     Top,
     Trade,
@@ -149,19 +150,32 @@ class Exchange:
         if self.legacy.revision != FIRST_REVISION:
             self.member(member).position(option).add(buys, size)
 
-    def cancel(self, order: Order, cause: Cause) -> None:
+    def cancel(self, order: Order, cause: Cause, shortfall: Shortfall | None = None) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
         size = order.left
         order.cancelled = True
         if size:
             shrink(order, size)
-            self.report_cancelled(order, size, cause)
+            self.report_cancelled(order, size, cause, shortfall)
             self.release_if_done(order)
 
-    def report_cancelled(self, order: Order, size: int, cause: Cause) -> None:
-        side = order.side
-        serial = self.next_serial()
-        self.events.append(Cancelled(order.party(), side.book.id, side.name, size, cause, serial, side.book.is_complex))
+    def give_up(self, order: Order, cause: Cause, priority: bool = False) -> None:
+        """Cancel what a rule has left unfilled, with the market that it met."""
+        side, far, level = order.side, order.side.opposite(), order.level
+        limit = level.price if order.in_auction and level is not None else order.limit
+        protection, ours = order.protection, far.best_price()
+        shortfall = Shortfall(
+            None if limit == side.market else limit,
+            None if protection == side.market else protection,
+            None if ours == far.missing else ours,
+            None if far.away == far.missing else far.away,
+            priority,
+        )
+        self.cancel(order, cause, shortfall)
+
+    def report_cancelled(self, order: Order, size: int, cause: Cause, shortfall: Shortfall | None = None) -> None:
+        side, book, serial = order.side, order.side.book, self.next_serial()
+        self.events.append(Cancelled(order.party(), book.id, side.name, size, cause, serial, book.is_complex, shortfall))
 
     def remove_from_book(self, order: Order) -> None:
         """Take an order out of the market, though not out of its member's hands."""

@@ -68,6 +68,12 @@ def _refuse_unsequenced(request: BinaryRequest, refusal: Refusal) -> None:
     _reject(request.session.stream.unsequenced_packet(), request, refusal.reason, refusal.detail)
 
 
+def tell_why(request: BinaryRequest) -> None:
+    """`wy`. MEI's own answers have room for one letter."""
+    reason, detail = request.session.refusals.pop(request.id, ("unknown_order", ""))
+    _reject(request.session.stream.unsequenced_packet(), request, reason, detail)
+
+
 def _acknowledge_strategy(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
     if isinstance(verdict, Rejected):
@@ -86,7 +92,11 @@ def _acknowledge_bulk(request: BinaryRequest, command: Command, events: list[Eve
         if isinstance(event, Accepted):
             serial = event.serial
         elif isinstance(event, Rejected) and event.index not in refused:
+            if not refused:
+                request.session.note_refusal(request.id, request.directory.order_entry.explain(command, event.reason, event.index))
             refused[event.index] = _entry_reason(request, entries[event.index], event.reason)
+    if refused and request.id not in request.session.refusals:  # by the gateway
+        request.session.note_refusal(request.id, (min(refused.values()), ""))
     out = _begin_bulk_response(request, _OK, len(entries), len(refused))
     for index in range(len(entries)):
         if refused and index in refused:
@@ -96,6 +106,7 @@ def _acknowledge_bulk(request: BinaryRequest, command: Command, events: list[Eve
 
 
 def _refuse_bulk(request: BinaryRequest, refusal: Refusal) -> None:
+    request.session.note_refusal(request.id, (refusal.reason, refusal.detail))
     count, entries = requests.BulkQuote(request.data, request.start).count, request.entry_count()
     out = _begin_bulk_response(request, "R" if refusal.reason == "bad_block" else _OK, count, entries)
     for _ in range(entries):
@@ -125,10 +136,12 @@ def _acknowledge_equote(request: BinaryRequest, command: Command, events: list[E
     if isinstance(verdict, Accepted):
         _answer_equote(request, verdict.serial, _OK)
     else:
-        _refuse_equote(request, Refusal(verdict.reason.value))
+        detail = request.directory.order_entry.explain(command, verdict.reason)[1]
+        _refuse_equote(request, Refusal(verdict.reason.value, detail))
 
 
 def _refuse_equote(request: BinaryRequest, refusal: Refusal) -> None:
+    request.session.note_refusal(request.id, (refusal.reason, refusal.detail))
     _answer_equote(request, 0, mei.EQUOTE_STATUSES.get(refusal.reason, "Z"))
 
 

@@ -35,6 +35,7 @@ MESSAGE_TYPES: Final = [  # the commonest first
     MessageType(own.AdvanceClock, advance_clock, replies.UNSEQUENCED),
     MessageType(own.ListOrders, list_orders, replies.UNSEQUENCED),
     MessageType(own.ListPositions, list_positions, replies.UNSEQUENCED),
+    MessageType(own.AskWhy, replies.tell_why, replies.UNSEQUENCED),
     MessageType(mei.EQuote, equotes.equote, replies.EQUOTE, True),
     MessageType(mei.ComplexEQuote, equotes.complex_equote, replies.EQUOTE, True),
     MessageType(mei_protection.MassQuoteCancel, protection.mass_quote_cancel, replies.PROTECTION, True),

@@ -1,5 +1,6 @@
 """Each login's place on the binary gateway. It lasts from one connection to the next."""
 
+from collections import OrderedDict
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Final, final
@@ -18,6 +19,7 @@ from ..order_entry import OrderEntry
 SECOND: Final = 1_000_000_000
 HOUR: Final = 3600 * SECOND
 BLANK: Final = 0x2020_2020  # an MPID of four spaces
+REFUSALS_KEPT: Final = 1000
 ENTRIES_PER_SECOND: Final = 20_000  # in lists of orders and positions, though one list may be longer
 
 
@@ -26,7 +28,13 @@ class Session:
     def __init__(self, entitlements: Entitlements, stream: SesmStream) -> None:
         self.stream = stream
         self.listing = RateLimit(ENTRIES_PER_SECOND, 0.0)
+        self.refusals: OrderedDict[int, tuple[str, str]] = OrderedDict()  # of the latest quotes and eQuotes, by id
         self.entitle(entitlements)
+
+    def note_refusal(self, id: int, reason_and_detail: tuple[str, str]) -> None:
+        self.refusals[id] = reason_and_detail
+        if len(self.refusals) > REFUSALS_KEPT:
+            self.refusals.popitem(last=False)
 
     def entitle(self, entitlements: Entitlements) -> None:
         self.entitlements = entitlements

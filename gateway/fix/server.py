@@ -206,7 +206,7 @@ class FixConnection(Connection):
             if not self.input_closed and now - self._connected_at > self.listener.limits.login_seconds:
                 self._refuse(f"no Logon within {self.listener.limits.login_seconds:g} s")
         elif not session.is_over:
-            if not self._reading or (session.resends and self.output.has_moved()):
+            if self.listener.limits.is_patient or not self._reading or (session.resends and self.output.has_moved()):
                 session.note_life()
             session.check(now)
             self._follow(session)

@@ -65,6 +65,7 @@ class DatagramSource(asyncio.DatagramProtocol):
         udp: Sequence[str],
         interface: str,
     ) -> None:
+        self.reorder_seconds = REORDER_SECONDS
         self._login = login
         self._observer = observer
         self._first = sequence
@@ -137,7 +138,7 @@ class DatagramSource(asyncio.DatagramProtocol):
                     with suppress(TimeoutError):
                         async with asyncio.timeout(SILENCE_SECONDS):
                             await self._behind.wait()
-                await asyncio.sleep(REORDER_SECONDS)
+                await asyncio.sleep(self.reorder_seconds)
                 if self._arbiter.is_behind() or time.monotonic() - self._last_heard > SILENCE_SECONDS:
                     await self._repair_with_retries()
         except PrimebookError as error:

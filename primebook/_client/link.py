@@ -19,6 +19,9 @@ WATCH_SECONDS = 0.25
 LOGIN_SECONDS = 4.0
 RETRY_SECONDS = 0.1
 
+# The test kit's venues in this process, by address. Each connects a protocol for a username, or raises OSError.
+IN_PROCESS: dict[str, Callable[[asyncio.Protocol, str], None]] = {}
+
 
 def split_address(address: str) -> tuple[str, int]:
     host, _, port = address.rpartition(":")
@@ -88,7 +91,10 @@ class Socket(asyncio.Protocol):
         request = LoginRequest(packets.VERSION, login.username, login.computer_id, login.protocol, session, sequence)
         try:
             async with asyncio.timeout(LOGIN_SECONDS):
-                await asyncio.get_running_loop().create_connection(lambda: self, *split_address(address), ssl=login.tls)
+                if address in IN_PROCESS:
+                    IN_PROCESS[address](self, login.username)
+                else:
+                    await self._loop.create_connection(lambda: self, *split_address(address), ssl=login.tls)
                 self.send(request)
                 await _first_of(self._answer, self.closed)
         except BaseException as error:

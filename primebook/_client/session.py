@@ -24,6 +24,7 @@ _NOT_REPLAYED: tuple[type[Message], ...] = (
     orders.AdvanceClock,
     orders.ListOrders,
     orders.ListPositions,
+    orders.AskWhy,
     *mei_protection.REQUESTS,
 )
 

@@ -74,14 +74,14 @@ async def halt_or_resume(request: web.Request) -> web.Response:
 
 @routes.post("/api/classes/{name}/force")
 async def force_open(request: web.Request) -> web.Response:
-    venue, product = await idle_venue(request), number_in(request, "product")
+    venue, name = await idle_venue(request), request.query.get("option")
     option_class = class_of(request, request.match_info["name"])
-    options = [option for option in option_class.options if product in (0, option.id)]
-    if product and not options:
-        raise Refused(404, f"{option_class.underlying} has no product {product}")
+    options = [option_named(venue.exchange, name)] if name else option_class.options
+    if name and options[0].option_class is not option_class:
+        raise Refused(404, f"option {name} is not in class {option_class.underlying}")
     if venue.is_open and venue.clock.now() < venue.exchange.hours_begin:
         raise Refused(409, f"the hours do not begin until {clock_time(venue.exchange.hours_begin)[:8]}")
-    _submit(venue, commands.ForceOpen(option_class.underlying, product))
+    _submit(venue, commands.ForceOpen(option_class.underlying, options[0].id if name else 0))
     await venue.backlog.finished()
     waiting = sum(option.is_pre_open for option in options)
     return web.json_response(
@@ -131,14 +131,20 @@ async def list_series(request: web.Request) -> web.Response:
 
 @routes.delete("/api/series/{option}")
 async def delist(request: web.Request) -> web.Response:
-    venue, name = await idle_venue(request), request.match_info["option"]
-    exchange, is_id = venue.exchange, name.isascii() and name.isdecimal() and len(name) <= 10
-    option = exchange.options.get(int(name)) if is_id else _find(exchange, _listing(name))
-    if option is None:
-        raise Refused(404, f"no option {name} is listed here")
+    venue = await idle_venue(request)
+    exchange, option = venue.exchange, option_named(venue.exchange, request.match_info["option"])
     answer = {"product": option.id, "name": views.name_of(exchange, option.id), "listed": False}
     _submit(venue, commands.Delist(option.id))
     return web.json_response(answer)
+
+
+def option_named(exchange: Exchange, name: str) -> Option:
+    """By its product ID or its OCC symbol."""
+    is_id = name.isascii() and name.isdecimal() and len(name) <= 10
+    option = exchange.options.get(int(name)) if is_id else _find(exchange, _listing(name))
+    if option is None:
+        raise Refused(404, f"no option {name} is listed here")
+    return option
 
 
 def _listing(symbol: str, underlying: str = "") -> Listing:

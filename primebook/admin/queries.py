@@ -7,12 +7,12 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from primebook.admin import views
-from primebook.admin.operations import class_of, mpid_of
+from primebook.admin.operations import class_of, mpid_of, option_named
 from primebook.admin.requests import STATUS, Refused, activity_of, number_in, venue_of
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.auction_view import auction_view
 from primebook.audit.trail import label
-from primebook.config.settings import spelled
+from primebook.config.settings import in_force, spelled
 from primebook.runtime import jobs
 from primebook.scenario.jobs import ExportAuction, WhatIf
 
@@ -50,7 +50,8 @@ async def holdings(request: web.Request) -> web.Response:
 @routes.get("/api/classes/{name}")
 async def settings(request: web.Request) -> web.Response:
     option_class = class_of(request, request.match_info["name"])
-    return web.json_response({"class": option_class.underlying, **spelled(option_class.settings)})
+    spell = in_force if "all" in request.query else spelled
+    return web.json_response({"class": option_class.underlying, **spell(option_class.settings)})
 
 
 @routes.get("/api/books")
@@ -59,30 +60,29 @@ async def books(request: web.Request) -> web.Response:
     return web.json_response(views.chain(venue_of(request).exchange, underlying, number_in(request, "offset")))
 
 
-@routes.get(r"/api/books/{product:\d{1,10}}")
+@routes.get("/api/books/{option}")
 async def book(request: web.Request) -> web.Response:
-    exchange, product = venue_of(request).exchange, int(request.match_info["product"])
-    if product not in exchange.options:
-        raise Refused(404, f"no option has product ID {product}")
-    return web.json_response(views.ladder(exchange, exchange.options[product]))
+    exchange = venue_of(request).exchange
+    return web.json_response(views.ladder(exchange, option_named(exchange, request.match_info["option"])))
 
 
 @routes.get("/api/auctions")
 async def running(request: web.Request) -> web.Response:
-    return web.json_response(views.running(venue_of(request)))
+    text = request.query.get("filter", "")[:100]
+    return web.json_response([view for view in views.running(venue_of(request)) if views.has_words(view, text)])
 
 
 @routes.get("/api/recent")
 async def recent(request: web.Request) -> web.Response:
     activity = activity_of(request)
-    return web.json_response({"finished": views.finished(activity), "trades": views.trades(activity)})
+    return web.json_response({"finished": views.finished(activity, request.query.get("filter", "")[:100]), "trades": views.trades(activity)})
 
 
 @routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}")
 async def finished_auction(request: web.Request) -> web.Response:
     record = _record(request)
     name = views.name_of(venue_of(request).exchange, record.started.instrument, record.is_complex)
-    return web.json_response(auction_view(record, name, label))
+    return web.json_response(auction_view(record, name, label, str))
 
 
 @routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}/scenario")

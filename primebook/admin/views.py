@@ -5,6 +5,8 @@ from typing import Any
 
 from primebook.admin.activity import RecentActivity
 from primebook.audit.auction_records import AuctionRecord
+from primebook.audit.explanations import explain
+from primebook.audit.trail import label
 from primebook.audit.wording import clock_time, option_name
 from primebook.engine.core import is_compiled
 from primebook.engine.events import Trade
@@ -172,26 +174,31 @@ def running(venue: Venue) -> list[View]:
     return views
 
 
-def finished(activity: RecentActivity) -> list[View]:
-    """The latest auctions and route timers to have ended, newest first."""
+def finished(activity: RecentActivity, text: str) -> list[View]:
+    """The latest auctions and route timers to have ended, newest first, that have every word of `text`."""
     exchange = activity.venue.exchange
-    views = [
-        (record.time, _finished_auction(exchange, record)) for record in islice(reversed(activity.records), RECENT_MAX)
-    ]
-    for time, started, ended in islice(reversed(activity.route_timers), RECENT_MAX):
+    most = None if text else RECENT_MAX
+    views = [(record.time, _finished_auction(exchange, record)) for record in islice(reversed(activity.records), most)]
+    for time, started, ended in islice(reversed(activity.route_timers), most):
         terms = {"side": started.side, "size": started.size, "price": started.price, "ending": ended.ending}
         views.append(
             (time, {"id": started.id, "kind": "route_timer", "name": name_of(exchange, started.option), **terms})
         )
-    views.sort(key=lambda pair: -pair[0])
+    views = sorted([pair for pair in views if has_words(pair[1], text)], key=lambda pair: -pair[0])
     return [view | {"time": clock_time(time)} for time, view in views[:RECENT_MAX]]
+
+
+def has_words(view: View, text: str) -> bool:
+    words = " ".join(str(view.get(key, "")) for key in ("kind", "name", "side", "ending", "member"))
+    words = words.lower().replace("complex_prime", "complex_prime cprime")
+    return all(word in words for word in text.lower().split())
 
 
 def _finished_auction(exchange: Exchange, record: AuctionRecord) -> View:
     started, ending = record.started, record.ended and record.ended.ending
     name = name_of(exchange, started.instrument, record.is_complex)
     terms = {"side": started.side, "size": started.size, "price": started.price, "ending": ending}
-    return {"id": started.id, "day": record.day, "kind": started.kind, "name": name, **terms}
+    return {"id": started.id, "day": record.day, "kind": started.kind, "name": name, "member": started.agency.member, **terms}
 
 
 def trades(activity: RecentActivity) -> list[View]:
@@ -202,4 +209,5 @@ def _trade(exchange: Exchange, day: int, time: int, trade: Trade) -> View:
     corrections, price, size = exchange.corrections.get((day, trade.id), (0, trade.price, trade.size))
     context = trade.context if not corrections else "adjusted" if size else "busted"
     which = {"id": trade.id, "time": clock_time(time), "name": name_of(exchange, trade.option)}
-    return which | {"size": size, "price": price, "context": context}
+    parties = {"buyer": label(trade.buyer), "seller": label(trade.seller), "auction": trade.auction, "why": explain(trade)}
+    return which | {"day": day, "size": size, "price": price, "context": context} | parties

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from primebook.audit.shortfalls import NameMember, shortfalls
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
@@ -32,10 +33,16 @@ class AuctionRecord:
     ended: events.AuctionEnded | None = None
     trades: list[events.Trade] = field(default_factory=list)
     complex_trades: list[events.ComplexTrade] = field(default_factory=list)
+    conclusion: list[Event] = field(default_factory=list)  # from its ending to the next auction's, in that command
 
     @property
     def is_complex(self) -> bool:
         return self.started.kind in COMPLEX_AUCTIONS
+
+    def shortfalls(self, name: NameMember = str) -> dict[tuple[str, int], str]:
+        """Why each response that was left over got no more, by its member and id."""
+        left_over = [pair for pair in shortfalls(self.conclusion, name) if pair[0].cause is Cause.AUCTION_OVER]
+        return {(cancel.party.member, cancel.party.id): why for cancel, why in left_over}
 
     def agency_fills(self) -> list[events.Trade]:
         """Of a paired order, without what other orders took of the leftover responses."""
@@ -49,8 +56,10 @@ class AuctionRecorder:
 
     def follow(self, day: int, batch: int, time: int, command: Command, happened: list[Event]) -> list[AuctionRecord]:
         """Returns the auctions that this command finished."""
-        finished = []
+        finished: list[AuctionRecord] = []
         for event in happened:
+            if finished and not isinstance(event, events.AuctionEnded):
+                finished[-1].conclusion.append(event)
             if isinstance(event, events.AuctionStarted):
                 if isinstance(command, commands.PairedOrder | commands.ComplexOrder):
                     swept = [each for each in happened if isinstance(each, events.Trade) and _involves(each, event)]
@@ -61,7 +70,7 @@ class AuctionRecorder:
                     record.responses.append(Response(time, command.member, command.id, *terms))
                     self._responses[command.member, command.id] = record.responses[-1]
             elif isinstance(event, events.AuctionEnded) and event.id in self.running:
-                self.running[event.id].ended = event
+                self.running[event.id].ended, self.running[event.id].conclusion = event, [event]
                 finished.append(self.running[event.id])
             elif isinstance(event, events.Trade) and event.auction in self.running:
                 self.running[event.auction].trades.append(event)

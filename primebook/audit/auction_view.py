@@ -5,6 +5,7 @@ from typing import Any
 
 from primebook.audit import explanations
 from primebook.audit.auction_records import AuctionRecord, Response
+from primebook.audit.shortfalls import NameMember
 from primebook.audit.trail import KIND_NAMES, contra_terms
 from primebook.engine import commands
 from primebook.engine.events import ComplexTrade, Party, Trade
@@ -29,8 +30,8 @@ View = dict[str, Any]
 NameParty = Callable[[Party], str]
 
 
-def auction_view(record: AuctionRecord, name: str, name_party: NameParty) -> View:
-    started, ended, request = record.started, record.ended, record.request
+def auction_view(record: AuctionRecord, name: str, name_party: NameParty, name_member: NameMember) -> View:
+    started, ended, request, reasons = record.started, record.ended, record.request, record.shortfalls(name_member)
     steps = [_step(trade, name_party, "before the auction, ") for trade in record.swept]
     if record.is_complex:
         steps += [_complex_step(trade, name_party) for trade in record.complex_trades]
@@ -52,7 +53,7 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty) -> Vie
         "ended_ms": ended and _since(record, ended.time),
         "ending": ended and ended.ending,
         "ended_by": ended and ended.ended_by and name_party(ended.ended_by),
-        "responses": [_response(record, response, name_party) for response in record.responses],
+        "responses": [_response(record, each, name_party) | {"why": reasons.get((each.member, each.id))} for each in record.responses],
         "steps": steps,
     }
 

@@ -14,6 +14,7 @@ from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.batches import Batch
 from primebook.process.errors import Damaged
+from primebook.symbols import symbol_of
 
 log = structlog.get_logger()
 
@@ -54,6 +55,10 @@ class ReferenceData:
         if series is None:
             return f"{'strategy' if complex else 'product'} {instrument}"
         return option_name(series.root, series.expiry, series.strike, series.call)
+
+    def symbol(self, option: int) -> str:
+        series = self.series.get(option)
+        return f"product {option}" if series is None else symbol_of(series.root, series.expiry, series.strike, series.call)
 
     def underlying(self, instrument: int, complex: bool = False) -> str:
         return self.series[self.strategies[instrument][0][0] if complex else instrument].underlying

@@ -2,7 +2,7 @@
 
 from primebook.engine.auctions.allocation import entitled_size
 from primebook.engine.events import ComplexTrade, Party, Trade, Why
-from primebook.engine.terms import OPENINGS, Bound, Context, Kind, Rule
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, OPENINGS, Bound, Context, Kind, Rule
 from primebook.prices import dollars
 from primebook.terms import Side
 
@@ -46,6 +46,8 @@ _BOUNDS = {
 def explain(trade: Trade) -> str:
     """The share of the party that did not take liquidity."""
     text = f"{who(trade)}, {arithmetic(trade)}, {citation(trade)}"
+    if trade.context in BETWEEN_COMPLEX_ORDERS:
+        return f"a leg of a trade between complex orders, {'515A.12' if trade.context in AUCTIONS else '518'}; {who(trade)}"
     if trade.context in OPENINGS:
         return f"{text}; {_opening_price(trade)}, 503"
     if (

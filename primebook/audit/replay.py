@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from primebook.audit.auction_records import AuctionRecorder
 from primebook.audit.entries import ReferenceData, read_entries
+from primebook.audit.passing_over import PassingOver
 from primebook.audit.trade_history import TradeHistory
 from primebook.audit.trail import auction_lines, order_lines
 from primebook.journal.archived import ArchivedJournal
@@ -38,6 +39,7 @@ async def check_journal(
     first = journal.archives.first_batch(lambda archive: archive.day < (query.day or 0))
     state, starts, trades = State(), set(await journal.snapshots()), TradeHistory(reference, query.order, query.trade)
     last_read = last_counted = 0
+    passing_over = None if query.order is None else PassingOver(*query.order)
 
     async def check(number: int, data: bytes) -> None:
         nonlocal state, last_read
@@ -56,13 +58,14 @@ async def check_journal(
         if query.day is not None and entry.day > query.day + trades.is_wanted:  # a trade may be corrected next day
             break
         lines: list[str] = []
+        passed_over = [] if passing_over is None else list(passing_over.follow(entry))
         if query.day in (None, entry.day):
             days.add(entry.day)
             result.commands += 1
             result.batches += entry.batch != last_counted
             result.unchecked += entry.batch not in (last_counted, state.batch)
             last_counted = entry.batch
-            lines += [] if query.order is None else order_lines(entry, reference, *query.order)
+            lines += [] if query.order is None else [*order_lines(entry, reference, *query.order), *passed_over]
             finished = (
                 []
                 if query.auction is None

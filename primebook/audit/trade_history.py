@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.explanations import explain
 from primebook.audit.nbbo import NbboTracker
 from primebook.audit.trail import label
 from primebook.audit.wording import clock_time
@@ -46,7 +47,7 @@ class TradeHistory:
             return ""
         terms = f"{trade.size} {self._reference.name(trade.option)} at {dollars(trade.price)}"
         parties = f"{label(trade.buyer)} bought {terms} from {label(trade.seller)}"
-        return f"trade {trade.id} of day {day}: {parties}; NBBO {market}"
+        return f"trade {trade.id} of day {day}: {parties}; NBBO {market}  # {explain(trade)}"
 
     def _corrected(self, event: events.TradeCorrected) -> str:
         trade = event.trade

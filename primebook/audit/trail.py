@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import explain, explain_complex
+from primebook.audit.shortfalls import shortfalls
 from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
@@ -40,9 +41,10 @@ def order_lines(entry: Entry, reference: ReferenceData, member: str, id: int) ->
     if (member, id) in _orders_named(command):
         reasons = [event.reason for event in entry.events if isinstance(event, events.Rejected)]
         lines.append(_request(command, reference) + (f": rejected, {reasons[0]}" if reasons else ""))
-    for event in entry.events:
-        if any((party.member, party.id) == (member, id) for party in _parties(event)):
-            lines.append(_happening(event, reference))
+    own = [event for event in entry.events if any((each.member, each.id) == (member, id) for each in _parties(event))]
+    why = {cancel.serial: text for cancel, text in shortfalls(entry.events)} if own else {}
+    for event in own:
+        lines.append(_happening(event, reference) + (f"  # {why[event.serial]}" if isinstance(event, events.Cancelled) else ""))
     return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
 
 
@@ -165,6 +167,7 @@ def auction_lines(record: AuctionRecord, date: str, reference: ReferenceData) ->
         yield f"  {_since(record, record.ended.time)}  ended: {record.ended.ending}{by}"
     trades: list[events.Trade | events.ComplexTrade] = [*record.complex_trades, *record.trades]
     yield from (f"  {'':10}  {line}" for trade in trades if (line := trade_line(trade, reference)))
+    yield from (f"  {'':10}  {member}:{id} got no more  # {why}" for (member, id), why in record.shortfalls().items())
 
 
 def _since(record: AuctionRecord, time: int) -> str:

@@ -154,20 +154,22 @@ def books(api: Api, underlying: str, offset: int) -> None:
 
 
 @admin.command()
-@click.argument("product", type=click.IntRange(0, 2**32))
+@click.argument("option", metavar="SYMBOL|PRODUCT", nargs=-1, required=True)
 @click.pass_obj
-def book(api: Api, product: int) -> None:
-    """Show the price ladder of the option with this product ID."""
-    api.of_product(product).show("GET", f"/api/books/{product}")
+def book(api: Api, option: tuple[str, ...]) -> None:
+    """Show an option's price ladder."""
+    name = "".join(option)
+    _of_option(api, name).show("GET", f"/api/books/{quote(name, safe='')}")
 
 
 @admin.command()
 @click.argument("underlying", metavar="CLASS")
-@click.argument("product", type=click.IntRange(0, 2**32), default=0, metavar="[PRODUCT]")
+@click.argument("option", metavar="[SYMBOL|PRODUCT]", nargs=-1)
 @click.pass_obj
-def force(api: Api, underlying: str, product: int) -> None:
+def force(api: Api, underlying: str, option: tuple[str, ...]) -> None:
     """Open a class's options, or one of them, without waiting for a quote."""
-    api.of_class(underlying).show("POST", f"/api/classes/{quote(underlying, safe='')}/force?product={product}")
+    path = f"/api/classes/{quote(underlying, safe='')}/force?option={quote(''.join(option), safe='')}"
+    api.of_class(underlying).show("POST", path)
 
 
 @admin.command("list")
@@ -186,8 +188,11 @@ def list_series(api: Api, symbol: tuple[str, ...], underlying: str) -> None:
 def delist(api: Api, option: tuple[str, ...]) -> None:
     """Delist an option, and cancel all interest in it and in its strategies."""
     name = "".join(option)
-    api = api.of_product(int(name)) if name.isdecimal() and len(name) <= 10 else api.of_class(_root_of(name))
-    api.show("DELETE", f"/api/series/{quote(name, safe='')}")
+    _of_option(api, name).show("DELETE", f"/api/series/{quote(name, safe='')}")
+
+
+def _of_option(api: Api, name: str) -> Api:
+    return api.of_product(int(name)) if name.isdecimal() and len(name) <= 10 else api.of_class(_root_of(name))
 
 
 def _root_of(symbol: str) -> str:
@@ -259,12 +264,12 @@ def _of_one_partition(api: Api, numbers: str) -> Api:
 @click.argument("changes", metavar="[KEY VALUE]...", nargs=-1)
 @click.pass_obj
 def set_settings(api: Api, underlying: str, changes: tuple[str, ...]) -> None:
-    """Change a class's settings, and show those that differ from the standard ones."""
+    """Show a class's settings in force, or change some and show those that differ from the standard ones."""
     if len(changes) % 2:
         raise click.UsageError("give a value for each key, such as: set XYZ response_ms 200")
     api.of_class(underlying).show(
         "PATCH" if changes else "GET",
-        f"/api/classes/{quote(underlying, safe='')}",
+        f"/api/classes/{quote(underlying, safe='')}?all",
         dict(zip(changes[::2], changes[1::2])) or None,
     )
 

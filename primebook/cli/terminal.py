@@ -12,8 +12,9 @@ from primebook.cli.message_text import feed_line, field_by_field, series_name
 from primebook.config.sections import unknown
 from primebook.scenario import translation
 from primebook.scenario.requests import request_for
-from primebook.scenario.symbols import Aliases, Instrument, SymbolTable
+from primebook.scenario.symbols import QUOTE, Aliases, Instrument, SymbolTable
 from primebook.scenario.syntax import COMMAND_FORMS, Step, parse_step, words_of
+from primebook.symbols import is_symbol
 from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.answers import id_of
 from primebook.wire.layout import Message
@@ -36,7 +37,7 @@ HELP = "\n".join(
     [
         *(COMMAND_FORMS[verb] for verb in VERBS),
         "options, orders, positions, help, quit",
-        "An option's NAME is its product ID; the first is the default. MEMBER is an MPID. ID is any name.",
+        "An option's NAME is its product ID or OCC symbol; the first is the default. MEMBER is an MPID. ID is any name.",
         "A router gives the route's number as the ID of a report.",
     ]
 )
@@ -123,7 +124,7 @@ class Terminal:
         verb = words[0].lower() if words else ""
         if verb == "options":
             self._say(
-                "\n".join(f"{product:4} {series_name(series)}" for product, series in self._client.series.items())
+                "\n".join(f"{product:4} {series_name(series)}  {series.symbol}" for product, series in self._client.series.items())
             )
         elif verb in ("orders", "positions"):
             await self._list(verb)
@@ -168,27 +169,28 @@ class Terminal:
         symbols.instruments |= {str(product): Instrument(product) for product in self._client.series}
         symbols.instruments |= {f"S{strategy}": Instrument(strategy, True) for strategy in self._client.strategies}
         for name in [step.on, *(option for option, _ in step.legs)]:
+            if is_symbol(name):
+                with suppress(RequestRejected):
+                    symbols.instruments[name] = Instrument(self._client.product(name))
             if name and name not in symbols.instruments:
-                raise ValueError(f"unknown name {name!r}: `options` lists the product IDs")
+                raise ValueError(f"unknown name {name!r}: `options` lists the product IDs and symbols")
         step.member = step.member or " "  # blank is the login's first MPID
         command = translation.command_of(symbols, step)
         request = None if command is None else request_for(command)
         accepted = False
         try:
             if request is not None:
-                accepted = self._print_answer(step, await self._client.request(request))
+                answer = await self._client.request(request)
+                if isinstance(answer, mei.BulkQuoteResponse) and answer.invalid_count:
+                    step.name += QUOTE
+                    answer = await self._client.request(orders.AskWhy(answer.id, answer.mpid))
+                accepted = self._print_answer(step, answer)
         finally:
             symbols.settle(accepted)
 
     def _print_answer(self, step: Step, answer: Message) -> bool:
         if isinstance(answer, orders.Rejected):
-            self._say(f"reject {step.name or step.exchange} {answer.reason} {answer.detail}".rstrip())
-            return False
-        if isinstance(answer, mei.BulkQuoteResponse) and answer.invalid_count:
-            status = max(result.status for result in answer.results)
-            self._say(
-                f"reject {step.name}.quote {' or '.join(k for k, v in mei.QUOTE_STATUSES.items() if v == status)}"
-            )
+            self._say(f"reject {step.name or step.exchange} {answer.reason}{answer.detail and f'  # {answer.detail}'}")
             return False
         if isinstance(answer, orders.StrategyDefined):
             translation.name_strategy(self._symbols, step, answer.strategy)

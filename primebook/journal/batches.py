@@ -1,5 +1,6 @@
 """A batch as it is stored: a CRC-32 of the rest, the stored format's number in one byte, then MessagePack."""
 
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from typing import TypeVar
 
 import msgspec
 
-from primebook.engine.commands import Command
+from primebook.engine.commands import Command, CorrectTrade
 from primebook.engine.events import Event
 from primebook.journal import format_1
 from primebook.journal.batch_body import BatchBody, read_commands, read_events
@@ -21,6 +22,7 @@ from primebook.transport.store import Change
 FORMAT = 2
 CHECKSUM_SIZE = 4
 _FORMAT_BYTE = bytes([FORMAT])
+_CORRECTION = re.compile(b"[\x95-\x9f]%s[\x99-\x9f]" % re.escape(bytes([CorrectTrade.TAG])))  # two arrays' heads
 _FIRST_ARRAY_BYTE = 0x90  # with which format 1 begins
 
 Decoded = TypeVar("Decoded")
@@ -126,6 +128,15 @@ def decode_replayable(number: int, data: bytes) -> Replayable:
 
 def decode_chunks(number: int, data: bytes) -> list[Chunk]:
     return _numbered(number, data, _HEAD).chunks
+
+
+def decode_changes(number: int, data: bytes) -> list[Change]:
+    return _numbered(number, data, _STORED).changes
+
+
+def may_correct_a_trade(data: bytes) -> bool:
+    """A quick look for the bytes with which that command begins."""
+    return _CORRECTION.search(data) is not None
 
 
 def decode_last_trade(number: int, data: bytes) -> tuple[int, int]:

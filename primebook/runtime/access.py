@@ -61,7 +61,7 @@ def credentials(config: Config, port: str) -> list[Credentials]:
     ]
 
 
-def listener_limits(config: Config) -> Limits:
+def listener_limits(config: Config, is_patient: bool) -> Limits:
     limits = config.file.limits
     return Limits(
         PACKET_BYTES_MAX,
@@ -70,6 +70,7 @@ def listener_limits(config: Config) -> Limits:
         limits.connections_per_address,
         limits.login_seconds,
         limits.send_buffer_bytes,
+        is_patient,
     )
 
 

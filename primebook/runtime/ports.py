@@ -23,7 +23,8 @@ from primebook.transport.sink import SessionRoll, Sink
 class Ports:
     def __init__(self, config: Config, committer: Committer, today: date) -> None:
         sequencer, outbox = committer.sequencer, committer.outbox
-        hours, limits = access.published_hours(config, today), access.listener_limits(config)
+        self._is_patient = sequencer.clock.manual
+        hours, limits = access.published_hours(config, today), access.listener_limits(config, self._is_patient)
         self._subscribers = Authenticator([])
         self.order_entry = OrderEntry(sequencer, other_gateways(config))
         directory = Directory(self.order_entry, outbox, hours)
@@ -47,7 +48,7 @@ class Ports:
     def adopt(self, config: Config) -> None:
         """Its logins and limits hold from now on."""
         for name, listener in self.listeners.items():
-            listener.adopt(access.credentials(config, name), access.listener_limits(config))
+            listener.adopt(access.credentials(config, name), access.listener_limits(config, self._is_patient))
         self.gateway.seat(access.entitlements(config, "gateway"))
         if self.fix is not None:
             self.fix.seat(access.entitlements(config, "fix"))

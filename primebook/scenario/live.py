@@ -7,13 +7,14 @@ from typing import get_args
 from primebook import FeedSubscriber, MemberClient
 from primebook.config.loader import Config, build
 from primebook.config.schema import Role
+from primebook.engine.commands import Command
 from primebook.engine.events import Event, Rejected
 from primebook.gateway.command_stream import CLOCK_STEP_MS_MAX
 from primebook.runtime.clock import Clock
 from primebook.runtime.committer import Commit
 from primebook.runtime.venue import PRIVATE_PORTS, Venue, private_venue
 from primebook.scenario import translation
-from primebook.scenario.outcomes import Outcome, Outcomes, outcomes_of
+from primebook.scenario.outcomes import Outcome, Outcomes, outcomes_of, why_rejected
 from primebook.scenario.requests import request_for
 from primebook.scenario.script import Script
 from primebook.scenario.symbols import QUOTE, SymbolTable
@@ -73,19 +74,21 @@ class _LivePlayer:
 
     async def take(self, step: Step) -> list[Outcome]:
         outcomes = Outcomes()
-        await self._act(step, outcomes)
+        command = translation.command_of(self._symbols, step)
+        await self._act(step, command, outcomes)
         await self._read_everything(outcomes)
         self._symbols.settle(not outcomes.rejected)
         if step.verb == "show":
             return [self._observer.top(translation.instrument_of(self._symbols, step))]
-        notes = {outcome.text: outcome.notes for outcome in outcomes_of(self._symbols, "", self._journalled).all}
+        note = why_rejected(self._venue.exchange, command, self._journalled)
+        explained = outcomes_of(self._symbols, translation.subject_of(step), self._journalled, note)
+        notes = {outcome.text: outcome.notes for outcome in explained.all}
         self._journalled = []
         for outcome in outcomes.all:
             outcome.notes = notes.get(outcome.text, [])
         return outcomes.all
 
-    async def _act(self, step: Step, outcomes: Outcomes) -> None:
-        command = translation.command_of(self._symbols, step)
+    async def _act(self, step: Step, command: Command | None, outcomes: Outcomes) -> None:
         if step.verb == "wait":
             for waited in range(0, step.size, CLOCK_STEP_MS_MAX):
                 await self._client.advance_clock(min(CLOCK_STEP_MS_MAX, step.size - waited))

@@ -4,8 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from primebook.audit.explanations import explain, explain_complex
+from primebook.audit.shortfalls import shortfalls
 from primebook.engine import events
+from primebook.engine.commands import Command
 from primebook.engine.events import Event
+from primebook.engine.state.exchange import Exchange
+from primebook.gateway.rejects import explain_reject
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS
 from primebook.prices import dollars
 from primebook.scenario.symbols import Instrument, SymbolTable
@@ -37,14 +41,14 @@ class Outcomes:
         self.rejected = False
         self._trades: dict[tuple[str, str, int], Outcome] = {}
 
-    def add(self, *words: str, size: int | None = None, price: int | None = None) -> None:
-        self.all.append(Outcome(words, size, price))
+    def add(self, *words: str, size: int | None = None, price: int | None = None, note: str = "") -> None:
+        self.all.append(Outcome(words, size, price, [note] if note else []))
 
-    def reject(self, name: str, reason: str) -> None:
+    def reject(self, name: str, reason: str, note: str = "") -> None:
         """The two sides of a quote make one line."""
         if not self.rejected:
             self.rejected = True
-            self.add("reject", name, reason)
+            self.add("reject", name, reason, note=note)
 
     def trade(self, buyer: str, seller: str, size: int, price: int, note: str = "") -> None:
         """Trades of one buyer, seller and price make one line."""
@@ -74,12 +78,12 @@ def bbo(on: Instrument, tops: Mapping[Side, PriceAndSize]) -> Outcome:
     return Outcome(("bbo", *(spell_side((on.price(price), size)) for price, size in sides)))
 
 
-def outcomes_of(symbols: SymbolTable, subject: str, happened: Iterable[Event]) -> Outcomes:
-    outcomes = Outcomes()
+def outcomes_of(symbols: SymbolTable, subject: str, happened: list[Event], reject_note: str = "") -> Outcomes:
+    outcomes, reasons = Outcomes(), shortfalls(happened, symbols.member_name)
     for event in happened:
         match event:
             case events.Rejected():
-                outcomes.reject(subject, event.reason)
+                outcomes.reject(subject, event.reason, reject_note)
             case events.Trade() if event.context not in BETWEEN_COMPLEX_ORDERS:
                 names = symbols.name_of(event.buyer), symbols.name_of(event.seller)
                 outcomes.trade(*names, event.size, event.price, explain(event))
@@ -93,7 +97,7 @@ def outcomes_of(symbols: SymbolTable, subject: str, happened: Iterable[Event]) -
                 buyer, seller = (taker, maker) if event.side is Side.BUY else (maker, taker)
                 outcomes.complex_trade(symbols, buyer, seller, event.size, event.price, note)
             case events.Cancelled():
-                outcomes.add("cancelled", symbols.name_of(event.party), size=event.size)
+                outcomes.add("cancelled", symbols.name_of(event.party), size=event.size, note=next(reasons)[1])
             case events.AuctionStarted():
                 symbols.auctions[event.instrument, event.kind in COMPLEX_AUCTIONS] = event.id
                 outcomes.rfr(symbols, symbols.name_of(event.agency), event.side, event.size, event.price)
@@ -121,3 +125,9 @@ def outcomes_of(symbols: SymbolTable, subject: str, happened: Iterable[Event]) -
                 if event.filled:
                     outcomes.add("filled_away", *whose, size=event.filled, price=event.price)
     return outcomes
+
+
+def why_rejected(exchange: Exchange, command: Command | None, happened: list[Event]) -> str:
+    """Call it before the next command."""
+    reject = next((event for event in happened if isinstance(event, events.Rejected)), None)
+    return "" if reject is None or command is None else explain_reject(exchange, command, reject.reason, reject.index)

@@ -36,6 +36,13 @@ class Script:
         return [line for line in self.lines if line.step is not None]
 
     @property
+    def notes(self) -> list[str]:
+        """What is doubtful, though not wrong."""
+        lead, makers = self.settings.lead, dict.fromkeys(step.name for step in self.steps if step.verb == "quote")
+        alike = [maker for maker in makers if lead and lead not in makers and maker.lower() == lead.lower()]
+        return [f"The lead, {lead}, never quotes. Names are exact: did you mean {maker}?" for maker in alike]
+
+    @property
     def steps(self) -> list[Step]:
         return [line.step for line in self.lines if line.step is not None]
 

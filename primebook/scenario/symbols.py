@@ -116,8 +116,11 @@ class SymbolTable:
     def option_name(self, product: int) -> str:
         return next(name for name, each in self.instruments.items() if each == Instrument(product))
 
+    def member_name(self, mpid: str) -> str:
+        return self.members.names[mpid]
+
     def quote_name(self, mpid: str) -> str:
-        return self.members.names[mpid] + QUOTE
+        return self.member_name(mpid) + QUOTE
 
     def name_of(self, party: Party) -> str:
         return self.quote_name(party.member) if party.kind is Kind.QUOTE else self.names[party.id]

@@ -16,6 +16,7 @@ def transcript(script: Script, played: list[list[Outcome]]) -> str:
         lines.append(line.text)
         if line.step is not None:
             lines += map(outcome_line, next(outcomes))
+    lines += [f"# {note}" for note in script.notes if f"# {note}" not in lines]
     return "".join(f"{printable(line)}\n" for line in lines)
 
 

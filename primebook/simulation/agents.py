@@ -2,24 +2,37 @@
 
 import asyncio
 import random
+from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
+from typing import Any
 
 from primebook import Disconnected, FeedSubscriber, MemberClient, Origin, RequestRejected, Side, TimeInForce
 from primebook.simulation.prices import Prices
 from primebook.wire import ctom, feeds, mei, orders
 from primebook.wire.layout import Message
 
+MAKERS = {"SIM01": "SMM1", "SIM02": "SMM2", "SIM03": "SMM3"}
+BROKERS = {"SIM04": "SBR1", "SIM05": "SBR2"}
+AWAY = {"SIM06": "SAWY"}
 EXCHANGES = ("CBOE", "PHLX")
 RESTING_ORDERS_MAX = 15
 
+Routine = list[tuple[float, Callable[[], Coroutine[Any, Any, None]]]]  # what it does, about every so many seconds
 
-class Agent:
+
+class Agent(ABC):
     def __init__(self, client: MemberClient, prices: Prices, seed: str) -> None:
         self.client = client
         self.prices = prices
         self.random = random.Random(seed)
+
+    @abstractmethod
+    def routine(self) -> Routine: ...
+
+    def pause(self, seconds: float) -> float:
+        return seconds * self.random.uniform(0.5, 1.5)
 
     async def every(self, seconds: float, act: Callable[[], Awaitable[None]]) -> None:
         while True:
@@ -27,14 +40,14 @@ class Agent:
             with suppress(RequestRejected, Disconnected):
                 if self.prices.options:
                     await act()
-            await asyncio.sleep(seconds * self.random.uniform(0.5, 1.5))
+            await asyncio.sleep(self.pause(seconds))
 
     async def read_reports(self) -> None:
         async for report in self.client.reports():
             with suppress(RequestRejected, Disconnected):
                 await self.on_report(report)
 
-    async def on_report(self, report: Message) -> None:
+    async def on_report(self, report: Message) -> None:  # noqa: B027
         """Most agents let their fills go by."""
 
     def pick(self) -> mei.SeriesUpdate:
@@ -46,6 +59,12 @@ class Agent:
 
 
 class MarketMaker(Agent):
+    def routine(self) -> Routine:
+        return [(1.5, self.quote)]
+
+    def reaction_seconds(self) -> float:
+        return self.random.uniform(0.002, 0.07)
+
     async def quote(self) -> None:
         entries = [
             mei.QuoteEntry(series.product, self.price(series, side, self.random.randint(5, 7)), self._size(), side)
@@ -59,7 +78,7 @@ class MarketMaker(Agent):
         async for update in ais:
             rfr = update.message
             if self.wants(rfr):
-                await asyncio.sleep(self.random.uniform(0.002, 0.07))
+                await asyncio.sleep(self.reaction_seconds())
                 with suppress(RequestRejected, Disconnected):
                     await self.respond(rfr)
 
@@ -87,6 +106,9 @@ class Broker(Agent):
     def __init__(self, client: MemberClient, prices: Prices, seed: str) -> None:
         super().__init__(client, prices, seed)
         self._resting: deque[int] = deque()
+
+    def routine(self) -> Routine:
+        return [(1.2, self.start_auction), (0.5, self.send_order), (3.0, self.send_spread)]
 
     async def start_auction(self) -> None:
         series, side = self.pick(), self.random.choice(list(Side))
@@ -153,6 +175,9 @@ class Broker(Agent):
 
 
 class AwayMarkets(Agent):
+    def routine(self) -> Routine:
+        return [(1.0, self.quote)]
+
     async def quote(self) -> None:
         self.prices.step(self.client.series.values())
         for series in self.prices.options.values():

@@ -11,12 +11,9 @@ from primebook.config.text import InputError
 from primebook.engine.commands import AwayQuote, Command
 from primebook.journal.recovery import State
 from primebook.runtime.venue import Venue
-from primebook.simulation.agents import EXCHANGES, Agent, AwayMarkets, Broker, MarketMaker
+from primebook.simulation.agents import AWAY, BROKERS, EXCHANGES, MAKERS, Agent, AwayMarkets, Broker, MarketMaker
 from primebook.simulation.prices import Prices
 
-MAKERS = {"SIM01": "SMM1", "SIM02": "SMM2", "SIM03": "SMM3"}
-BROKERS = {"SIM04": "SBR1", "SIM05": "SBR2"}
-AWAY = {"SIM06": "SAWY"}
 MPIDS = MAKERS | BROKERS | AWAY
 
 
@@ -67,13 +64,8 @@ async def simulate(venue: Venue, seed: int, pace: float = 1.0) -> None:
                 agent = MarketMaker(client, prices, f"{seed} {username}")
                 ais = FeedSubscriber("ais", venue.address("ais"), username, venue.config.logins[username].secret)
                 tasks.create_task(agent.answer_auctions(await stack.enter_async_context(ais)))
-                tasks.create_task(agent.every(1.5 / pace, agent.quote))
-            elif username in BROKERS:
-                agent = Broker(client, prices, f"{seed} {username}")
-                tasks.create_task(agent.every(1.2 / pace, agent.start_auction))
-                tasks.create_task(agent.every(0.5 / pace, agent.send_order))
-                tasks.create_task(agent.every(3.0 / pace, agent.send_spread))
             else:
-                agent = AwayMarkets(client, prices, f"{seed} {username}")
-                tasks.create_task(agent.every(1.0 / pace, agent.quote))
+                agent = (Broker if username in BROKERS else AwayMarkets)(client, prices, f"{seed} {username}")
+            for seconds, act in agent.routine():
+                tasks.create_task(agent.every(seconds / pace, act))
             tasks.create_task(agent.read_reports())

@@ -92,6 +92,10 @@ class Connection(asyncio.Protocol, ABC):
         self.note_life()
         self.output.writable.set()
 
+    def is_working(self) -> bool:
+        """Whether it has more to do without hearing from its client."""
+        return self.queued or (self._task is not None and not self._task.done())
+
     def certificate_name(self) -> str:
         subject = (self._transport.get_extra_info("peercert") or {}).get("subject", ())
         return next((str(value) for names in subject for key, value in names if key == "commonName"), "")

@@ -26,6 +26,7 @@ class Limits:
     connections_per_address: int
     login_seconds: float
     send_buffer_bytes: int
+    is_patient: bool = False  # on a manual clock, a silent client may only be at a breakpoint
 
 
 class Committer(Protocol):

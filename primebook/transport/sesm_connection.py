@@ -234,7 +234,7 @@ class SesmConnection(Connection):
         if waiting and now - self._connected_at > login_seconds:
             self.goodbye("L", f"no login within {login_seconds:g} s")
         elif self.sesm.state is State.OPEN:
-            if not self._reading or (not self.live and self.output.has_moved()):
+            if self.listener.limits.is_patient or not self._reading or (not self.live and self.output.has_moved()):
                 self._liveness.note_life()
             due = self._liveness.check(now, self.output.last_written)
             if due is Due.SILENCE_TIMEOUT:

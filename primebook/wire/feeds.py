@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar
 
+from primebook.symbols import symbol_of
 from primebook.terms import Side
 from primebook.wire import ctom
 from primebook.wire.fields import (
@@ -60,6 +61,11 @@ class Series(Message, frozen=True):
     accepting_ticks: Char
     opening_market: Annotated[Char, "`E`"]
     priority_width: Annotated[Price, Reserved(8)]
+
+    @property
+    def symbol(self) -> str:
+        """Its OCC symbol, unpadded."""
+        return symbol_of(self.root, self.expiry, self.strike, self.call_or_put == "C")
 
 
 class SystemState(Message, frozen=True):

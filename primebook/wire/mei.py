@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from primebook.symbols import symbol_of
 from primebook.wire.fields import (
     U8,
     U32,
@@ -248,6 +249,11 @@ class SeriesUpdate(Message, frozen=True):
     accepting_ticks: Char
     opening_market: Annotated[Char, "`E`"]
     priority_width: Annotated[Price, Reserved(8)]
+
+    @property
+    def symbol(self) -> str:
+        """Its OCC symbol, unpadded."""
+        return symbol_of(self.root, self.expiry, self.strike, self.call_or_put == "C")
 
 
 class StrategyUpdate(Message, frozen=True):

@@ -224,6 +224,14 @@ class ListPositions(Message, frozen=True):
     mpid: Mpid
 
 
+class AskWhy(Message, frozen=True):
+    """Asks why one of the login's latest 1,000 refused quotes or eQuotes was refused. An unsequenced `OJ` answers."""
+
+    code = b"wy"
+    id: Annotated[U32, "that of the refused message"]
+    mpid: Mpid
+
+
 class Accepted(Message, frozen=True):
     """A request was accepted. Comes before anything that the request caused."""
 
@@ -476,6 +484,7 @@ REQUESTS: list[type[Message]] = [
     AdvanceClock,
     ListOrders,
     ListPositions,
+    AskWhy,
 ]
 REPORTS: list[type[Message]] = [
     Accepted,

@@ -48,7 +48,7 @@ async def test_a_day_begins_in_pre_open_and_opens_after_its_hours_do(harness):
     top = await next_of(tom, feeds.BothSides)
     assert (top.product, top.bid, top.offer, top.bid_condition) == (1, 100, 120, "A")
     assert [each["held_by"] for each in await admin("GET", "/api/books?class=XYZ")][:2] == [None, "pre_open"]
-    assert (await admin("POST", "/api/classes/XYZ/force?product=2"))["open"] == 1
+    assert (await admin("POST", "/api/classes/XYZ/force?option=2"))["open"] == 1
     assert (await admin("POST", "/api/classes/XYZ/force"))["open"] == 12
 
 

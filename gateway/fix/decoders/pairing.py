@@ -96,6 +96,7 @@ def _paired_order(request: FixRequest, sides: list[Fields], product: int, side: 
         account=agency.get(1),
         cross=type in (CUSTOMER_CROSS, QCC),
         qcc=type == QCC,
+        contra_account=contra.get(1),
     )
 
 

@@ -42,7 +42,7 @@ class Reports(Sink):
     def _report_other(self, asker: Asker | None, command: Command, event: Event) -> None:
         directory = self._directory
         if isinstance(event, events.Rejected) and isinstance(asker, FixRequest):
-            asker.refuse(Refusal(event.reason.value))
+            asker.refuse(Refusal(*directory.order_entry.explain(command, event.reason)))
         elif isinstance(event, events.ComplexTrade):
             trading.complex_trade(directory, event)
         elif isinstance(event, events.RouteReported):

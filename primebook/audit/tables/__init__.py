@@ -1,0 +1,1 @@
+"""A journal as rows: its trades, orders, auctions and days."""
