@@ -1,4 +1,4 @@
-"""The pytest plugin. It stands outside the package, so that a run that does not use the fixture imports none of that."""
+"""The pytest plugin. It stands outside the package, so that a run without the fixture imports none of that."""
 
 import inspect
 from collections.abc import AsyncIterator
@@ -22,13 +22,15 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, obj: object) -> Any:
     """A test that asks for the fixture needs no asyncio marker."""
     if inspect.iscoroutinefunction(obj) and FIXTURE in inspect.signature(obj).parameters:
         marks = [*getattr(obj, "pytestmark", []), *collector.iter_markers()]
-        if collector.config.pluginmanager.hasplugin("asyncio") and not {"asyncio", "anyio"} & {each.name for each in marks}:
+        if collector.config.pluginmanager.hasplugin("asyncio") and not {"asyncio", "anyio"} & {
+            each.name for each in marks
+        }:
             pytest.mark.asyncio(obj)
     return (yield)
 
 
 async def _venue(request: pytest.FixtureRequest) -> AsyncIterator["PrivateVenue"]:
-    """A private, empty demo venue on a manual clock. `@pytest.mark.primebook` chooses its options, settings and start."""
+    """A private, empty demo venue on a manual clock. The `primebook` marker chooses its options, settings and start."""
     from primebook.testing import PrivateVenue
 
     marks = reversed(list(request.node.iter_markers("primebook")))

@@ -1,4 +1,4 @@
-"""The engine against other order books. Building each order and collecting its fills count on every side."""
+"""The synchronous market against other order books. Building each order and collecting its fills count on every side."""
 
 import os
 import pickle
@@ -15,16 +15,18 @@ import pyorderbook
 
 from flows import MIDDLE, TIME, Action, deep_flow, open_engine, standard_flow
 from measuring import Figure, interleaved, ratio
-from primebook.engine.commands import Cancel, Command, NewOrder, QuoteEntry, Quotes
+from primebook.engine.commands import Cancel, NewOrder
 from primebook.engine.events import Trade
 from primebook.terms import Origin, Side
+from primebook.testing import Market
 
+OPTION = "XYZ690716C00020000"
 TIERS = (Origin.MM, Origin.CUSTOMER, Origin.FIRM)
 Book = Callable[[list[Action]], tuple[float, int | None]]  # the seconds taken, and the volume if comparable
 
 
-def run_engine(flow: list[Action], origin: Origin = Origin.CUSTOMER) -> tuple[float, int]:
-    apply, buy, sell = open_engine().apply, Side.BUY, Side.SELL
+def run_engine(flow: list[Action]) -> tuple[float, int]:
+    apply, buy, sell, origin = open_engine().apply, Side.BUY, Side.SELL, Origin.CUSTOMER
     fills = []
     began = time.perf_counter()
     for id, buys, price, size in flow:
@@ -35,9 +37,23 @@ def run_engine(flow: list[Action], origin: Origin = Origin.CUSTOMER) -> tuple[fl
     return time.perf_counter() - began, sum(fills)
 
 
+def run_market(flow: list[Action], origin: Origin = Origin.CUSTOMER) -> tuple[float, int]:
+    market, buy, sell, ids, sizes = Market([OPTION]), Side.BUY, Side.SELL, {}, []
+    order, cancel, fills = market.order, market.cancel, market.fills
+    began = time.perf_counter()
+    for id, buys, price, size in flow:
+        if size:
+            ids[id] = order("A", OPTION, buy if buys else sell, size, price, origin=origin)
+            for fill in fills("A"):
+                sizes.append(fill.size)
+        else:
+            cancel("A", ids.pop(id))
+    return time.perf_counter() - began, sum(sizes) // 2  # each trade is a fill for both its sides
+
+
 def run_pro_rata(flow: list[Action]) -> tuple[float, None]:
     """Other orders fill than in time order, so the volume is another."""
-    return run_engine(flow, Origin.FIRM)[0], None
+    return run_market(flow, Origin.FIRM)[0], None
 
 
 class FillCollector(liquibook.OrderListener):  # type: ignore[misc]
@@ -89,22 +105,23 @@ def run_uncompiled(flow: list[Action]) -> tuple[float, int]:
 
 def run_three_tiers(flow: list[Action]) -> tuple[float, None]:
     """A third of the orders are customers', a third are firms', and a third become two-sided quotes of 50 makers."""
-    apply, buy, sell, fills = open_engine().apply, Side.BUY, Side.SELL, []
+    market, buy, sell, ids, sizes = Market([OPTION]), Side.BUY, Side.SELL, {}, []
+    order, cancel, quote, fills = market.order, market.cancel, market.quote, market.fills
     terms = [
         (f"M{id % 50}" if id % 3 == 0 else "", (abs(price - MIDDLE) or 1 + id % 20) % 21, TIERS[id % 3])
         for id, _, price, _ in flow
     ]
-    command: Command
     began = time.perf_counter()
     for (id, buys, price, size), (maker, half, origin) in zip(flow, terms):
         if maker:
-            entries = [QuoteEntry(1, buy, MIDDLE - half, 10), QuoteEntry(1, sell, MIDDLE + 1 + half, 10)]
-            command = Quotes(maker, id, entries)
+            quote(maker, OPTION, (MIDDLE - half, 10), (MIDDLE + 1 + half, 10))
+        elif size:
+            ids[id] = order("A", OPTION, buy if buys else sell, size, price, origin=origin)
         else:
-            command = NewOrder("A", id, 1, buy if buys else sell, size, price, origin) if size else Cancel("A", 0, id)
-        for event in apply(TIME, command):
-            if type(event) is Trade:
-                fills.append(event.size)
+            cancel("A", ids.pop(id))
+            continue
+        for fill in fills(maker or "A"):
+            sizes.append(fill.size)
     return time.perf_counter() - began, None
 
 
@@ -124,10 +141,11 @@ def rates(flow: list[Action], *books: Book) -> list[float]:
 
 
 def against_liquibook() -> Iterator[Figure]:
-    ours, pro_rata, theirs = rates(standard_flow(), run_engine, run_pro_rata, run_liquibook)
+    ours, pro_rata, core, theirs = rates(standard_flow(), run_market, run_pro_rata, run_engine, run_liquibook)
     yield ratio("engine_vs_liquibook", ours, theirs)
     yield ratio("pro_rata_vs_liquibook", pro_rata, theirs)
-    ours, theirs = rates(deep_flow(), run_engine, run_liquibook)
+    yield ratio("core_vs_liquibook", core, theirs)
+    ours, theirs = rates(deep_flow(), run_market, run_liquibook)
     yield ratio("deep_vs_liquibook", ours, theirs)
 
 
@@ -142,4 +160,4 @@ def for_scale() -> Iterator[Figure]:
 
 
 if __name__ == "__main__":
-    print(*run_engine(pickle.load(sys.stdin.buffer)))
+    print(*run_market(pickle.load(sys.stdin.buffer)))

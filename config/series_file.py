@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
 
+from primebook.symbols import is_symbol
+
 from .occ_search import is_occ_search, occ_listings
 from .pacing import paced
-from .series import Listing, from_symbol, is_symbol
+from .series import Listing, from_symbol
 from .series_table import TERMS, Table, find_table, rows_of, series_above
 from .text import InputError, date_readings, parse_date, parse_dollars, read_text
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .series import EXAMPLE, is_symbol
+from primebook.symbols import EXAMPLE, is_symbol
+
 from .text import InputError
 
 SEPARATORS = ",;\t|"

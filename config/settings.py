@@ -33,7 +33,10 @@ def spelled(settings: Settings) -> dict[str, str]:
 
 def in_force(settings: Settings) -> dict[str, str]:
     """Every one, with the values of the two that follow others."""
-    following = {"priority_width": settings.priority_quote_width, "solicitation_min_size": settings.smallest_solicitation}
+    following = {
+        "priority_width": settings.priority_quote_width,
+        "solicitation_min_size": settings.smallest_solicitation,
+    }
     return {name: _word(name, value) for name, value in (msgspec.to_builtins(settings) | following).items()}
 
 

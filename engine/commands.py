@@ -310,6 +310,7 @@ class PairedOrder(Request):
         "legs",
         "cross",
         "qcc",
+        "contra_account",
     )
 
     def __init__(
@@ -335,6 +336,7 @@ class PairedOrder(Request):
         legs: Legs | None = None,  # only for a cPRIME, which names its strategy as a `ComplexOrder` does
         cross: bool = False,  # the two orders trade at once, with no auction
         qcc: bool = False,
+        contra_account: str = "",
     ) -> None:
         self.member = member
         self.id = id
@@ -357,6 +359,7 @@ class PairedOrder(Request):
         self.legs = legs
         self.cross = cross
         self.qcc = qcc
+        self.contra_account = contra_account
 
 
 @final

@@ -86,6 +86,28 @@ class Why(Value):
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
+class Shortfall(Value):
+    """The numbers behind contracts that a rule cancelled unfilled."""
+
+    FIELDS: ClassVar[tuple[str, ...]] = ("limit", "protection", "ours", "away", "priority")
+
+    def __init__(
+        self,
+        limit: int | None,  # of a response, the price at which it stood
+        protection: int | None,
+        ours: int | None,  # the best booked price on the other side
+        away: int | None,
+        priority: bool,  # it was a response of priority interest
+    ) -> None:
+        self.limit = limit
+        self.protection = protection
+        self.ours = ours
+        self.away = away
+        self.priority = priority
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Best(Value):
     """One displayed side. An empty side has size 0."""
 
@@ -201,7 +223,16 @@ class Rejected(Event):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Cancelled(Event):
     TAG: ClassVar[int] = 6
-    FIELDS: ClassVar[tuple[str, ...]] = ("party", "instrument", "side", "size", "cause", "serial", "complex")
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "party",
+        "instrument",
+        "side",
+        "size",
+        "cause",
+        "serial",
+        "complex",
+        "shortfall",
+    )
 
     def __init__(
         self,
@@ -212,6 +243,7 @@ class Cancelled(Event):
         cause: Cause,
         serial: int,
         complex: bool = False,
+        shortfall: Shortfall | None = None,
     ) -> None:
         self.party = party
         self.instrument = instrument
@@ -220,6 +252,7 @@ class Cancelled(Event):
         self.cause = cause
         self.serial = serial
         self.complex = complex
+        self.shortfall = shortfall
 
 
 @final

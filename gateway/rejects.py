@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from primebook.engine import commands
-from primebook.engine.auctions.complex_prime import own_side, strategy_like
+from primebook.engine.auctions.complex_prime import strategy_like
 from primebook.engine.auctions.crosses import has_customer, smallest_qcc
 from primebook.engine.commands import Command
 from primebook.engine.record import Legs
@@ -14,10 +14,10 @@ from primebook.engine.state.book import Book, BookSide
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.order import Order
 from primebook.engine.state.strategy import Strategy, is_reversed, is_valid
-from primebook.engine.state.ticks import in_range, net_in_range, tick_at
+from primebook.engine.state.ticks import in_range, tick_at
 from primebook.engine.terms import MAX_PRICE, MAX_SIZE, MILLISECOND, PROTECTION_TICKS_MAX, Reason
 from primebook.prices import dollars
-from primebook.terms import Origin, Side, TimeInForce
+from primebook.terms import Origin, TimeInForce
 
 # For a reject that needs no numbers, or whose numbers are not at hand.
 PLAIN = {
@@ -89,7 +89,9 @@ def _interest_of(exchange: Exchange, command: Command, index: int) -> list[_Inte
             return [_Interest(exchange, command, option.side(each.side), each.size, each.price) for each in sides]
         case commands.Replace() if (order := exchange.member(command.member).orders.get(command.target)) is not None:
             sign = -1 if order.flipped else 1
-            return [_Interest(exchange, command, order.side, command.size, command.limit and sign * command.limit, sign)]
+            return [
+                _Interest(exchange, command, order.side, command.size, command.limit and sign * command.limit, sign)
+            ]
         case commands.NewOrder():
             return _on(exchange, command, exchange.options.get(command.option), [], command.limit)
         case commands.ComplexOrder():
@@ -134,7 +136,11 @@ def _bad_price(it: _Interest) -> str:
 def _bad_terms(it: _Interest) -> str:
     command = it.command
     if isinstance(command, commands.PairedOrder):
-        if command.auto_match_limit is not None and command.auto_match and not (command.last_priority or command.solicited):
+        if (
+            command.auto_match_limit is not None
+            and command.auto_match
+            and not (command.last_priority or command.solicited)
+        ):
             return f"the auto-match limit, {dollars(command.auto_match_limit)}, must be better than the stop"
         return "auto-match goes only with a PRIME's own contra, and last priority with a single-price one"
     if isinstance(command, commands.NewOrder):
@@ -154,7 +160,9 @@ def _not_eligible(it: _Interest) -> str:
     if not isinstance(command, commands.PairedOrder):
         return ""
     if command.complex and (command.legs is None or not settings.complex_prime):
-        return "a strategy takes only a plain PRIME" + ", and the class has complex_prime off" * (not settings.complex_prime)
+        return "a strategy takes only a plain PRIME" + ", and the class has complex_prime off" * (
+            not settings.complex_prime
+        )
     if command.qcc:
         return f"{it.size} is under a QCC's least size, {smallest_qcc(settings)}"
     if command.cross:
@@ -181,7 +189,9 @@ def _in_progress(it: _Interest) -> str:
 
 
 def _managed(it: _Interest) -> str:
-    sides = [side for option in _options(it) for side in (option.bids, option.offers)] if it.book.is_complex else [it.own]
+    sides = (
+        [side for option in _options(it) for side in (option.bids, option.offers)] if it.book.is_complex else [it.own]
+    )
     for side in (side for side in sides if side.managed):
         size = sum(order.left for order in side.managed.values())
         return f"{size} to {side.name}{' in a leg' * it.book.is_complex} are managed or on a route timer, 515A.07"
@@ -216,7 +226,8 @@ def _behind_book(it: _Interest) -> str:
     if isinstance(it.command, commands.PairedOrder) and it.command.cross:
         side = it.own if has_customer(it.own, it.command.price) else it.own.opposite()
         return f"a customer's order to {side.name} is booked at {dollars(it.command.price)} or better"
-    return f"an order is displayed at our best {it.name(it.own)}, {dollars(it.own.displayed())}, which the stop must better"
+    best = f"our best {it.name(it.own)}, {dollars(it.own.displayed())}"
+    return f"an order is displayed at {best}, which the stop must better"
 
 
 def _worse_than_stop(it: _Interest) -> str:

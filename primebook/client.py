@@ -187,7 +187,21 @@ class MemberClient:
     ) -> Pair:
         """Start a solicitation: an all-or-none agency order on `side`, against a solicited order at `price`."""
         pair = Pair(self.next_id(), self.next_id())
-        terms = (self.product(product), "S", side, size, price, limit, origin, contra_origin, True, False, False, None, account)
+        terms = (
+            self.product(product),
+            "S",
+            side,
+            size,
+            price,
+            limit,
+            origin,
+            contra_origin,
+            True,
+            False,
+            False,
+            None,
+            account,
+        )
         await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
         return pair
 
@@ -204,7 +218,16 @@ class MemberClient:
     ) -> Pair:
         """Trade a buyer with a seller at once. They are customers, or in a `qcc` brokers, unless given."""
         pair, usual = Pair(self.next_id(), self.next_id()), Origin.BROKER if qcc else Origin.CUSTOMER
-        terms = (self.product(product), "Q" if qcc else "C", Side.BUY, size, price, None, origin or usual, contra_origin or usual)
+        terms = (
+            self.product(product),
+            "Q" if qcc else "C",
+            Side.BUY,
+            size,
+            price,
+            None,
+            origin or usual,
+            contra_origin or usual,
+        )
         await self._ask(
             orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms, False, False, False, None, account)
         )
@@ -336,7 +359,9 @@ class MemberClient:
     ) -> None:
         """Replace another exchange's quote."""
         await self._ask(
-            orders.AwayQuote(self.next_id(), self._mpid, exchange, self.product(product), *bid or (0, 0), *offer or (0, 0))
+            orders.AwayQuote(
+                self.next_id(), self._mpid, exchange, self.product(product), *bid or (0, 0), *offer or (0, 0)
+            )
         )
 
     async def report_route(self, route: int, filled: int) -> None:

@@ -175,7 +175,9 @@ class Exchange:
 
     def report_cancelled(self, order: Order, size: int, cause: Cause, shortfall: Shortfall | None = None) -> None:
         side, book, serial = order.side, order.side.book, self.next_serial()
-        self.events.append(Cancelled(order.party(), book.id, side.name, size, cause, serial, book.is_complex, shortfall))
+        self.events.append(
+            Cancelled(order.party(), book.id, side.name, size, cause, serial, book.is_complex, shortfall)
+        )
 
     def remove_from_book(self, order: Order) -> None:
         """Take an order out of the market, though not out of its member's hands."""

@@ -93,7 +93,9 @@ def _acknowledge_bulk(request: BinaryRequest, command: Command, events: list[Eve
             serial = event.serial
         elif isinstance(event, Rejected) and event.index not in refused:
             if not refused:
-                request.session.note_refusal(request.id, request.directory.order_entry.explain(command, event.reason, event.index))
+                request.session.note_refusal(
+                    request.id, request.directory.order_entry.explain(command, event.reason, event.index)
+                )
             refused[event.index] = _entry_reason(request, entries[event.index], event.reason)
     if refused and request.id not in request.session.refusals:  # by the gateway
         request.session.note_refusal(request.id, (min(refused.values()), ""))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from primebook.errors import RequestRejected
-from primebook.symbols import symbol_of, unpadded
+from primebook.symbols import unpadded
 from primebook.wire.mei import SeriesUpdate
 
 

@@ -7,7 +7,7 @@ import msgspec
 from aiohttp import web
 
 from primebook.admin import views
-from primebook.admin.requests import STATUS, Refused, body_of, idle_venue, number_in, ready_venue, venue_of
+from primebook.admin.requests import STATUS, Refused, body_of, idle_venue, ready_venue, venue_of
 from primebook.audit.wording import clock_time
 from primebook.config.loader import check_lead, with_lead_in_capitals
 from primebook.config.sections import unknown

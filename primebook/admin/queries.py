@@ -75,7 +75,9 @@ async def running(request: web.Request) -> web.Response:
 @routes.get("/api/recent")
 async def recent(request: web.Request) -> web.Response:
     activity = activity_of(request)
-    return web.json_response({"finished": views.finished(activity, request.query.get("filter", "")[:100]), "trades": views.trades(activity)})
+    return web.json_response(
+        {"finished": views.finished(activity, request.query.get("filter", "")[:100]), "trades": views.trades(activity)}
+    )
 
 
 @routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}")

@@ -198,7 +198,14 @@ def _finished_auction(exchange: Exchange, record: AuctionRecord) -> View:
     started, ending = record.started, record.ended and record.ended.ending
     name = name_of(exchange, started.instrument, record.is_complex)
     terms = {"side": started.side, "size": started.size, "price": started.price, "ending": ending}
-    return {"id": started.id, "day": record.day, "kind": started.kind, "name": name, "member": started.agency.member, **terms}
+    return {
+        "id": started.id,
+        "day": record.day,
+        "kind": started.kind,
+        "name": name,
+        "member": started.agency.member,
+        **terms,
+    }
 
 
 def trades(activity: RecentActivity) -> list[View]:
@@ -209,5 +216,10 @@ def _trade(exchange: Exchange, day: int, time: int, trade: Trade) -> View:
     corrections, price, size = exchange.corrections.get((day, trade.id), (0, trade.price, trade.size))
     context = trade.context if not corrections else "adjusted" if size else "busted"
     which = {"id": trade.id, "time": clock_time(time), "name": name_of(exchange, trade.option)}
-    parties = {"buyer": label(trade.buyer), "seller": label(trade.seller), "auction": trade.auction, "why": explain(trade)}
+    parties = {
+        "buyer": label(trade.buyer),
+        "seller": label(trade.seller),
+        "auction": trade.auction,
+        "why": explain(trade),
+    }
     return which | {"day": day, "size": size, "price": price, "context": context} | parties

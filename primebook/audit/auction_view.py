@@ -53,7 +53,10 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty, name_m
         "ended_ms": ended and _since(record, ended.time),
         "ending": ended and ended.ending,
         "ended_by": ended and ended.ended_by and name_party(ended.ended_by),
-        "responses": [_response(record, each, name_party) | {"why": reasons.get((each.member, each.id))} for each in record.responses],
+        "responses": [
+            _response(record, each, name_party) | {"why": reasons.get((each.member, each.id))}
+            for each in record.responses
+        ],
         "steps": steps,
     }
 

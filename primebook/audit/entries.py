@@ -58,7 +58,9 @@ class ReferenceData:
 
     def symbol(self, option: int) -> str:
         series = self.series.get(option)
-        return f"product {option}" if series is None else symbol_of(series.root, series.expiry, series.strike, series.call)
+        return (
+            f"product {option}" if series is None else symbol_of(series.root, series.expiry, series.strike, series.call)
+        )
 
     def underlying(self, instrument: int, complex: bool = False) -> str:
         return self.series[self.strategies[instrument][0][0] if complex else instrument].underlying

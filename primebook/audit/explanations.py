@@ -47,7 +47,8 @@ def explain(trade: Trade) -> str:
     """The share of the party that did not take liquidity."""
     text = f"{who(trade)}, {arithmetic(trade)}, {citation(trade)}"
     if trade.context in BETWEEN_COMPLEX_ORDERS:
-        return f"a leg of a trade between complex orders, {'515A.12' if trade.context in AUCTIONS else '518'}; {who(trade)}"
+        rule = "515A.12" if trade.context in AUCTIONS else "518"
+        return f"a leg of a trade between complex orders, {rule}; {who(trade)}"
     if trade.context in OPENINGS:
         return f"{text}; {_opening_price(trade)}, 503"
     if (

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from primebook.audit.entries import Entry
-from primebook.audit.explanations import maker_of
 from primebook.audit.shortfalls import Allocation, took
 from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
@@ -22,9 +21,17 @@ class PassingOver:
     def follow(self, entry: Entry) -> Iterator[str]:
         command, allocation = entry.command, Allocation()
         for event in entry.events:
-            if type(event) is events.Accepted and type(command) is commands.NewOrder and (command.member, command.id) == self._key:
+            if (
+                type(event) is events.Accepted
+                and type(command) is commands.NewOrder
+                and (command.member, command.id) == self._key
+            ):
                 self._order, self._limit = command, command.limit
-            elif type(event) is events.Accepted and type(command) is commands.Replace and (command.member, command.target) == self._key:
+            elif (
+                type(event) is events.Accepted
+                and type(command) is commands.Replace
+                and (command.member, command.target) == self._key
+            ):
                 self._limit = command.limit
             elif type(event) is events.Trade:
                 if self._is_at_its_price(event):

@@ -134,9 +134,13 @@ def _reason(
 def _of_contra(ended: events.AuctionEnded | None, allocation: Allocation) -> str:
     if ended is None:
         return "the book filled the agency order before any auction began"
-    others = {price: groups - Counter({"the contra": groups["the contra"]}) for price, groups in allocation.by_price.items()}
+    others = {
+        price: groups - Counter({"the contra": groups["the contra"]}) for price, groups in allocation.by_price.items()
+    }
     parts = [took(groups, price, ended.agency.left) for price, groups in others.items() if groups]
-    return "; ".join(parts) or ("the book had the rest first" if allocation.size() else "the agency order was cancelled")
+    return "; ".join(parts) or (
+        "the book had the rest first" if allocation.size() else "the agency order was cancelled"
+    )
 
 
 def _of_response(
@@ -154,12 +158,18 @@ def _of_response(
     if own:
         parts.append(f"it got {sum(each.size for each in own)} of the {wanted}: {arithmetic(own[-1])}")
     elif allocation.size() < wanted:
-        parts.append("no net price within the order's limit had leg prices" if cancel.complex else "the order was cancelled")
+        parts.append(
+            "no net price within the order's limit had leg prices" if cancel.complex else "the order was cancelled"
+        )
     elif traded_at not in allocation.by_price:
         parts.append(f"it stood at {dollars(price)}")
     elif rounding := _rounded_away(cancel, numbers, allocation):
         parts.append(rounding)
-    if party.member == ended.agency.member and not party.origin.endswith("customer") and ended.agency.kind is Kind.AGENCY:
+    if (
+        party.member == ended.agency.member
+        and not party.origin.endswith("customer")
+        and ended.agency.kind is Kind.AGENCY
+    ):
         parts.append("the initiator's own interest comes last where the contra shares")
     elif party.origin is Origin.MM and not numbers.priority and _has_tier_two(cancel, ended):
         parts.append(f"{name(party.member)} held no priority quote{' in every leg' * cancel.complex}")
@@ -174,7 +184,12 @@ def _has_tier_two(cancel: Cancelled, ended: events.AuctionEnded) -> bool:
 def _rounded_away(cancel: Cancelled, numbers: Shortfall, allocation: Allocation) -> str:
     """If its own group was the one that shared the last contracts."""
     why = allocation.last and allocation.last.why
-    if why is None or not why.total or cancel.party.origin is Origin.CUSTOMER or (why.rule in _PRIORITY) != numbers.priority:
+    if (
+        why is None
+        or not why.total
+        or cancel.party.origin is Origin.CUSTOMER
+        or (why.rule in _PRIORITY) != numbers.priority
+    ):
         return ""
     share = f"its pro rata share, {why.pool} x {cancel.size}/{why.total}, rounds down to 0"
     return share if why.pool * cancel.size < why.total else ""

@@ -44,7 +44,9 @@ def order_lines(entry: Entry, reference: ReferenceData, member: str, id: int) ->
     own = [event for event in entry.events if any((each.member, each.id) == (member, id) for each in _parties(event))]
     why = {cancel.serial: text for cancel, text in shortfalls(entry.events)} if own else {}
     for event in own:
-        lines.append(_happening(event, reference) + (f"  # {why[event.serial]}" if isinstance(event, events.Cancelled) else ""))
+        lines.append(
+            _happening(event, reference) + (f"  # {why[event.serial]}" if isinstance(event, events.Cancelled) else "")
+        )
     return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
 
 

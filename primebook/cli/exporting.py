@@ -134,7 +134,9 @@ def list_days(directory: Path, partition: int | None, day: int | None) -> None:
     print_table(found, "Days")
     click.echo()
     total = sum(each["auctions"] for each in found)
-    print_table(latest, "Auctions" if len(latest) >= total or day else f"The latest {len(latest)} of {total:,} auctions")
+    print_table(
+        latest, "Auctions" if len(latest) >= total or day else f"The latest {len(latest)} of {total:,} auctions"
+    )
 
 
 async def _survey(location: Location, day: int | None) -> tuple[list[Row], list[Row]]:

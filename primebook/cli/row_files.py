@@ -49,7 +49,12 @@ def _parquet(file: BinaryIO, columns: Columns) -> Iterator[Write]:
     import pyarrow.parquet
 
     def fields(columns: Columns) -> list[tuple[str, Any]]:
-        types = {int: pyarrow.int64(), float: pyarrow.float64(), str: pyarrow.string(), datetime: pyarrow.timestamp("us", "UTC")}
+        types = {
+            int: pyarrow.int64(),
+            float: pyarrow.float64(),
+            str: pyarrow.string(),
+            datetime: pyarrow.timestamp("us", "UTC"),
+        }
         return [
             (name, pyarrow.list_(pyarrow.struct(fields(type[0]))) if isinstance(type, list) else types[type])
             for name, type in columns.items()

@@ -61,6 +61,8 @@ def print_csv(columns: Sequence[str], rows: Sequence[Mapping[str, object]]) -> N
 
 def inert(value: object) -> object:
     """A spreadsheet would run text that begins like a formula, and make 007 a 7."""
-    if isinstance(value, str) and (value.lstrip().startswith(("=", "+", "-", "@")) or _NOT_QUITE_A_NUMBER.fullmatch(value)):
+    if isinstance(value, str) and (
+        value.lstrip().startswith(("=", "+", "-", "@")) or _NOT_QUITE_A_NUMBER.fullmatch(value)
+    ):
         return f"'{value}"
     return value

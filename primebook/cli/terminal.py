@@ -37,7 +37,7 @@ HELP = "\n".join(
     [
         *(COMMAND_FORMS[verb] for verb in VERBS),
         "options, orders, positions, help, quit",
-        "An option's NAME is its product ID or OCC symbol; the first is the default. MEMBER is an MPID. ID is any name.",
+        "An option's NAME is its product ID or OCC symbol, by default the first. MEMBER is an MPID. ID is any name.",
         "A router gives the route's number as the ID of a report.",
     ]
 )
@@ -124,7 +124,10 @@ class Terminal:
         verb = words[0].lower() if words else ""
         if verb == "options":
             self._say(
-                "\n".join(f"{product:4} {series_name(series)}  {series.symbol}" for product, series in self._client.series.items())
+                "\n".join(
+                    f"{product:4} {series_name(series)}  {series.symbol}"
+                    for product, series in self._client.series.items()
+                )
             )
         elif verb in ("orders", "positions"):
             await self._list(verb)

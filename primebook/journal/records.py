@@ -477,7 +477,7 @@ def _read_away_quote(reader: Reader, count: int) -> commands.AwayQuote:
 
 
 def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
-    packing.array(out, 22)
+    packing.array(out, 23)
     out.append(13)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -509,10 +509,11 @@ def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
         packing.other(out, record.legs)
     packing.flag(out, record.cross)
     packing.flag(out, record.qcc)
+    packing.text(out, record.contra_account)
 
 
 def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
-    packing.check_count(count, 7, 21)
+    packing.check_count(count, 7, 22)
     return commands.PairedOrder(
         reader.text(),
         reader.integer(),
@@ -535,6 +536,7 @@ def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
         (None if reader.nil() else _LIST_TUPLE_INT_INT.decode(reader.other())) if count > 18 else None,
         (reader.flag()) if count > 19 else False,
         (reader.flag()) if count > 20 else False,
+        (reader.text()) if count > 21 else "",
     )
 
 
@@ -1091,6 +1093,38 @@ def _read_why(reader: Reader, count: int) -> events.Why:
     )
 
 
+def _write_shortfall(out: BytesWriter, record: events.Shortfall) -> None:
+    packing.array(out, 5)
+    if record.limit is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.limit)
+    if record.protection is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.protection)
+    if record.ours is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.ours)
+    if record.away is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.away)
+    packing.flag(out, record.priority)
+
+
+def _read_shortfall(reader: Reader, count: int) -> events.Shortfall:
+    packing.check_count(count, 5, 5)
+    return events.Shortfall(
+        None if reader.nil() else reader.integer(),
+        None if reader.nil() else reader.integer(),
+        None if reader.nil() else reader.integer(),
+        None if reader.nil() else reader.integer(),
+        reader.flag(),
+    )
+
+
 def _write_best(out: BytesWriter, record: events.Best) -> None:
     packing.array(out, 5)
     packing.integer(out, record.price)
@@ -1179,7 +1213,7 @@ def _read_rejected(reader: Reader, count: int) -> events.Rejected:
 
 
 def _write_cancelled(out: BytesWriter, record: events.Cancelled) -> None:
-    packing.array(out, 8)
+    packing.array(out, 9)
     out.append(6)
     _write_party(out, record.party)
     packing.integer(out, record.instrument)
@@ -1188,10 +1222,14 @@ def _write_cancelled(out: BytesWriter, record: events.Cancelled) -> None:
     _write_cause(out, record.cause)
     packing.integer(out, record.serial)
     packing.flag(out, record.complex)
+    if record.shortfall is None:
+        packing.nil(out)
+    else:
+        _write_shortfall(out, record.shortfall)
 
 
 def _read_cancelled(reader: Reader, count: int) -> events.Cancelled:
-    packing.check_count(count, 6, 7)
+    packing.check_count(count, 6, 8)
     return events.Cancelled(
         _read_party(reader, reader.array()),
         reader.integer(),
@@ -1200,6 +1238,7 @@ def _read_cancelled(reader: Reader, count: int) -> events.Cancelled:
         _CAUSE[reader.text()],
         reader.integer(),
         (reader.flag()) if count > 6 else False,
+        (None if reader.nil() else _read_shortfall(reader, reader.array())) if count > 7 else None,
     )
 
 

@@ -1,6 +1,6 @@
 """What one command of a scenario caused."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from primebook.audit.explanations import explain, explain_complex
@@ -9,8 +9,8 @@ from primebook.engine import events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.state.exchange import Exchange
-from primebook.gateway.rejects import explain_reject
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS
+from primebook.gateway.rejects import explain_reject
 from primebook.prices import dollars
 from primebook.scenario.symbols import Instrument, SymbolTable
 from primebook.scenario.syntax import PriceAndSize, spell_side

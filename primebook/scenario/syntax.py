@@ -149,7 +149,9 @@ def _read_form(verb: str, words: list[str]) -> Step:
     step, slots = Step(verb), COMMAND_FORMS[verb].split()[1:]
     fixed = [slot for slot in slots if not slot.startswith("[")]
     if (missing := _left_out(fixed, words)) is not None:
-        raise ValueError(f"{missing} is missing" + (f": give one of {', '.join(Origin)}" if missing == "ORIGIN" else ""))
+        raise ValueError(
+            f"{missing} is missing" + (f": give one of {', '.join(Origin)}" if missing == "ORIGIN" else "")
+        )
     for slot, word in zip(fixed, words):
         _fill(step, slot, word)
     _read_extras(step, [slot.strip("[]").split("|") for slot in slots[len(fixed) :]], words[len(fixed) :])
@@ -162,7 +164,9 @@ def _left_out(slots: list[str], words: list[str]) -> str | None:
         return None
     for position in reversed(range(len(slots))):
         others = slots[:position] + slots[position + 1 :]
-        is_short = len(words) == len(others) or (len(words) > len(others) and not _fit(slots[-1:], words[len(others) :]))
+        is_short = len(words) == len(others) or (
+            len(words) > len(others) and not _fit(slots[-1:], words[len(others) :])
+        )
         if is_short and _fit(others, words):
             return slots[position] if len(words) == len(others) or position < len(others) else None
     return slots[len(words)] if len(words) < len(slots) else None

@@ -21,7 +21,12 @@ def what_if(text: str) -> dict[str, Any]:
     played = [player.take(step) for step in scenario.steps]
     names = {instrument[:2]: name for name, instrument in reversed(player.symbols.instruments.items())}
     views = [
-        auction_view(record, names[record.started.instrument, record.is_complex], player.symbols.name_of, player.symbols.member_name)
+        auction_view(
+            record,
+            names[record.started.instrument, record.is_complex],
+            player.symbols.name_of,
+            player.symbols.member_name,
+        )
         for record in records_of(player)
     ]
     return {

@@ -55,7 +55,10 @@ class Market(Trading):
         agents: int | None = None,
     ) -> None:
         super().__init__(moment_of(start))
-        books, symbols = self._books, list(dict.fromkeys(map(unpadded, [options] if isinstance(options, str) else options)))
+        books, symbols = (
+            self._books,
+            list(dict.fromkeys(map(unpadded, [options] if isinstance(options, str) else options))),
+        )
         check_unexpired(symbols, date_of(books.time))
         self._open_day()
         for product, symbol in enumerate(symbols, 1):
@@ -113,7 +116,9 @@ class Market(Trading):
 
     def away(self, option: str, bid: PriceAndSize | None, offer: PriceAndSize | None, exchange: str = "CBOE") -> None:
         """Replace another exchange's quote. What is routed there fills in full."""
-        self._books.ask(commands.AwayQuote("", 0, exchange, self._books.product(option), *bid or (0, 0), *offer or (0, 0)))
+        self._books.ask(
+            commands.AwayQuote("", 0, exchange, self._books.product(option), *bid or (0, 0), *offer or (0, 0))
+        )
 
     def advance(self, milliseconds: float) -> None:
         """At each US Eastern midnight the day closes, and the next opens."""
@@ -224,6 +229,8 @@ def _still_open(order: Order) -> str:
     else:
         ahead = sum(each.left for each in others if each.customer or each.is_priority_quote())
     far, name = side.opposite(), "offer" if side.buys else "bid"
-    market = f"there is no {name}" if far.national() == far.missing else f"the national {name} is {dollars(far.national())}"
+    market = (
+        f"there is no {name}" if far.national() == far.missing else f"the national {name} is {dollars(far.national())}"
+    )
     place = f"tier {1 if order.customer else 3}, behind {better} at better prices and {ahead} at its own"
     return f"{order.left} rest at {dollars(level.price)}; {place}; {market}"

@@ -11,7 +11,7 @@ from primebook.engine.commands import Command, QuoteEntry
 from primebook.engine.core import Engine
 from primebook.engine.events import Event, Party
 from primebook.engine.record import Legs
-from primebook.engine.terms import Cause, Kind, Reason
+from primebook.engine.terms import Cause, Reason
 from primebook.errors import RequestRejected
 from primebook.gateway.rejects import explain_reject
 from primebook.symbols import unpadded
@@ -152,9 +152,17 @@ class Trading:
         lasting = time_in_force if isinstance(time_in_force, TimeInForce) else TimeInForce(time_in_force)
         if isinstance(option, str):
             product = books.product(option)
-            books.ask(commands.NewOrder(member, id, product, buys_or_sells, size, limit, whose, lasting, iso, do_not_route, auction))
+            books.ask(
+                commands.NewOrder(
+                    member, id, product, buys_or_sells, size, limit, whose, lasting, iso, do_not_route, auction
+                )
+            )
         else:
-            books.ask(commands.ComplexOrder(member, id, 0, books.legs(option), buys_or_sells, size, limit, whose, lasting, iso, auction))
+            books.ask(
+                commands.ComplexOrder(
+                    member, id, 0, books.legs(option), buys_or_sells, size, limit, whose, lasting, iso, auction
+                )
+            )
         return id
 
     def cancel(self, member: str, id: int) -> bool:

@@ -66,7 +66,9 @@ class Crowd:
         return self._prices.value(self._prices.options[product])
 
     def _plan(self, seconds: float, act: Act, agent: Agent, period: float) -> None:
-        heapq.heappush(self._agenda, (self._books.time + round(seconds * SECOND), next(self._turns), act, agent, period))
+        heapq.heappush(
+            self._agenda, (self._books.time + round(seconds * SECOND), next(self._turns), act, agent, period)
+        )
 
 
 class _Client(MemberClient):
@@ -80,8 +82,14 @@ class _Client(MemberClient):
         exchange = self._books.engine.exchange
         if self._listed[0] != exchange.day:
             listed = [listing(option) for option in exchange.options.values()]
-            fields = {each.series.id: series_fields(each.series, each.ticks, 0, True, ALL_DAY, exchange.date) for each in listed}
-            self._listed = exchange.day, {product: mei.SeriesUpdate(0, product, *each) for product, each in fields.items()}
+            fields = {
+                each.series.id: series_fields(each.series, each.ticks, 0, True, ALL_DAY, exchange.date)
+                for each in listed
+            }
+            self._listed = (
+                exchange.day,
+                {product: mei.SeriesUpdate(0, product, *each) for product, each in fields.items()},
+            )
         return self._listed[1]
 
     async def _ask(self, request: Message) -> Message:
@@ -119,7 +127,9 @@ def _command_of(sent: Message) -> Command:
 
 def _paired_order(sent: orders.PairedOrder | orders.ComplexPrime) -> Command:
     terms = (sent.side, sent.size, sent.price, None, sent.origin, sent.contra_origin)
-    order = commands.PairedOrder(sent.mpid, sent.id, sent.contra_id, 0, *terms, sent.solicited, sent.last_priority, sent.auto_match)
+    order = commands.PairedOrder(
+        sent.mpid, sent.id, sent.contra_id, 0, *terms, sent.solicited, sent.last_priority, sent.auto_match
+    )
     if isinstance(sent, orders.ComplexPrime):
         order.complex, order.legs = True, _ratios(sent.legs)
     else:

@@ -60,7 +60,9 @@ class PrivateVenue:
     async def __aenter__(self) -> Self:
         async with AsyncExitStack() as stack:
             self.data = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="primebook-")))
-            self._venue = await stack.enter_async_context(local_venue(self._config, self.data, Clock(True, self._start)))
+            self._venue = await stack.enter_async_context(
+                local_venue(self._config, self.data, Clock(True, self._start))
+            )
             self._lockstep = Lockstep(self._venue)
             stack.push_async_callback(self._lockstep.close)
             self._stack = stack.pop_all()
@@ -82,14 +84,15 @@ class PrivateVenue:
 
     async def member(self, username: str, **options: Any) -> MemberClient:
         """A connected client of a demo login, such as BRK01 or MM001. It is closed with the venue."""
-        login = self._username(username)
-        client = MemberClient(self.address(), login, SECRET, **{"reconnect_seconds": RECONNECT_SECONDS} | options)
+        options.setdefault("reconnect_seconds", RECONNECT_SECONDS)
+        client = MemberClient(self.address(), self._username(username), SECRET, **options)
         return await self._stack.enter_async_context(client)
 
     async def subscriber(self, feed: Feed, *, udp: bool = False, **options: Any) -> FeedSubscriber:
         """A connected subscriber. With `udp` it reads datagrams, which `drop_packets` can lose."""
-        options = {"reconnect_seconds": RECONNECT_SECONDS, "udp": ["127.0.0.1:0"] if udp else []} | options
-        subscriber = FeedSubscriber(feed, self.address(feed), "FEED1", SECRET, **options)
+        options.setdefault("reconnect_seconds", RECONNECT_SECONDS)
+        groups = ["127.0.0.1:0"] if udp else []
+        subscriber = FeedSubscriber(feed, self.address(feed), "FEED1", SECRET, udp=groups, **options)
         await self._stack.enter_async_context(subscriber)
         if isinstance(source := subscriber._source, DatagramSource):
             source.reorder_seconds = 0
@@ -193,4 +196,6 @@ class PrivateVenue:
         if not isinstance(option, str):
             return option
         wanted, listed = unpadded(option), (each.series for each in self._venue.exchange.options.values())
-        return next((each.id for each in listed if symbol_of(each.root, each.expiry, each.strike, each.call) == wanted), 0)
+        return next(
+            (each.id for each in listed if symbol_of(each.root, each.expiry, each.strike, each.call) == wanted), 0
+        )

@@ -161,7 +161,9 @@ async def test_a_cprime_on_reversed_legs_keeps_its_own_terms_and_can_be_busted(h
     fills = [each for each in await reports(broker, orders.StrategyFilled) if each.id == pair.agency]
     assert [(each.side, each.price, each.size) for each in fills] == [("buy", -97, 2), ("buy", -97, 2), ("buy", -95, 6)]
     assert (await next_of(tom, feeds.LastSale)).condition == "g"
-    whole = [each for each in await drop.news() if each[11] == str(pair.agency) and each[57] == "BR01" and each[442] == "3"]
+    whole = [
+        each for each in await drop.news() if each[11] == str(pair.agency) and each[57] == "BR01" and each[442] == "3"
+    ]
     assert shown(whole, "31 32") == ["-0.97 2", "-0.97 2", "-0.95 6"]
     assert len(await (await open_api(harness))("POST", "/api/trades/1/bust", json={"reason": "agreed"})) == 2
 

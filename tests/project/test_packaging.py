@@ -32,14 +32,18 @@ def test_importing_the_library_loads_no_server_code():
     program = "import sys, primebook; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-P", "-c", program], text=True).split()
     ours = {name.split(".")[1] for name in loaded if name.startswith("primebook.")}
-    assert ours == {"_client", "client", "subscriber", "wire", "errors", "prices", "terms"}
+    assert ours == {"_client", "client", "subscriber", "wire", "errors", "prices", "symbols", "terms"}
     assert not {"aiohttp", "click", "rich", "sortedcontainers", "sqlite3", "structlog"} & set(loaded)
 
 
 @compiled_only
-def test_the_wheel_holds_one_package():
+def test_the_wheel_holds_one_package_and_the_pytest_plugin():
     tops = {path.parts[0] for path in metadata.files("primebook")}
-    assert {top for top in tops if not top.startswith(("..", "primebook-", "primebook__mypyc."))} == {"primebook"}
+    assert {top for top in tops if not top.startswith(("..", "primebook-", "primebook__mypyc."))} == {
+        "primebook",
+        "pytest_primebook.py",
+        "__pycache__",
+    }
 
 
 @compiled_only
@@ -69,7 +73,7 @@ def test_every_module_of_the_rules_is_compiled():
 def test_an_archive_that_has_lost_its_links_still_builds_whole(tmp_path):
     for name in ("primebook", *LINKED):
         shutil.copytree(REPOSITORY / name, tmp_path / name, symlinks=True)
-    for name in ("setup.py", "pyproject.toml", "README.md"):
+    for name in ("setup.py", "pyproject.toml", "pytest_primebook.py", "README.md"):
         shutil.copy(REPOSITORY / name, tmp_path)
     for name in LINKED:
         (tmp_path / "primebook" / name).unlink()

@@ -52,7 +52,9 @@ COLUMNS: Columns = {
 async def rows(reading: Reading) -> AsyncIterator[Row]:
     recorder, reference = AuctionRecorder(), reading.reference
     async for entry, is_selected in reading.entries():
-        for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events) if is_selected else []:
+        for record in (
+            recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events) if is_selected else []
+        ):
             instrument, members = record.started.instrument, (each.member for each in record.responses)
             legs = reference.strategies[instrument] if record.is_complex else [(instrument, 1)]
             if reading.selection.has(class_of(reference, legs), record.started.agency.member, *members):

@@ -61,9 +61,9 @@ class OpenOrders:
 
     def follow(self, entry: Entry) -> list[Order]:
         """Returns those that it ended or rejected. `of` knows them until the next call."""
-        for order in self._ended:
-            if self.open.get((order.member, order.id)) is order:
-                del self.open[order.member, order.id]
+        for ended in self._ended:
+            if self.open.get((ended.member, ended.id)) is ended:
+                del self.open[ended.member, ended.id]
         self._ended, command = [], entry.command
         for event in entry.events:
             if isinstance(event, events.Accepted | events.Rejected):

@@ -51,7 +51,9 @@ def class_of(reference: ReferenceData, legs: Legs) -> str:
 def name_of(reference: ReferenceData, legs: Legs) -> str:
     if len(legs) == 1:
         return reference.symbol(legs[0][0])
-    return ", ".join(f"{'buy' if ratio > 0 else 'sell'} {abs(ratio)} {reference.symbol(option)}" for option, ratio in legs)
+    return ", ".join(
+        f"{'buy' if ratio > 0 else 'sell'} {abs(ratio)} {reference.symbol(option)}" for option, ratio in legs
+    )
 
 
 def _is_wanted(reading: Reading, order: Order) -> bool:

@@ -210,6 +210,13 @@ class ListPositions:
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
+class AskWhy:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class QuoteEntry:
     def __init__(self, data: bytes, at: int) -> None:
         self.product = int(read_u32_le(data, at + 0))

@@ -300,6 +300,12 @@ def list_positions(out: BytesWriter, id: int, mpid: str) -> None:
     write_text(out, mpid, 4)
 
 
+def ask_why(out: BytesWriter, id: int, mpid: str) -> None:
+    out.write(b"wy")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+
+
 def quote_entry(out: BytesWriter, product: int, price: int, size: int, side: Side) -> None:
     write_u32_le(out, product)
     write_u32_le(out, price * UNITS_PER_CENT)
@@ -988,6 +994,7 @@ WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.AdvanceClock: advance_clock,
     orders.ListOrders: list_orders,
     orders.ListPositions: list_positions,
+    orders.AskWhy: ask_why,
     mei.QuoteEntry: quote_entry,
     mei.BulkQuote: bulk_quote,
     mei.EQuote: equote,
