@@ -12,6 +12,7 @@ test: test-compiled test-source
 # Everything, against the installed build.
 test-compiled: .venv/primebook .venv/with-test
 	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q --import-mode=prepend examples
 
 # The rules again, interpreted.
 test-source: .venv/with-test

@@ -1,4 +1,4 @@
-"""The synchronous market against other order books. Building each order and collecting its fills count on every side."""
+"""The synchronous market against other order books. Making each order and collecting its fills count for all."""
 
 import os
 import pickle

@@ -10,29 +10,31 @@ from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejec
 from primebook.wire import feeds, mei
 
 
-async def print_fills(client: MemberClient) -> None:
-    async for report in client.reports():
+async def answer_auctions(maker: MemberClient, ais: FeedSubscriber) -> None:
+    async for update in ais:
+        rfr = update.message
+        if isinstance(rfr, feeds.LiquidityEvent) and rfr.type == "P":
+            price = rfr.price - 1 if rfr.side is Side.BUY else rfr.price + 1
+            size = max(1, rfr.size // 2)
+            try:
+                await maker.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
+            except RequestRejected as rejection:
+                print(f"rejected: {rejection}", flush=True)
+
+
+async def print_fills(maker: MemberClient) -> None:
+    async for report in maker.reports():
         if isinstance(report, mei.Execution):
             print(f"filled: {report.side} {report.size} at {dollars(report.price)}", flush=True)
 
 
 async def main(gateway: str = "127.0.0.1:9001", ais: str = "127.0.0.1:9002") -> None:
     async with (
-        MemberClient(gateway, "MM001", "DEMO") as client,
+        MemberClient(gateway, "MM001", "DEMO") as maker,
         FeedSubscriber("ais", ais, "MM001", "DEMO") as feed,
-        asyncio.TaskGroup() as tasks,
     ):
-        tasks.create_task(print_fills(client))
         print("waiting for auctions", flush=True)
-        async for update in feed:
-            rfr = update.message
-            if isinstance(rfr, feeds.LiquidityEvent) and rfr.type == "P":
-                price = rfr.price - 1 if rfr.side is Side.BUY else rfr.price + 1
-                size = max(1, rfr.size // 2)
-                try:
-                    await client.equote(rfr.product, rfr.side.opposite, size, price, type="A", event=rfr.event)
-                except RequestRejected as rejection:
-                    print(f"rejected: {rejection.reason}", flush=True)
+        await asyncio.gather(answer_auctions(maker, feed), print_fills(maker))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from primebook.admin.operations import class_of, mpid_of, option_named
 from primebook.admin.requests import STATUS, Refused, activity_of, number_in, venue_of
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.auction_view import auction_view
+from primebook.audit.jobs import ViewAuction
 from primebook.audit.trail import label
 from primebook.config.settings import in_force, spelled
 from primebook.runtime import jobs
@@ -82,15 +83,19 @@ async def recent(request: web.Request) -> web.Response:
 
 @routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}")
 async def finished_auction(request: web.Request) -> web.Response:
-    record = _record(request)
-    name = views.name_of(venue_of(request).exchange, record.started.instrument, record.is_complex)
-    return web.json_response(auction_view(record, name, label, str))
+    venue, key = venue_of(request), _finished(request)
+    if (record := _remembered(request, key)) is not None:
+        name = views.name_of(venue.exchange, record.started.instrument, record.is_complex)
+        return web.json_response(auction_view(record, name, label, str))
+    if view := await _in_background(request, ViewAuction(venue.location, *key), EXPORT_SECONDS):
+        return web.json_response(text=view)
+    raise Refused(404, f"the journal has no finished auction {key[1]} on day {key[0]}")
 
 
 @routes.get(r"/api/auctions/{day:\d{1,10}}/{id:\d{1,10}}/scenario")
 async def exported_auction(request: web.Request) -> web.Response:
-    record = _record(request)
-    job = ExportAuction(venue_of(request).location, record.batch, record.day, record.started.id)
+    record = _remembered(request, key := _finished(request))
+    job = ExportAuction(venue_of(request).location, 1 if record is None else record.batch, *key)
     return web.Response(text=await _in_background(request, job, EXPORT_SECONDS))
 
 
@@ -106,12 +111,16 @@ async def what_if(request: web.Request) -> web.Response:
     return web.json_response(text=await _in_background(request, job, WHAT_IF_SECONDS))
 
 
-def _record(request: web.Request) -> AuctionRecord:
-    key = (int(request.match_info["day"]), int(request.match_info["id"]))
-    for record in activity_of(request).records:
-        if (record.day, record.started.id) == key:
-            return record
-    raise Refused(404, "that auction is still running, or is not among the latest: use `primebook replay`")
+def _finished(request: web.Request) -> tuple[int, int]:
+    """The day and ID of an auction that may have finished."""
+    exchange, day, id = venue_of(request).exchange, int(request.match_info["day"]), int(request.match_info["id"])
+    if day > exchange.day or (day == exchange.day and (id > exchange.last_event_id or id in exchange.timers.running)):
+        raise Refused(404, f"auction {id} of day {day} is still running, or has not begun")
+    return day, id
+
+
+def _remembered(request: web.Request, key: tuple[int, int]) -> AuctionRecord | None:
+    return next((each for each in activity_of(request).records if (each.day, each.started.id) == key), None)
 
 
 async def _in_background(request: web.Request, job: jobs.Job, seconds: int) -> str:

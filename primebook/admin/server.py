@@ -24,13 +24,11 @@ from primebook.transport.authenticator import plain_address
 BODY_BYTES_MAX = 64 * 1024
 REFUSAL_SECONDS = 0.2
 LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
+SCRIPTS = ("activity", "api", "auction", "books", "console", "dom", "members", "what-if")
 PAGES = {
     "/": ("index.html", "text/html"),
-    "/console.js": ("console.js", "text/javascript"),
-    "/auction.js": ("auction.js", "text/javascript"),
-    "/members.js": ("members.js", "text/javascript"),
-    "/dom.js": ("dom.js", "text/javascript"),
     "/console.css": ("console.css", "text/css"),
+    **{f"/{name}.js": (f"{name}.js", "text/javascript") for name in SCRIPTS},
 }
 OPEN_PATHS = {"/healthz", "/readyz", *PAGES}  # the pages hold no data
 HEADERS = {

@@ -1,5 +1,6 @@
 """The console in headless Chromium."""
 
+import re
 import shutil
 
 import pytest
@@ -76,3 +77,55 @@ async def test_a_members_orders_and_positions(server, page):
     await page.locator("#mpid").select_option("BR01")
     await expect(page.locator("#orders tbody td")).to_contain_text(["XYZ", "buy", "1.05", "10", "6"])
     await expect(page.locator("#positions tbody td")).to_contain_text(["XYZ", "0", "4", "4"])
+
+
+async def test_a_trade_explains_itself_and_leads_to_its_auction_which_has_a_link(server, page):
+    await page.goto(server.ready["console"])
+    trade(server, "prime P buy 50 1.05\nrespond R broker sell 50 1.03\nrespond L broker sell 5 1.04\nwait 100")
+    await page.locator("#trades tr.pick").click()
+    await expect(page.locator("#auction")).to_contain_text("professional interest, alone in its group")
+    await page.get_by_role("link", name="Auction 1").click()
+    await expect(page.locator("#auction .why")).to_have_text(
+        "tier 3; professional interest at 1.03 took all 50; it stood at 1.04"
+    )
+    assert page.url.endswith("/#auction=1/1")
+    await page.evaluate("sessionStorage.clear()")
+    await page.reload()
+    await page.get_by_label("Admin token").fill("DEMO")
+    await page.get_by_role("button", name="Open").click()
+    await expect(page.locator("#auction .blocks span")).to_have_text(["50"])
+
+
+async def test_auctions_stay_put_when_paused_or_pointed_at_and_can_be_filtered(server, page):
+    async def run_one(text, trades):
+        trade(server, f"prime P {text} 1.05\nwait 100")
+        await expect(page.locator("#trades tr.pick")).to_have_count(trades)
+
+    rows = page.locator("#auctions tr.pick")
+    await page.goto(server.ready["console"])
+    await run_one("buy 10", 1)
+    await rows.first.hover()
+    await run_one("sell 20", 2)
+    await expect(rows).to_have_count(1)
+    await page.mouse.move(0, 0)
+    await expect(rows).to_have_count(2)
+    await page.get_by_role("button", name="Pause").click()
+    await run_one("sell 30", 3)
+    await expect(rows).to_have_count(2)
+    await page.get_by_role("button", name="Resume").click()
+    await expect(rows).to_have_count(3)
+    await page.get_by_label("Filter the auctions").fill("Prime BUY")
+    await expect(rows).to_have_text([re.compile("buy 10")])
+
+
+async def test_every_tab_fits_a_phone(server, page):
+    await page.set_viewport_size({"width": 390, "height": 800})
+    await page.goto(server.ready["console"])
+    trade(server, "prime P buy 50 1.05\nrespond R broker sell 60 1.05\nwait 100")
+    await page.locator("#auctions tr.pick").click()
+    for tab, ready in (("Market", "#auction .steps"), ("Members", "#orders tr"), ("What if", "#results .steps")):
+        button = page.get_by_role("button", name=tab, exact=True)
+        await button.click()
+        await expect(page.locator(ready).first).to_be_visible()
+        assert await page.evaluate("document.documentElement.scrollWidth") == 390
+        assert await page.locator("nav").evaluate("nav => nav.getBoundingClientRect().height") < 40

@@ -1,6 +1,7 @@
 """The commands and the examples, each in a process of its own."""
 
 import json
+import re
 import struct
 import subprocess
 import sys
@@ -69,3 +70,11 @@ def test_a_simulated_markets_away_quotes_do_not_outlive_it(tmp_path):
             pass
     with Server(tmp_path) as server:
         assert away_prices() == []
+
+
+def test_the_example_backtest_compares_two_strategies_and_plots_them(tmp_path):
+    output = subprocess.check_output([sys.executable, REPOSITORY / "examples/backtest.py"], cwd=tmp_path, text=True)
+    results = re.findall(r"(\w+) +10,000 auctions, ([\d,]+) contracts", output)
+    contracts = {name: int(count.replace(",", "")) for name, count in results}
+    assert 0 < contracts["join"] < contracts["improve"]
+    assert (tmp_path / "backtest.png").read_bytes().startswith(b"\x89PNG")

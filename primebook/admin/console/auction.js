@@ -1,6 +1,6 @@
 // A finished auction: when its responses came, and how the order was shared out.
 
-import { dollars, element, fillTable, words } from "./dom.js";
+import { dollars, element, fact, fillTable, words } from "./dom.js";
 
 const TIERS = {
   customer: "Priority Customer",
@@ -28,7 +28,6 @@ function facts(auction) {
   const buys = auction.side === "buy";
   const national = buys ? auction.national_offer : auction.national_bid;
   const gain = buys ? national - average : average - national;
-  const fact = (label, value) => element("div", element("dt", label), element("dd", value));
   return element(
     "dl",
     fact(`Order ${auction.agency}`, element(`span.${auction.side}`, `${auction.side} ${auction.size} at ${dollars(auction.price)}`)),
@@ -51,6 +50,7 @@ function timeline(auction) {
       element("span", element("b", response.who), ` ${words(response.origin)} · ${response.size} at ${dollars(response.price)}`),
       element("div.track", element(response.filled ? "i.won" : "i", span), element("u", { style: { left: at(auction.ended_ms) } })),
       element("span.quiet", `${response.ms} ms · ${result}`),
+      response.why && element("small.why", response.why),
     );
   };
   const ended = `ended at ${auction.ended_ms} of ${auction.period_ms} ms`;

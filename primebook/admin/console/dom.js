@@ -1,5 +1,7 @@
 // Building the page. Text only ever goes in as text, never as markup.
 
+const LABELS = { prime: "PRIME", iso_prime: "ISO PRIME", complex_prime: "cPRIME", sweep: "ISO", halt: "halted", pre_open: "pre-open" };
+
 export const byId = (id) => document.getElementById(id);
 
 // element("td.number", "5") makes a <td class="number">. An object among the children sets properties.
@@ -29,4 +31,19 @@ export function fillTable(table, headings, rows, emptyText) {
   const empty = element("tr", element("td.empty", { colSpan: headings.length }, emptyText));
   table.replaceChildren(element("thead", element("tr", head)), element("tbody", rows.length ? rows : empty));
   return table;
+}
+
+export const badge = (kind) => kind && element(`span.badge.is-${kind}`, LABELS[kind] ?? words(kind));
+export const number = (value, kind = "") => element(`td.number${kind}`, value);
+export const when = (time) => element("td.quiet", time.slice(0, 12));
+export const shortName = (name) => name.replaceAll(/ \d{4}-(\d\d)-(\d\d) /g, " $1/$2 ");
+export const fact = (label, value) => element("div", element("dt", label), element("dd", value));
+
+export function pickable(chosen, pick, ...cells) {
+  const onclick = (event) => {
+    for (const row of event.currentTarget.parentNode.children) row.classList.toggle("on", row === event.currentTarget);
+    pick();
+  };
+  const onkeydown = (event) => event.key === "Enter" && onclick(event);
+  return element(chosen ? "tr.pick.on" : "tr.pick", { onclick, onkeydown, tabIndex: 0 }, cells);
 }

@@ -1,8 +1,6 @@
 // One MPID's open orders and positions.
 
-import { byId, dollars, element, fillTable, words } from "./dom.js";
-
-const number = (value) => element("td.number", value);
+import { byId, dollars, element, fillTable, number, words } from "./dom.js";
 
 export function offerMpids(members) {
   const mpids = [...new Set(members.map((member) => member.mpid))];
