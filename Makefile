@@ -52,7 +52,7 @@ $(BIN)/pip:
 # Not an editable install: compiled files beside the source would hide later edits.
 .venv/primebook: $(SOURCES) | $(BIN)/pip
 	rm -rf build/lib*
-	@echo "Installing primebook. Compiling it takes three or four minutes."
+	@echo "Installing primebook. Compiling it takes two or three minutes."
 	$(BIN)/pip install --quiet --disable-pip-version-check .
 	touch $@
 

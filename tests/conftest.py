@@ -58,6 +58,13 @@ async def harness(tmp_path):
 
 
 @pytest.fixture
+async def timely_venue(harness):
+    """The demo venue on the system's clock, where silence ends a connection."""
+    await harness.start(manual=False)
+    return harness
+
+
+@pytest.fixture
 async def venue(harness):
     """The demo venue on private ports and a manual clock. Product 1 is an XYZ call."""
     await harness.start()

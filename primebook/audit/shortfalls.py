@@ -151,10 +151,12 @@ def _of_response(
     parts = [f"tier {1 if is_customer else 2 if numbers.priority and _has_tier_two(cancel, ended) else 3}"]
     own = allocation.fills.get(key_of(party), [])
     traded_at = own[0].price if own else price
+    rivals: set[str] = set()  # the groups that traded at its price
     for at, groups in allocation.by_price.items():
         others = groups.copy()
         others.subtract({_group(party, each.why and each.why.rule): each.size for each in own if each.price == at})
         parts += [took(+others, at, wanted)] if +others else []
+        rivals.update(+others if at == traded_at else ())
     if own:
         parts.append(f"it got {sum(each.size for each in own)} of the {wanted}: {arithmetic(own[-1])}")
     elif allocation.size() < wanted:
@@ -171,7 +173,12 @@ def _of_response(
         and ended.agency.kind is Kind.AGENCY
     ):
         parts.append("the initiator's own interest comes last where the contra shares")
-    elif party.origin is Origin.MM and not numbers.priority and _has_tier_two(cancel, ended):
+    elif (
+        party.origin is Origin.MM
+        and not numbers.priority
+        and rivals - {*_GROUPS.values(), "the contra"}
+        and _has_tier_two(cancel, ended)
+    ):
         parts.append(f"{name(party.member)} held no priority quote{' in every leg' * cancel.complex}")
     return "; ".join(parts)
 

@@ -264,7 +264,7 @@ def _of_one_partition(api: Api, numbers: str) -> Api:
 @click.argument("changes", metavar="[KEY VALUE]...", nargs=-1)
 @click.pass_obj
 def set_settings(api: Api, underlying: str, changes: tuple[str, ...]) -> None:
-    """Show a class's settings in force, or change some and show those that differ from the standard ones."""
+    """Show a class's settings in force, after any changes."""
     if len(changes) % 2:
         raise click.UsageError("give a value for each key, such as: set XYZ response_ms 200")
     api.of_class(underlying).show(

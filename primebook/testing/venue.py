@@ -17,6 +17,7 @@ from primebook.client import Option, PriceAndSize
 from primebook.config.demo import demo_config
 from primebook.config.hours import date_of, moment_of
 from primebook.config.sections import unknown
+from primebook.config.text import InputError
 from primebook.engine import commands
 from primebook.engine.events import Rejected
 from primebook.engine.terms import MILLISECOND
@@ -51,7 +52,10 @@ class PrivateVenue:
         self._start, symbols = moment_of(start), [options] if isinstance(options, str) else list(options)
         check_unexpired(symbols, date_of(self._start))
         sections: dict[str, Any] = {"venue": {"options": symbols}, "classes": {}} if symbols else {}
-        self._config = demo_config(PRIVATE_PORTS | sections | {"settings": dict(settings or {})})
+        try:
+            self._config = demo_config(PRIVATE_PORTS | sections | {"settings": dict(settings or {})})
+        except InputError as error:
+            raise ValueError(str(error)) from None
         self._stack = AsyncExitStack()
         self._receivers: dict[str, list[DatagramSource]] = {}
         self._to_drop: Counter[str] = Counter()

@@ -83,6 +83,21 @@ async def test_responses_stay_hidden_until_the_auction_is_over(api, venue):
     assert "= trade BR01-1 MM01-1 10 1.04" in await api("GET", "/api/auctions/1/1/scenario")
 
 
+async def test_an_auctions_link_outlasts_a_restart(api, venue):
+    broker = await venue.member("BRK01", reconnect_seconds=0)
+    await broker.prime(1, Side.BUY, 50, 105)
+    await broker.advance_clock(100)
+    remembered = await api("GET", "/api/auctions/1/1")
+    await venue.roll()
+    await venue.stop()
+    await venue.start()
+    later = await open_api(venue)
+    assert await later("GET", "/api/auctions/1/1") == remembered
+    assert "prime " in await later("GET", "/api/auctions/1/1/scenario")
+    for absent in ("1/2", "2/1", "3/1"):
+        await later("GET", f"/api/auctions/{absent}", 404)
+
+
 async def test_an_operator_settles_an_overdue_route(api, venue):
     broker, router = await venue.member("BRK01"), await venue.member("AWAY1")
     await router.away_quote("CBOE", 1, None, (110, 10))

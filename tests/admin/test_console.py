@@ -83,7 +83,7 @@ async def test_a_trade_explains_itself_and_leads_to_its_auction_which_has_a_link
     await page.goto(server.ready["console"])
     trade(server, "prime P buy 50 1.05\nrespond R broker sell 50 1.03\nrespond L broker sell 5 1.04\nwait 100")
     await page.locator("#trades tr.pick").click()
-    await expect(page.locator("#auction")).to_contain_text("professional interest, alone in its group")
+    await expect(page.locator("#auction")).to_contain_text("professional interest, filled in full")
     await page.get_by_role("link", name="Auction 1").click()
     await expect(page.locator("#auction .why")).to_have_text(
         "tier 3; professional interest at 1.03 took all 50; it stood at 1.04"

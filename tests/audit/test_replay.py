@@ -23,7 +23,7 @@ def test_the_history_of_an_order(data):
         "BR01:1 bought 10 at 1.10 from MM01:2 (quote)  # priority interest, filled in full, as the 15 left cover the "
         "group's 10, 514(e)(1)",
         "cancel of order 1",
-        "cancelled 5: requested",
+        "cancelled 5: requested  # its member cancelled it",
     ]
 
 

@@ -1,17 +1,17 @@
 """`primebook export` and `primebook days`, read back as an analyst would."""
 
-import asyncio
 import csv
 import io
 import json
-import shutil
+from contextlib import AsyncExitStack
 
 import pandas
 import pytest
+import uvloop
 
 from primebook import Origin, RequestRejected, Side, TimeInForce
-from primebook.engine.commands import CorrectTrade
-from primebook.testing import PrivateVenue
+from support.api import open_api
+from support.harness import Harness, at, eventually
 from support.processes import primebook
 
 CALL, PUT = "XYZ690716C00020000", "ABC690716P00050000"
@@ -23,29 +23,33 @@ READERS = {
 
 
 async def trade(directory):
-    async with PrivateVenue([CALL, PUT], start="2027-01-04 10:00") as venue:
-        first, second, maker = [await venue.member(name) for name in ("BRK01", "BRK02", "MM001")]
-        await venue.away(CALL, (100, 10), (106, 10))
+    async with AsyncExitStack() as stack:
+        venue = Harness(stack, directory)
+        await venue.start(
+            start=at("2027-01-04 10:00"), venue={"options": [CALL, PUT]}, classes={}, settings={"ticks": "penny_nickel"}
+        )
+        first, second, maker, away = [await venue.member(name) for name in ("BRK01", "BRK02", "MM001", "AWAY1")]
+        await away.away_quote("CBOE", CALL, (100, 10), (106, 10))
         await first.prime(CALL, Side.BUY, 50, 105, account="=1+1")
         await maker.equote(CALL, Side.SELL, 30, 104, type="A", event=1)
-        await venue.advance(100)
+        await first.advance_clock(100)
         await second.order(PUT, Side.SELL, 9, 200, origin=Origin.FIRM, time_in_force=TimeInForce.GTC, account="HOUSE")
         await first.order(PUT, Side.BUY, 2, 200)
         await first.order(PUT, Side.BUY, 3, 199, time_in_force=TimeInForce.IOC)
         with pytest.raises(RequestRejected):
             await first.order(PUT, Side.BUY, 1, 301)
-        await venue.advance(24 * 3_600_000)
+        await second.advance_clock(24 * 3_600_000)
+        await eventually(lambda: venue.venue.exchange.day == 2)
         await first.order(PUT, Side.BUY, 4, 200)
-        for correction in (CorrectTrade(1, 3, 0, 0, "in error"), CorrectTrade(2, 1, 195, 3, "agreed")):
-            await venue._operate(correction)
-        shutil.copytree(venue.data, directory, dirs_exist_ok=True)
+        api = await open_api(venue)
+        await api("POST", "/api/trades/3/bust", json={"reason": "in error", "day": 1})
+        await api("POST", "/api/trades/1/adjust", json={"price": 195, "size": 3, "reason": "agreed"})
+        return venue.data
 
 
 @pytest.fixture(scope="module")
 def data(tmp_path_factory):
-    directory = tmp_path_factory.mktemp("data")
-    asyncio.run(trade(directory), debug=False)
-    return directory
+    return uvloop.run(trade(tmp_path_factory.mktemp("venue")))
 
 
 def rows(data, table, *flags):
@@ -65,7 +69,7 @@ def test_trades_have_what_clearing_needs_and_follow_corrections(data):
     ) == [
         (1, CALL, 30, 1.04, "made", "BR01", "MM01", ""),
         (1, CALL, 20, 1.05, "made", "BR01", "BR01", ""),
-        (1, PUT, 0, 0.0, "busted", "BR01", "BR02", "HOUSE"),
+        (1, PUT, 0, 2.0, "busted", "BR01", "BR02", "HOUSE"),
         (2, PUT, 3, 1.95, "adjusted", "BR01", "BR02", "HOUSE"),
     ]
     assert columns(
@@ -96,7 +100,7 @@ def test_auctions_hold_their_responses(data):
     ("flags", "wanted"),
     [
         ("--day 2", [(2, 1)]),
-        ("--to 01/04/2027 --class ABC", [(1, 3)]),
+        ("--to 20270104 --class ABC", [(1, 3)]),
         ("--from 2027-01-05", [(2, 1)]),
         ("--mpid mm01", [(1, 1)]),
     ],
@@ -108,7 +112,8 @@ def test_filters(data, flags, wanted):
 @pytest.mark.parametrize("format", READERS)
 @pytest.mark.parametrize(("table", "sizes"), [("trades", 53), ("orders", 149), ("auctions", 50)])
 def test_pandas_reads_each_format(data, tmp_path, format, table, sizes):
-    assert primebook("export", data, table, "-o", path := tmp_path / f"it.{format}").returncode == 0
+    path = tmp_path / f"it.{format}"
+    assert primebook("export", data, table, "-o", path).returncode == 0
     frame = READERS[format](path)
     assert frame["size"].sum() == sizes
     assert pandas.to_datetime(frame["time"]).min().year == 2027

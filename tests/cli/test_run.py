@@ -40,6 +40,10 @@ def test_a_malformed_file_is_status_2_and_runs_nothing(tmp_path):
     [
         ("ordr A firm buy 1 1.00", "did you mean order"),
         ("order A firm buy 1", "PRICE|market is missing"),
+        ("order A buy 10 1.05", "ORIGIN is missing: give one of customer"),
+        ("order A buy 10 1.05 ioc", "ORIGIN is missing"),
+        ("order A firm 10 1.05", "buy|sell is missing"),
+        ("order A frim buy 10 1.05", "'frim' is not one of customer"),
         ("order A firm buy 1 1.005", "at most two decimals"),
         ("order A firm buy 1.5 1.00", "not a whole number"),
         ("order A firm buy 1 1.00 gtc ioc", "'ioc' cannot follow 'gtc'"),
@@ -64,3 +68,9 @@ def test_malformed_lines(text, cause):
         script.parse(text, "s.scn")
     assert str(caught.value).startswith(f"s.scn:{len(text.splitlines())}: ")
     assert cause in str(caught.value)
+
+
+@pytest.mark.parametrize(("lead", "is_noted"), [("mm1", True), ("MM1", False), ("MM2", False)])
+def test_a_lead_that_differs_from_a_maker_only_in_case_draws_a_note(tmp_path, lead, is_noted):
+    (tmp_path / "s.scn").write_text(f"set lead {lead}\nquote MM1 1.00x10 1.05x10\n")
+    assert ("did you mean MM1?" in primebook("run", "s.scn", cwd=tmp_path).stdout) == is_noted

@@ -84,4 +84,62 @@ def test_a_transcript_is_a_scenario_with_every_fill_explained(path):
     ],
 )
 def test_explanations_give_the_rule_and_the_arithmetic(commands, notes):
-    assert [note for outcome in play(script.parse(commands, ""))[-1] for note in outcome.notes] == notes
+    assert notes_on("trade", commands) == notes
+
+
+def notes_on(word, commands):
+    outcomes = [outcome for step in play(script.parse(commands, "")) for outcome in step]
+    return [note for outcome in outcomes if outcome.words[0] == word for note in outcome.notes]
+
+
+@pytest.mark.parametrize(
+    ("commands", "note"),
+    [
+        (
+            "quote Q 1.00x50 1.04x50\naway X - 1.06x1\norder B firm buy 60 1.04 ioc",
+            "its limit is 1.04, and we have no offer left",
+        ),
+        (
+            "away X - 1.03x1\norder B firm buy 5 1.04 ioc",
+            "the away offer, 1.03, comes first, and it may not be routed; we have no offer left",
+        ),
+        (
+            "prime A buy 20 1.05\nrespond R mm sell 20 1.05\nwait 100",
+            "tier 3; the contra at 1.05 took 10; it got 10 of the 20: alone in its group, all 10 left",
+        ),
+        (
+            "prime A buy 5 1.05\nrespond R firm sell 5 1.05\norder U firm sell 5 1.02",
+            "tier 3; the order that ended the auction at 1.03 took all 5; it stood at 1.05",
+        ),
+        (
+            "quote Q 1.00x50 1.09x50\nprime A buy 50 1.05\nrespond MM01 mm sell 50 1.04\n"
+            "respond R mm sell 50 1.04 member=Q\nwait 100",
+            "tier 3; priority responses at 1.04 took all 50; MM01 held no priority quote",
+        ),
+        ("order A firm buy 5 1.00\ncancel A", "its member cancelled it"),
+    ],
+)
+def test_what_is_cancelled_says_why_it_got_no_more(commands, note):
+    assert notes_on("cancelled", commands)[0] == note
+
+
+@pytest.mark.parametrize(
+    ("commands", "note"),
+    [
+        ("away X 1.00x1 1.06x1\nprime A buy 50 1.10", "1.10 is above the national offer, 1.06"),
+        ("away X 1.00x1 1.06x1\nprime A sell 50 0.99", "0.99 is below the national bid, 1.00"),
+        ("prime A buy 50 1.10 limit=1.08", "1.10 is above the agency order's limit, 1.08"),
+        ("prime A buy 5 1.05\nwait 30\nprime B buy 5 1.05", "an auction holds the option for up to 70 ms more"),
+        ("prime A buy 5 1.05\nrespond R firm sell 5 1.06", "1.06 is above the initiating price, 1.05"),
+        ("solicit A buy 499 1.05", "499 is under a solicitation's least size, 500"),
+        ("set ticks nickel_dime\norder A firm buy 1 3.05", "3.05 is not a multiple of the tick there, 0.10"),
+    ],
+)
+def test_a_reject_gives_its_numbers(commands, note):
+    assert notes_on("reject", commands) == [note]
+
+
+@pytest.mark.parametrize("path", FILES, ids=name)
+def test_no_cancel_or_reject_goes_unexplained(path):
+    outcomes = [outcome for step in play(script.parse(path.read_text(), "")) for outcome in step]
+    assert [each.text for each in outcomes if each.words[0] in ("cancelled", "reject") and not each.notes] == []

@@ -157,7 +157,7 @@ async def test_a_prime_with_a_fix_response_and_a_binary_one(venue, call):
     assert shown(await firm.ask("s", cross("P", call, 1, 50, 1.05)), "11 54 150 548") == ["P 1 0 XP", "P.c 2 0 XP"]
     await responder.ask("D", f"11=R|{call}54=2|{terms(60, 1.05, tif=9, origin=2)}9385=1|")
     await maker.equote(1, Side.SELL, 10, 104, type="A", event=1)
-    assert shown(await firm.ask("F", cancel("C", "P")), "35 58") == ["9 0: in_auction"]
+    assert shown(await firm.ask("F", cancel("C", "P")), "35 58")[0].startswith("9 0: in_auction: it is in an auction")
     await maker.advance_clock(100)
     assert shown(await firm.news(), "11 150 32 31 151 9385 58") == [
         "P 1 10 1.04 40 1 -",
@@ -264,7 +264,9 @@ async def test_one_mpid_on_both_protocols_and_each_session_keeps_its_own(harness
     assert [type(each) for each in await reports(maker)] == [mei.Execution]
     assert shown(await second.ask("D", f"11=A|{call}54=1|{terms(1, 1.00)}"), "103") == ["6"]
     assert shown(await second.ask("F", cancel("C", "A")), "102") == ["1"]
-    assert shown(await second.ask("D", f"11=B|{call}54=1|{terms(21, 1.00)}"), "58") == ["0: size_limit"]
+    assert shown(await second.ask("D", f"11=B|{call}54=1|{terms(21, 1.00)}"), "58") == [
+        "0: size_limit: 21 is over the member's limit of 20"
+    ]
     assert await second.ask("F", f"11=M|60={now()}|9100=31|") == []
     await second.ask("D", f"11=B|{call}54=1|{terms(2, 0.70)}")
     first.close()

@@ -74,8 +74,8 @@ async def test_a_logon_must_come_soon_and_messages_are_bounded(harness, tmp_path
         assert shown(await firm.until_hung_up(), "35 58") == [f"5 {text}"]
 
 
-async def test_a_silent_firm_is_sent_a_heartbeat_tested_and_logged_out(venue):
-    firm = await venue.firm(logon=None)
+async def test_a_silent_firm_is_sent_a_heartbeat_tested_and_logged_out(timely_venue):
+    firm = await timely_venue.firm(logon=None)
     await firm.log_on(interval=1)
     types = "".join(shown(await firm.until_hung_up(), "35"))
     assert types.replace("0", "") == "15"

@@ -96,3 +96,8 @@ def test_the_readmes_commands(shell):
     shell.directory = REPOSITORY
     assert len(commands) == 2
     assert all("contra, " in shell.run(command) for command in commands)
+
+
+def test_the_testing_pages_market():
+    program, (printed,) = blocks("docs/testing.md", "python")[1], blocks("docs/testing.md", "text")
+    assert subprocess.check_output([sys.executable, "-P", "-c", program], text=True) == printed

@@ -23,7 +23,7 @@ def test_orders_and_quotes_trade_and_each_fill_is_given_once(market):
     order = market.order("A", LOW, "buy", 14, 105)
     (fill,) = market.fills("MM")
     assert (fill.order, fill.option, fill.time, fill.auction) == (quote, LOW, market.now, 0)
-    assert "priority quote" in fill.why
+    assert fill.why.startswith("priority interest, filled in full")
     assert terms(market.fills("A")) == [(Side.BUY, 10, 105, "MM")]
     assert market.fills("A") == []
     assert market.top(LOW) == ((105, 4), None)
@@ -99,3 +99,8 @@ def test_one_seed_gives_one_result():
     assert first == play(7) != play(8)
     assert first[1]
     assert {rfr.kind for rfr in first[0]} == {"prime", "iso_prime", "solicitation", "complex", "complex_prime"}
+
+
+def test_bad_settings_are_named():
+    with pytest.raises(ValueError, match="did you mean response_ms"):
+        Market([LOW], {"respons_ms": 200})

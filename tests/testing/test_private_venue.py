@@ -15,7 +15,7 @@ CALL = "XYZ690716C00020000"
 
 @pytest.fixture
 async def venue():
-    async with PrivateVenue([CALL]) as running:
+    async with PrivateVenue([CALL], {"ticks": "penny_nickel"}) as running:
         yield running
 
 
@@ -105,7 +105,7 @@ async def test_options_settings_and_start_are_chosen():
     ],
 )
 def test_bad_arguments_are_named(arguments, message):
-    with pytest.raises((ValueError, PrimebookError), match=message):
+    with pytest.raises(ValueError, match=message):
         PrivateVenue(**arguments)
 
 
@@ -193,10 +193,10 @@ async def test_a_breakpoint_costs_no_connection_or_quote(venue, harness):
     await harness.start()
     makers = [await venue.member("MM001"), await harness.member("MM001", reconnect_seconds=0)]
     for maker in makers:
-        await maker.quote(CALL, (100, 10), (105, 10))
+        await maker.quote(1, (100, 10), (105, 10))
     time.sleep(3.6)  # the pause itself, which is longer than SesM's 3 s of silence
     for broker in (await venue.member("BRK01"), await harness.member("BRK01")):
-        await broker.order(CALL, Side.BUY, 5, 105)
+        await broker.order(1, Side.BUY, 5, 105)
     await venue.advance()
     await makers[1].advance_clock(0)
     assert [len(of_type(maker, mei.Execution)) for maker in makers] == [1, 1]

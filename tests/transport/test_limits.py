@@ -162,15 +162,15 @@ async def long_gap_fill(venue):
     return client
 
 
-async def test_a_gap_fill_that_is_not_read_is_given_up(venue, monkeypatch):
+async def test_a_gap_fill_that_is_not_read_is_given_up(timely_venue, monkeypatch):
     monkeypatch.setattr("primebook.transport.sesm_connection.STALL_SECONDS", 0.5)
-    await long_gap_fill(venue)
-    await eventually(lambda: not venue.venue.listeners["tom"].connections)
+    await long_gap_fill(timely_venue)
+    await eventually(lambda: not timely_venue.venue.listeners["tom"].connections)
 
 
-async def test_a_slow_gap_fill_needs_no_heartbeats(venue):
-    client = await long_gap_fill(venue)
-    idler, received = await venue.raw("MM001"), 0
+async def test_a_slow_gap_fill_needs_no_heartbeats(timely_venue):
+    client = await long_gap_fill(timely_venue)
+    idler, received = await timely_venue.raw("MM001"), 0
     cut_off = asyncio.create_task(idler.until())
     while not cut_off.done():  # so for longer than a silent client is borne
         received += len([await client.packet() for _ in range(100)])

@@ -54,15 +54,15 @@ async def test_an_up_to_date_client_gets_no_synchronization_packet(venue):
     assert await client.packet(heartbeats=True) == b"0"
 
 
-async def test_a_silent_client_gets_heartbeats_and_then_a_goodbye(venue):
-    client = await venue.raw("MM001")
+async def test_a_silent_client_gets_heartbeats_and_then_a_goodbye(timely_venue):
+    client = await timely_venue.raw("MM001")
     assert await client.packet(heartbeats=True) == b"0"
     assert await client.until() == [b"GAnothing received for 3 s"]
 
 
-async def test_the_library_keeps_an_idle_connection_alive(venue):
-    broker = await venue.member("BRK01", reconnect_seconds=0)
-    assert await (await venue.raw("MM001")).until() == [b"GAnothing received for 3 s"]  # and it came later
+async def test_the_library_keeps_an_idle_connection_alive(timely_venue):
+    broker = await timely_venue.member("BRK01", reconnect_seconds=0)
+    assert await (await timely_venue.raw("MM001")).until() == [b"GAnothing received for 3 s"]  # and it came later
     assert await broker.order(1, Side.BUY, 1, 100) == 1
 
 
