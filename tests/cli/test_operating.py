@@ -26,7 +26,7 @@ def test_trading_by_hand(tmp_path):
             "RFR     option 1: buy 50 at 1.05, event 1",
             "P bought 9 of option 1 at 1.04",
             "P.contra sold 41 of option 1 at 1.05",
-            "reject A bad_size: a size is a whole number from 1 to 999999",
+            "reject A bad_size  # a size is a whole number from 1 to 999999",
             "error: unknown name '9': `options` lists the product IDs and symbols",
         } <= set(lines)
         assert "id 1 cancelled 5: requested" in member(server, "BRK01", "cancel 1")
