@@ -14,9 +14,9 @@ test-compiled: .venv/primebook .venv/with-test
 	$(BIN)/pytest -q -n 2
 	$(BIN)/pytest -q --import-mode=prepend examples
 
-# The rules again, interpreted.
+# The rules again, interpreted, but for the longest random runs.
 test-source: .venv/with-test
-	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/engine
+	PYTHONPATH=. $(BIN)/pytest -q -n 2 tests/engine --ignore tests/engine/test_against_reference.py -k "not being_pulled"
 
 # The oldest version of each dependency that pyproject.toml allows, against the tests that use them most.
 test-oldest: .venv-oldest/installed
@@ -59,11 +59,11 @@ $(BIN)/pip:
 # The dependencies and one extra's packages, without the project, which would be compiled again.
 .venv/with-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; print(*p['dependencies'], *p['optional-dependencies']['$*'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --disable-pip-version-check -r $@.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -r $@.txt
 	touch $@
 
 .venv-oldest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-oldest
 	$(PYTHON) -c "import tomllib; p = tomllib.load(open('pyproject.toml', 'rb'))['project']; extras = p['optional-dependencies']; print(*(each.replace('>=', '==') for each in p['dependencies'] + extras['nats']), *(each for each in extras['test'] if each not in ('matplotlib', 'pandas', 'playwright', 'pyarrow')), sep='\n')" > $@.txt
-	.venv-oldest/bin/pip install --quiet --disable-pip-version-check -r $@.txt
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check --no-compile -r $@.txt
 	touch $@

@@ -135,18 +135,24 @@ class Session:
         self._silence, self._is_testing = 0.0, False
 
     def check(self, now: float) -> None:
-        """Call it about every `CHECK_SECONDS`. A longer gap is our own stall, and is not held against the firm."""
+        """Call it about every `CHECK_SECONDS`. A longer gap is our own stall, and is not held against the firm.
+
+        Both roundings make our Heartbeat early, since the firm tests us if it is late.
+        """
+        line = self.line
+        if line.stream.last != self._last_seen_sent:
+            self._sent_at = max(self._checked_at, now - 2 * CHECK_SECONDS)
         self._silence += min(now - self._checked_at, 2 * CHECK_SECONDS)
-        self._checked_at = now
+        self._checked_at, self._last_seen_sent = now, line.stream.last
         if self._silence > HANG_UP_AFTER * self._interval:
             self.log_out("two heartbeats were missed")
         elif self._silence > TEST_AFTER * self._interval and not self._is_testing:
             self._is_testing = True
-            self.line.send(self.line.begin("1").number(112, self.line.last_sent() + 1))
-        elif self.line.stream.last == self._last_seen_sent and now - self._sent_at >= self._interval:
-            self.line.send(self.line.begin("0"))
-        if self.line.stream.last != self._last_seen_sent:
-            self._last_seen_sent, self._sent_at = self.line.stream.last, now
+            line.send(line.begin("1").number(112, line.last_sent() + 1))
+        elif now + CHECK_SECONDS - self._sent_at > self._interval:
+            line.send(line.begin("0"))
+        if line.stream.last != self._last_seen_sent:
+            self._last_seen_sent, self._sent_at = line.stream.last, now
 
     def log_out(self, text: str) -> None:
         if not self.is_over:

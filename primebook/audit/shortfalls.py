@@ -168,7 +168,8 @@ def _of_response(
     elif rounding := _rounded_away(cancel, numbers, allocation):
         parts.append(rounding)
     if (
-        party.member == ended.agency.member
+        rivals
+        and party.member == ended.agency.member
         and not party.origin.endswith("customer")
         and ended.agency.kind is Kind.AGENCY
     ):

@@ -9,7 +9,7 @@ import pytest
 from primebook import Origin, Side
 from primebook.wire import feeds
 from support.harness import next_of
-from support.processes import primebook
+from support.processes import on_a_terminal, primebook
 
 
 @pytest.fixture
@@ -174,3 +174,13 @@ async def test_tables_csv_and_dates(data):
     assert leads[2]["account"] == "'=SPLIT"
     later = primebook("report", data, "--format", "json", "--from", "22 Dec 2026")
     assert json.loads(later.stdout) == {"statistics": [], "leads": []}
+
+
+@pytest.mark.parametrize("columns", [60, 80, 120])
+async def test_a_narrow_terminal_breaks_no_word(data, columns):
+    def words(text):
+        return set(text.replace("─", "").split())
+
+    shown = on_a_terminal(columns, "report", data)
+    assert max(map(len, shown.splitlines())) <= columns
+    assert words(shown) == words(primebook("report", data).stdout)

@@ -1,10 +1,15 @@
 """The installed program, run as a user runs it."""
 
 import json
+import os
+import pty
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
+
+from rich.text import Text
 
 REPOSITORY = Path(__file__).parent.parent.parent
 PROGRAM = [sys.executable, "-P", "-m", "primebook"]
@@ -31,6 +36,19 @@ FEED1 = { secret = "DEMO", roles = ["feeds"] }
 
 def primebook(*arguments, **options):
     return subprocess.run([*PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=90, **options)
+
+
+def on_a_terminal(columns, *arguments):
+    """What the program shows on a terminal of that width."""
+    screen, line = pty.openpty()
+    environment, shown = os.environ | {"COLUMNS": str(columns), "TERM": "xterm"}, b""
+    with subprocess.Popen([*PROGRAM, *map(str, arguments)], stdout=line, env=environment):
+        os.close(line)
+        with suppress(OSError):  # which is how a terminal ends
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    return Text.from_ansi(shown.decode().replace("\r", "")).plain
 
 
 class Server:

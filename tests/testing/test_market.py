@@ -48,6 +48,16 @@ def test_a_response_that_lost_says_why(market):
     assert market.next_auction() is None
 
 
+def test_the_initiators_own_interest_is_blamed_only_where_it_had_rivals(market):
+    market.prime("BR", LOW, Side.BUY, 50, 105)
+    rfr = market.next_auction()
+    worse, level = (market.respond("BR", rfr, 50, price, origin="firm") for price in (105, 104))
+    market.respond("MM02", rfr, 20, 104)
+    market.advance(100)
+    assert market.why("BR", worse).endswith("it stood at 1.05")
+    assert market.why("BR", level).endswith("the initiator's own interest comes last where the contra shares")
+
+
 def test_a_strategy_is_auctioned_by_its_legs(market):
     market.away(LOW, (200, 10), (210, 10))
     market.away(HIGH, (100, 10), (110, 10))
