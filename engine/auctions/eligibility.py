@@ -25,12 +25,13 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
     prices_are_good = all(price is None or in_range(price) for price in prices)
     reason = usual_checks(exchange, member, command.id, option.option_class, command.size, prices_are_good)
     reason = reason or protection_check(member, option.option_class, Kind.AGENCY, False, command.size, command.price)
-    own, settings = option.side(command.side), option.option_class.settings
-    reason = reason or _check_collar(exchange, own, command)
     if reason is not None:
         return reason
     if not exchange.is_open(option):
         return Reason.NOT_OPEN
+    own, settings = option.side(command.side), option.option_class.settings
+    if (reason := _check_collar(exchange, own, command)) is not None:
+        return reason
     if not terms_agree(own, command):
         return Reason.BAD_TERMS
     if not isinstance(option, Option) or not is_eligible(settings, command):

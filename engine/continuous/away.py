@@ -77,9 +77,11 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     )
     order.away -= returned
     if returned and not order.cancelled and side.book.option_class.phase is Phase.OPEN:
+        holder = side.book.holder
+        changes_no_leg_price = order.level is not None and holder is not None and holder.book is not side.book
         unbook(order)
         order.left += returned
-        if not exchange.legacy.returned_contracts_end_no_auction:
+        if not changes_no_leg_price and not exchange.legacy.returned_contracts_end_no_auction:
             end_auction_for(exchange, order)
         handle_again(exchange, [order])
         return

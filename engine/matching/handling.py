@@ -82,8 +82,16 @@ def _follow(exchange: Exchange, side: BookSide) -> None:
     timer = side.route_timer
     if timer is not None and any(next_level(order) is not None for order in timer.orders.values()):
         exchange.end_route_timer(timer, Ending.AWAY_MOVED)
+    elif timer is not None:  # those that must go do so first, so that nobody joins a timer that is over
+        handle_again(exchange, [order for order in timer.orders.values() if _is_stranded(order)])
     if side.managed:
         handle_again(exchange, list(side.managed.values()))
+
+
+def _is_stranded(order: Order) -> bool:
+    """Price protection lets it neither follow the away offer nor rest at its limit."""
+    side = order.side
+    return side.better(order.limit, order.protection) and not side.reaches(order.protection, side.opposite().away)
 
 
 def route_when_due(exchange: Exchange, timer: RouteTimer) -> None:

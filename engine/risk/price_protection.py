@@ -61,4 +61,4 @@ def protect_from(order: Order, price: int) -> None:
         return
     for _ in range(order.protection_ticks):
         price = next_above(ticks, price) if side.buys else next_below(ticks, max(1, price))
-    order.protection = price
+    order.protection = price or side.market  # no limit lies below the lowest price
