@@ -117,7 +117,7 @@ def arithmetic(trade: Trade | ComplexTrade) -> str:
 def _at_opening(why: Why) -> str:
     """One order's share may be paired off with several others."""
     if not why.total:
-        return f"in time order, up to its {why.size} of the {why.pool} left"
+        return f"in time order, {min(why.size, why.pool)} of the {why.pool} left"
     if why.pool >= why.total:
         return f"filled in full, as the {why.pool} left cover the group's {why.total}"
     return f"pro rata, {why.pool} x {why.size}/{why.total}"

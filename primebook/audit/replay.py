@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from primebook.audit.auction_records import AuctionRecorder
 from primebook.audit.entries import ReferenceData, read_entries
 from primebook.audit.passing_over import PassingOver
+from primebook.audit.standing import why_still_open
 from primebook.audit.trade_history import TradeHistory
 from primebook.audit.trail import auction_lines, order_lines
+from primebook.engine.state.order import Order
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.recovery import State, recover
 from primebook.process.errors import Diverged, NotKept
@@ -79,5 +81,14 @@ async def check_journal(
             ]
         for line in [*lines, *trades.follow(entry, query.day)]:
             write(line)
+    if state.batch == last_read and (order := _open_order(state, query)) is not None:
+        write(f"still open  # {why_still_open(order)}")
     result.days = len(days - {0})
     return result
+
+
+def _open_order(state: State, query: Query) -> Order | None:
+    exchange = state.engine.exchange
+    if query.order is None or query.day not in (None, exchange.day):
+        return None
+    return exchange.member(query.order[0]).orders.get(query.order[1])

@@ -209,7 +209,8 @@ def _of_opening_only(cancel: Cancelled, numbers: Shortfall, opened: events.Opene
     limit, buys = _nearer(numbers, cancel.side), cancel.side is Side.BUY
     if limit is not None and (limit < opened.price if buys else limit > opened.price):
         return f"the option opened at {dollars(opened.price)}, beyond its limit of {dollars(limit)}"
-    return f"only {opened.size} could trade at the opening; {took(allocation.by_price[opened.price], opened.price)}"
+    others = took(allocation.by_price[opened.price], opened.price)
+    return f"only {opened.size} could trade at the opening, by limit and then by tier; {others}"
 
 
 def _nearer(numbers: Shortfall, side: Side) -> int | None:

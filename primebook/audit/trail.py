@@ -14,6 +14,7 @@ from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MILLISECOND, AuctionK
 from primebook.prices import dollars
 from primebook.terms import Side
 
+SIDES_SHOWN = 4
 KIND_NAMES = {
     AuctionKind.PRIME: "PRIME",
     AuctionKind.ISO_PRIME: "ISO PRIME",
@@ -93,8 +94,17 @@ def _request(command: Command, reference: ReferenceData) -> str:
         case commands.Cancel():
             return f"cancel of order {command.target}"
         case commands.Quotes():
-            return f"bulk quote of {len(command.entries)} sides"
+            sides = [_quote_side(entry, reference) for entry in command.entries[:SIDES_SHOWN]]
+            more = len(command.entries) - len(sides)
+            return f"quote: {'; '.join(sides)}" + f"; and {more} more sides" * (more > 0)
     return type(command).__name__
+
+
+def _quote_side(entry: commands.QuoteEntry, reference: ReferenceData) -> str:
+    name = reference.name(entry.option)
+    if entry.price is None:
+        return f"no {'bid' if entry.side is Side.BUY else 'offer'} in {name}"
+    return f"{entry.side} {entry.size} {name} at {dollars(entry.price)}"
 
 
 def instrument_name(

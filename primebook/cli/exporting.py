@@ -17,7 +17,7 @@ from primebook.audit.tables import auctions, days, orders, trades
 from primebook.audit.tables.reading import Columns, Reading, Row, Selection
 from primebook.audit.wording import clock_time
 from primebook.cli.flags import partition_option
-from primebook.cli.journal import day_option, directory_argument, location_of, progress
+from primebook.cli.journal import MPID_HINT, check_dates, day_option, directory_argument, location_of, progress
 from primebook.cli.row_files import WRITERS
 from primebook.cli.tables import print_table
 from primebook.config.sections import unknown
@@ -31,7 +31,8 @@ TABLES: dict[str, tuple[Columns, Callable[[Reading], AsyncIterator[Row]]]] = {
     "orders": (orders.COLUMNS, orders.rows),
     "auctions": (auctions.COLUMNS, auctions.rows),
 }
-SUFFIXES = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".parquet": "parquet", ".pq": "parquet"}
+SUFFIXES = dict.fromkeys(("", ".csv", ".txt"), "csv")
+SUFFIXES |= {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".parquet": "parquet", ".pq": "parquet"}
 AUCTIONS_SHOWN = 20
 
 
@@ -63,7 +64,10 @@ def export(
     DIR is a data directory, a journal file, or the venue file of a replicated journal. Prices are in dollars.
     """
     logs.configure(quiet=True)
-    format = format or SUFFIXES.get(output.suffix.lower() if output else "", "csv")
+    check_dates(since, until)
+    format = format or SUFFIXES.get(output.suffix.lower() if output else "")
+    if format is None:
+        raise click.UsageError(f"{output} names no format: end it in .csv, .jsonl or .parquet, or give --format")
     if format == "parquet" and find_spec("pyarrow") is None:
         raise VenueError("Parquet needs primebook's parquet extra: pip install pyarrow")
     if format == "parquet" and output is None and sys.stdout.isatty():
@@ -73,6 +77,8 @@ def export(
     count = uvloop.run(_export(location_of(directory, partition), selection, table, format, output))
     if output is not None or not count:
         click.echo(f"Wrote {count:,} {table}{f' to {output}' if output else ''}.", err=True)
+    if mpid and not count:
+        click.echo(f"Note: {MPID_HINT}.", err=True)
 
 
 async def _export(location: Location, selection: Selection, table: str, format: str, output: Path | None) -> int:
@@ -127,7 +133,7 @@ def _opened(output: Path | None) -> Iterator[BinaryIO]:
 def list_days(directory: Path, partition: int | None, day: int | None) -> None:
     """List a journal's trading days, and its latest auctions. With --day, all of that day's.
 
-    These are the numbers that `replay` and `export` take.
+    These are the numbers that `replay` and `export` take. Times are US Eastern.
     """
     logs.configure(quiet=True)
     found, latest = uvloop.run(_survey(location_of(directory, partition), day))
@@ -150,6 +156,6 @@ async def _survey(location: Location, day: int | None) -> tuple[list[Row], list[
             async for row in auctions.rows(reading):
                 time = clock_time(round(row["time"].timestamp() * 10**6) * 1000)[:12]
                 order = f"{row['side']} {row['size']} at {row['price']:.2f}"
-                which = {"day": row["day"], "auction": row["auction"], "time": time, "kind": row["kind"]}
+                which = {"day": row["day"], "auction": row["auction"], "eastern_time": time, "kind": row["kind"]}
                 latest.append(which | {"in": row["symbol"], "mpid": row["mpid"], "order": order})
     return found, list(latest)

@@ -24,6 +24,8 @@ from primebook.process import logs
 from primebook.process.errors import VenueError
 from primebook.scenario.jobs import ExportAuction
 
+MPID_HINT = "an MPID is such as BR01, and is not the login, BRK01"
+
 directory_argument = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
 day_option = click.option("--day", type=click.IntRange(1), metavar="N", help="Only the venue's Nth trading day.")
 
@@ -49,6 +51,11 @@ def progress(batches: int, doing: str = "Reading the journal") -> Iterator[Calla
     with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
         task = bar.add_task(doing, total=batches)
         yield lambda done=1: bar.advance(task, done)
+
+
+def check_dates(since: date | None, until: date | None) -> None:
+    if since is not None and until is not None and since > until:
+        raise click.UsageError(f"--from, {since}, is later than --to, {until}")
 
 
 def _order_key(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:
@@ -105,7 +112,10 @@ def replay(
         verdict = f"{result.unchecked:,} batches could only be read, since an earlier archive is not at hand."
     click.echo(f"Checked {result.commands:,} commands in {result.batches:,} batches over {days}: {verdict}")
     if (order or auction or trade) and not lines:
-        raise VenueError(f"the journal has no such {'order' if order else 'trade' if trade else 'finished auction'}")
+        hint = f" ({MPID_HINT})" if order else ""
+        raise VenueError(
+            f"the journal has no such {'order' if order else 'trade' if trade else 'finished auction'}{hint}"
+        )
 
 
 async def _check(location: Location, query: Query, write: Callable[[str], None]) -> ReplayResult:
@@ -135,6 +145,7 @@ def report(
     DIR is a data directory, a journal file, or the venue file of a replicated journal.
     """
     logs.configure(quiet=True)
+    check_dates(since, until)
     print_report(
         uvloop.run(_report(location_of(directory, partition), since or date.min, until or date.max)), format, leads
     )

@@ -40,3 +40,8 @@ def test_asking_for_what_is_not_there(data, place, flags, message):
     result = primebook("replay", data / place, *flags)
     assert result.returncode == 1
     assert message in result.stderr
+
+
+def test_the_history_of_a_quote_gives_its_sides(data):
+    first = primebook("replay", data, "--order", "MM01:2", "--day", 1).stdout.splitlines()[0]
+    assert "sell 10 XYZ 2027-01-15 18 call at 1.10" in first

@@ -80,11 +80,11 @@ def test_trades_have_what_clearing_needs_and_follow_corrections(data):
 
 def test_orders_say_how_they_ended(data):
     assert columns(rows(data, "orders", "--class", "abc"), "size", "status", "filled", "reason", "why") == [
-        (2, "filled", 0, "", ""),
+        (2, "busted", 0, "", "a bust or an adjustment took back 2"),
         (3, "cancelled", 0, "unfilled", "its limit is 1.99, and our best offer is 2.00"),
         (1, "rejected", 0, "bad_price", ""),
-        (4, "filled", 3, "", ""),
-        (9, "open", 3, "", ""),
+        (4, "filled", 3, "", "a bust or an adjustment took back 1"),
+        (9, "open", 3, "", "a bust or an adjustment took back 3"),
     ]
 
 
@@ -136,3 +136,18 @@ def test_days_lists_the_days_and_the_auctions(data):
     lines = [" ".join(line.split()) for line in primebook("days", data).stdout.splitlines()]
     assert [line.split()[-2:] for line in lines if " 2027-01-0" in line] == [["3", "1"], ["1", "0"]]
     assert f"1 1 10:00:00.000 prime {CALL} BR01 buy 50 at 1.05" in lines
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("-o it.xlsx", "names no format"), ("--from 2027-01-05 --to 2027-01-04", "later than"), ("--mpid BRK01", "login")],
+)
+def test_an_export_that_cannot_be_what_was_meant_says_so(data, tmp_path, flags, message):
+    assert message in primebook("export", data, "trades", *flags.replace("it.", f"{tmp_path}/it.").split()).stderr
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_replay_tells_why_an_order_still_rests(data):
+    lines = primebook("replay", data, "--order", "BR02:1").stdout.splitlines()
+    assert lines[-2].startswith("still open  # 3 rest at 2.00; tier 3, behind 0")
+    assert "still open" not in primebook("replay", data, "--order", "BR02:1", "--day", 1).stdout

@@ -32,12 +32,19 @@ class Order:
     left: int = 0
     contracts: int = 0  # over all its legs
     paid: int = 0  # in cents, less what it was paid
+    taken_back: int = 0  # contracts, by busts and adjustments
     cancel: events.Cancelled | None = None
     reject: str = ""
 
     @property
     def filled(self) -> int:
         return self.contracts // max(1, sum(abs(ratio) for _, ratio in self.legs))
+
+    @property
+    def status(self) -> str:
+        if self.reject or self.left:
+            return "rejected" if self.reject else "open"
+        return "cancelled" if self.cancel else "filled" if self.contracts else "busted"
 
     @property
     def average_price(self) -> float | None:
@@ -73,8 +80,8 @@ class OpenOrders:
                     self._replace(command)
             elif type(event) is events.Trade:
                 price, size = self._final_terms(entry.day, event)
-                self._fill(event.buyer, size, price)
-                self._fill(event.seller, size, -price)
+                self._fill(event.buyer, size, price, event.size - size)
+                self._fill(event.seller, size, -price, event.size - size)
             elif type(event) is events.RouteReported:
                 self._fill(event.party, event.filled, event.price if event.side is Side.BUY else -event.price)
             elif type(event) is events.Cancelled and (order := self.of(event.party)) is not None:
@@ -128,8 +135,9 @@ class OpenOrders:
             order.size, order.left, order.limit = command.size, left, command.limit
             order.time_in_force = command.time_in_force.value if command.time_in_force else order.time_in_force
 
-    def _fill(self, party: Party, size: int, paid: int) -> None:
+    def _fill(self, party: Party, size: int, paid: int, taken_back: int = 0) -> None:
         if (order := self.of(party)) is not None:
+            order.taken_back += taken_back
             order.contracts, order.paid = order.contracts + size, order.paid + size * paid
             self._note_left(order, party)
 

@@ -61,6 +61,7 @@ def _is_wanted(reading: Reading, order: Order) -> bool:
 
 
 def _row(reading: Reading, order: Order, why: str) -> Row:
+    corrected = f"a bust or an adjustment took back {order.taken_back}" if order.taken_back else ""
     return when(*order.entry) | {
         "mpid": order.member,
         "id": order.id,
@@ -75,9 +76,9 @@ def _row(reading: Reading, order: Order, why: str) -> Row:
         "account": order.account,
         "time_in_force": order.time_in_force,
         "auction": order.auction,
-        "status": "rejected" if order.reject else "open" if order.left else "cancelled" if order.cancel else "filled",
+        "status": order.status,
         "filled": order.filled,
         "average_price": in_dollars(order.average_price),
         "reason": str(order.reject or (order.cancel.cause if order.cancel else "")),
-        "why": why,
+        "why": "; ".join(filter(None, (why, corrected))),
     }
