@@ -57,6 +57,13 @@ async def test_a_certificate_opens_only_the_line_that_names_it(harness, tmp_path
     assert (await (await harness.firm("LINE", logon=None, ssl=context)).log_on() is not None) == admitted
 
 
+async def test_a_second_logon_is_refused_and_leaves_the_first_alone(venue, call):
+    first, second = await venue.firm(), await venue.firm(logon=None)
+    second.number = first.number
+    assert await second.log_on() is None
+    assert shown(await first.ask("D", order("A", call)), "39") == ["0"]
+
+
 async def test_fix_is_off_without_its_port(harness, tmp_path):
     assert "fix" not in (await harness.start(config_of(venue_table(), tmp_path))).listeners
 
