@@ -93,7 +93,7 @@ def main(address: str = "127.0.0.1:9005") -> None:
             print(f"{report['11']}: status {report['39']}, {report['151']} open. {fill}")
             ended += report["151"] == "0"
     except queue.Empty:
-        sys.exit(f"no answer from {address}: is `primebook serve` running there?")
+        sys.exit(f"no answer from {address}: is `primebook serve` running there, with this login and secret?")
     finally:
         initiator.stop()
 

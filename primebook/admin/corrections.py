@@ -15,7 +15,7 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import CORRECTIONS_MAX, Reason
 
 REFUSALS = {
-    Reason.UNKNOWN_ORDER: "it has been busted, or is not of this day or the one before",
+    Reason.UNKNOWN_ORDER: "it has been busted already",
     Reason.BAD_SIZE: "its size can only be reduced",
     Reason.BAD_PRICE: "a price must be from 0.01 to 99999.99",
     Reason.BAD_TERMS: f"those are its terms already, or it has had {CORRECTIONS_MAX} corrections",

@@ -128,6 +128,11 @@ _SLOTS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "member=NAME": ("member", str),
     "on=NAME": ("on", str),
 }
+_HINTS = {
+    "ORIGIN": f"one of {', '.join(Origin)}",
+    **dict.fromkeys(("EXPIRY", "STRIKE"), "terms such as XYZ 2027-01-15 50 call, and not an OCC symbol"),
+    **dict.fromkeys(("BID", "ASK"), "PRICExSIZE, such as 1.15x100, or - for none"),
+}
 
 
 def words_of(line: str) -> list[str]:
@@ -149,9 +154,7 @@ def _read_form(verb: str, words: list[str]) -> Step:
     step, slots = Step(verb), COMMAND_FORMS[verb].split()[1:]
     fixed = [slot for slot in slots if not slot.startswith("[")]
     if (missing := _left_out(fixed, words)) is not None:
-        raise ValueError(
-            f"{missing} is missing" + (f": give one of {', '.join(Origin)}" if missing == "ORIGIN" else "")
-        )
+        raise ValueError(f"{missing} is missing" + (f": give {_HINTS[missing]}" if missing in _HINTS else ""))
     for slot, word in zip(fixed, words):
         _fill(step, slot, word)
     _read_extras(step, [slot.strip("[]").split("|") for slot in slots[len(fixed) :]], words[len(fixed) :])

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from primebook.audit.shortfalls import shortfalls
+from primebook.audit.standing import why_still_open
 from primebook.client import Pair, PriceAndSize
 from primebook.config.hours import Schedule, date_of, moment_of
 from primebook.config.series import from_symbol
@@ -14,11 +15,9 @@ from primebook.engine import commands, events
 from primebook.engine.record import Series
 from primebook.engine.settings import Settings
 from primebook.engine.state.book import BookSide
-from primebook.engine.state.order import Order
 from primebook.engine.terms import COMPLEX_AUCTIONS, LATEST_TIME, MILLISECOND, NEVER
-from primebook.prices import dollars
 from primebook.scenario.translation import START_DATE
-from primebook.simulation.books import Trading
+from primebook.simulation.books import Trading, away_quote, whole
 from primebook.simulation.crowd import Crowd
 from primebook.simulation.listing import check_unexpired
 from primebook.symbols import unpadded
@@ -79,7 +78,7 @@ class Market(Trading):
 
     def replace(self, member: str, id: int, size: int, limit: int) -> None:
         """`size` is the new total, filled contracts included."""
-        self._books.ask(commands.Replace(member, 0, id, size, limit))
+        self._books.ask(commands.Replace(member, 0, id, whole(size), whole(limit)))
 
     def prime(
         self,
@@ -96,11 +95,12 @@ class Market(Trading):
         solicitation: bool = False,
     ) -> Pair:
         """Start an auction for a customer's order, which the member guarantees at `price`."""
-        books = self._books
+        books, size, price = self._books, whole(size), whole(price)
         pair, product = Pair(books.next_id(), books.next_id()), books.product(option) if isinstance(option, str) else 0
         order = commands.PairedOrder(member, *pair, product, Side(side), size, price, iso=iso, complex=not product)
         order.legs = None if isinstance(option, str) else books.legs(option)
-        order.last_priority, order.auto_match_limit = last_priority, auto_match_limit
+        order.last_priority = last_priority
+        order.auto_match_limit = None if auto_match_limit is None else whole(auto_match_limit)
         order.auto_match = auto_match or auto_match_limit is not None
         order.solicitation = order.solicited = solicitation
         books.ask(order)
@@ -110,15 +110,13 @@ class Market(Trading):
         books, option = self._books, rfr.option
         id, is_complex = books.next_id(), not isinstance(option, str)
         instrument = books.product(option) if isinstance(option, str) else self._strategy(option)
-        terms = (rfr.id, rfr.side.opposite, size, price, Origin(origin))
+        terms = (rfr.id, rfr.side.opposite, whole(size), whole(price), Origin(origin))
         books.ask(commands.Respond(member, id, instrument, *terms, complex=is_complex))
         return id
 
     def away(self, option: str, bid: PriceAndSize | None, offer: PriceAndSize | None, exchange: str = "CBOE") -> None:
         """Replace another exchange's quote. What is routed there fills in full."""
-        self._books.ask(
-            commands.AwayQuote("", 0, exchange, self._books.product(option), *bid or (0, 0), *offer or (0, 0))
-        )
+        self._books.ask(away_quote(exchange, self._books.product(option), bid, offer))
 
     def advance(self, milliseconds: float) -> None:
         """At each US Eastern midnight the day closes, and the next opens."""
@@ -152,10 +150,12 @@ class Market(Trading):
 
     def why(self, member: str, id: int) -> str:
         """Why an order or a response has had less than it asked for."""
-        order = self._books.engine.exchange.member(member).orders.get(id)
-        if order is not None:
-            return _still_open(order)
-        cancels = shortfalls(self._books.cut_short.get((member, id), []))
+        books, account = self._books, self._books.engine.exchange.member(member)
+        if id in account.orders:
+            return why_still_open(account.orders[id])
+        if not (0 < id <= self._last_id_before_today or account.used_ids.has(id)):
+            raise ValueError(f"{member} has had no order or response {id}")
+        cancels = shortfalls(books.cut_short.get((member, id), []))
         own = (why for cancel, why in cancels if (cancel.party.member, cancel.party.id) == (member, id))
         return next(own, "no rule cut it short: it filled, or its member cancelled it")
 
@@ -186,6 +186,7 @@ class Market(Trading):
     def _open_day(self) -> None:
         today = date_of(self.now)
         self._books.apply(commands.OpenDay(today.isoformat()))
+        self._last_id_before_today = self._books.last_id
         self._midnight = Schedule().close_on(today)
 
     def _announce(self) -> None:
@@ -216,21 +217,3 @@ class Market(Trading):
 def _displayed(side: BookSide) -> PriceAndSize | None:
     level = side.displayed_level()
     return None if level is None else (level.price, level.displayed_size)
-
-
-def _still_open(order: Order) -> str:
-    side, level = order.side, order.level
-    if order.in_auction or side.book.is_pre_open or level is None:
-        return f"it is waiting for {'the opening' if side.book.is_pre_open else 'its auction to end'}"
-    better = sum(each.size for each in side.levels_to(side.cent_better(level.price)))
-    others = level.orders()
-    if order.customer:
-        ahead = sum(each.left for each in others[: others.index(order)])
-    else:
-        ahead = sum(each.left for each in others if each.customer or each.is_priority_quote())
-    far, name = side.opposite(), "offer" if side.buys else "bid"
-    market = (
-        f"there is no {name}" if far.national() == far.missing else f"the national {name} is {dollars(far.national())}"
-    )
-    place = f"tier {1 if order.customer else 3}, behind {better} at better prices and {ahead} at its own"
-    return f"{order.left} rest at {dollars(level.price)}; {place}; {market}"

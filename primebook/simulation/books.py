@@ -1,7 +1,7 @@
 """The part of the synchronous market that every order passes through, and that is therefore compiled."""
 
 from collections.abc import Mapping
-from typing import Final, final
+from typing import Final, SupportsIndex, final
 
 from mypy_extensions import mypyc_attr
 
@@ -16,6 +16,8 @@ from primebook.errors import RequestRejected
 from primebook.gateway.rejects import explain_reject
 from primebook.symbols import unpadded
 from primebook.terms import Origin, Side, TimeInForce
+
+Quoted = tuple[SupportsIndex, SupportsIndex]  # a price and a size
 
 FIELDS: Final = ("time", "member", "order", "option", "side", "size", "price", "auction", "counterparty", "why")
 
@@ -135,8 +137,8 @@ class Trading:
         member: str,
         option: str | Mapping[str, int],
         side: Side | str,
-        size: int,
-        limit: int | None,
+        size: SupportsIndex,
+        limit: SupportsIndex | None,
         *,
         origin: Origin | str = Origin.CUSTOMER,
         time_in_force: TimeInForce | str = TimeInForce.DAY,
@@ -146,7 +148,8 @@ class Trading:
     ) -> int:
         """Returns its id. A `limit` of None is a market order. `option` may be a strategy's legs."""
         books = self._books
-        id = books.next_id()
+        id, contracts = books.next_id(), whole(size)
+        price = None if limit is None else whole(limit)
         buys_or_sells = side if isinstance(side, Side) else Side(side)
         whose = origin if isinstance(origin, Origin) else Origin(origin)
         lasting = time_in_force if isinstance(time_in_force, TimeInForce) else TimeInForce(time_in_force)
@@ -154,13 +157,13 @@ class Trading:
             product = books.product(option)
             books.ask(
                 commands.NewOrder(
-                    member, id, product, buys_or_sells, size, limit, whose, lasting, iso, do_not_route, auction
+                    member, id, product, buys_or_sells, contracts, price, whose, lasting, iso, do_not_route, auction
                 )
             )
         else:
             books.ask(
                 commands.ComplexOrder(
-                    member, id, 0, books.legs(option), buys_or_sells, size, limit, whose, lasting, iso, auction
+                    member, id, 0, books.legs(option), buys_or_sells, contracts, price, whose, lasting, iso, auction
                 )
             )
         return id
@@ -173,7 +176,7 @@ class Trading:
             raise RequestRejected(reason.value, explain_reject(self._books.engine.exchange, command, reason))
         return reason is None
 
-    def quote(self, member: str, option: str, bid: tuple[int, int] | None, offer: tuple[int, int] | None) -> int:
+    def quote(self, member: str, option: str, bid: Quoted | None, offer: Quoted | None) -> int:
         """Replace both sides. A side is `(price, size)`, or None. Returns the id that its fills will have."""
         books = self._books
         id, product = books.next_id(), books.product(option)
@@ -185,5 +188,23 @@ class Trading:
         return self._books.fills.pop(member, [])
 
 
-def _entry(product: int, side: Side, quoted: tuple[int, int] | None) -> QuoteEntry:
-    return QuoteEntry(product, side, None, 0) if quoted is None else QuoteEntry(product, side, quoted[0], quoted[1])
+def whole(number: SupportsIndex) -> int:
+    """NumPy's integers will do, and a float will not."""
+    if isinstance(number, int):
+        return number
+    if not hasattr(number, "__index__"):
+        raise TypeError(f"{number!r} is not a whole number: sizes are, and prices are in cents, so 1.05 is 105")
+    return number.__index__()
+
+
+def away_quote(exchange: str, product: int, bid: Quoted | None, offer: Quoted | None) -> commands.AwayQuote:
+    (bid_price, bid_size), (offer_price, offer_size) = bid or (0, 0), offer or (0, 0)
+    return commands.AwayQuote(
+        "", 0, exchange, product, whole(bid_price), whole(bid_size), whole(offer_price), whole(offer_size)
+    )
+
+
+def _entry(product: int, side: Side, quoted: Quoted | None) -> QuoteEntry:
+    if quoted is None:
+        return QuoteEntry(product, side, None, 0)
+    return QuoteEntry(product, side, whole(quoted[0]), whole(quoted[1]))

@@ -26,6 +26,7 @@ from primebook.gateway.rejects import explain_reject
 from primebook.runtime.clock import Clock
 from primebook.runtime.venue import PRIVATE_PORTS, local_venue
 from primebook.scenario.translation import START_DATE
+from primebook.simulation.books import away_quote
 from primebook.simulation.listing import check_unexpired
 from primebook.subscriber import Feed
 from primebook.symbols import symbol_of, unpadded
@@ -122,8 +123,7 @@ class PrivateVenue:
         self, option: Option, bid: PriceAndSize | None, offer: PriceAndSize | None, exchange: str = "CBOE"
     ) -> None:
         """Replace another exchange's quote. A side is `(price, size)`, or None."""
-        product = self._product(option)
-        await self._operate(commands.AwayQuote("", 0, exchange, product, *bid or (0, 0), *offer or (0, 0)))
+        await self._operate(away_quote(exchange, self._product(option), bid, offer))
 
     async def halt(self, underlying: str) -> None:
         await self._operate(commands.Halt(self._class(underlying)))
@@ -200,6 +200,7 @@ class PrivateVenue:
         if not isinstance(option, str):
             return option
         wanted, listed = unpadded(option), (each.series for each in self._venue.exchange.options.values())
-        return next(
-            (each.id for each in listed if symbol_of(each.root, each.expiry, each.strike, each.call) == wanted), 0
-        )
+        for each in listed:
+            if symbol_of(each.root, each.expiry, each.strike, each.call) == wanted:
+                return each.id
+        raise RequestRejected("unknown_instrument", f"{option} is not listed")

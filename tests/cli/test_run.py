@@ -42,6 +42,8 @@ def test_a_malformed_file_is_status_2_and_runs_nothing(tmp_path):
         ("order A firm buy 1", "PRICE|market is missing"),
         ("order A buy 10 1.05", "ORIGIN is missing: give one of customer"),
         ("order A buy 10 1.05 ioc", "ORIGIN is missing"),
+        ("option A XYZ XYZ270115C00050000", "not an OCC symbol"),
+        ("quote MM 1.00x10", "ASK is missing: give PRICExSIZE"),
         ("order A firm 10 1.05", "buy|sell is missing"),
         ("order A frim buy 10 1.05", "'frim' is not one of customer"),
         ("order A firm buy 1 1.005", "at most two decimals"),

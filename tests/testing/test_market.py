@@ -1,5 +1,6 @@
 """The synchronous market."""
 
+import pandas
 import pytest
 
 from primebook import RequestRejected, Side
@@ -114,3 +115,29 @@ def test_one_seed_gives_one_result():
 def test_bad_settings_are_named():
     with pytest.raises(ValueError, match="did you mean response_ms"):
         Market([LOW], {"respons_ms": 200})
+
+
+def test_why_knows_whose_order_it_is_and_what_it_waits_for(market):
+    market.away(LOW, None, (105, 10))
+    order = market.order("A", LOW, Side.BUY, 4, 105)
+    assert market.why("A", order).startswith("4 wait on the Route Timer to be routed at 1.05")
+    market.quote("MM", HIGH, (50, 10), (60, 10))
+    market.quote("MM", LOW, (100, 10), (110, 10))
+    assert market.why("A", market.order("A", {LOW: 1, HIGH: -1}, Side.BUY, 1, 30)).endswith("the legs' offer is 0.60")
+    for member, id in (("B", order), ("A", 99)):
+        with pytest.raises(ValueError, match=f"{member} has had no order or response {id}"):
+            market.why(member, id)
+
+
+def test_numpys_integers_are_prices_and_floats_are_not(market):
+    size, price = pandas.Series([3, 105]).to_numpy()
+    market.order("A", LOW, Side.BUY, size, price)
+    assert market.top(LOW) == ((105, 3), None)
+    for request in (
+        lambda: market.order("A", LOW, Side.BUY, 1, 1.05),
+        lambda: market.quote("A", LOW, (1.05, 1), None),
+        lambda: market.away(LOW, None, (1.05, 1)),
+        lambda: market.prime("A", LOW, Side.BUY, 50, 1.05),
+    ):
+        with pytest.raises(TypeError, match="prices are in cents"):
+            request()
