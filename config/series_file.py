@@ -1,6 +1,7 @@
 """A list of series, as an exchange publishes it or a spreadsheet saves it."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -45,10 +46,11 @@ def _table_listings(path: str, lines: list[str], warn: Warn) -> Iterator[tuple[i
     for number in series_above(lines, table):
         warn(f"{path}:{number}: looks like a series, but is above the table and is not listed")
     numbered = paced(rows_of(path, lines, table))
-    rows = [(number, _symbols(table, cells), _named(table, cells)) for number, cells in numbered]
+    rows = deque((number, _symbols(table, cells), _named(table, cells)) for number, cells in numbered)
     day_first = _day_comes_first({row.get("expiry", "") for _, _, row in paced(rows)})
     marks = _decimal_marks(table, [row for _, _, row in rows])
-    for number, symbols, row in rows:
+    while rows:  # freed one by one, since all at once would hold the interpreter from the trading thread
+        number, symbols, row = rows.popleft()
         try:
             has_terms = table.columns.keys() >= set(TERMS)
             if not symbols and not has_terms:
