@@ -23,6 +23,7 @@ from watching import Admin, probing
 
 OPTIONS = 100_000
 LARGE_CLASS = 20_000  # and 400 classes of 200
+SETTLE_SECONDS = 15  # a hypervisor that takes back the memory of a finished backup delays every sync meanwhile
 LISTENERS = [f"L{number:03}" for number in range(188)]
 
 
@@ -97,6 +98,7 @@ def day_at_full_size() -> Iterator[Figure]:
         yield Figure("backup_s", watch("backup", back_up), f"to {(directory / 'backup').stat().st_size / 1e6:.0f} MB")
         with probing(broker.heartbeat):
             write_venue(directory, udp, more_series=1000)
+            time.sleep(SETTLE_SECONDS)
         yield Figure("reload_s", watch("reload", lambda: admin.post("/api/reload")), "a login, 5 classes, 1,000 series")
         for action in ("close", "open"):
             before = admin.metric("primebook_journal_bytes_total")
