@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from primebook import MemberClient, NotDelivered, Side
+from primebook import Disconnected, MemberClient, Side
 from primebook.config.loader import load
 from primebook.journal.location import Location
 from primebook.process.tasks import cancel_and_wait
@@ -145,8 +145,8 @@ async def keep_stepping(client):
     while True:
         try:
             await client.advance_clock(10)
-        except NotDelivered:
-            continue
+        except Disconnected:  # by a kill, which leaves a step's outcome unknown
+            await asyncio.sleep(0)
 
 
 async def trade_for_a_day(traders, makers, timekeeper, orders, incident):

@@ -79,7 +79,7 @@ function allocation(auction) {
       element("td.number", element("b", step.size)),
       element("td", element(`i.dot.${step.tier}`), step.who),
       element("td.prose", element("b", step.role), `: ${step.arithmetic}`),
-      element("td.quiet.prose", step.rule),
+      element("td.quiet", step.rule),
     );
   return element(
     "div",
