@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py pytest_primebook.py $(shell find config engine feeds gateway primebook -type f -not -name '*.pyc')
 
+# Packages are installed without bytecode. If it could not be cached, each of the tests' many processes would make it anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-compiled test-source test-oldest soak lint bench generate docs clean
 
 run: .venv/primebook
