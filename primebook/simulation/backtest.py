@@ -153,10 +153,10 @@ class Market(Trading):
         books, account = self._books, self._books.engine.exchange.member(member)
         if id in account.orders:
             return why_still_open(account.orders[id])
-        if not (0 < id <= self._last_id_before_today or account.used_ids.has(id)):
+        happened = books.cut_short.get((member, id), [])
+        if not (happened or account.used_ids.has(id) or 0 < id <= self._last_id_before_today):
             raise ValueError(f"{member} has had no order or response {id}")
-        cancels = shortfalls(books.cut_short.get((member, id), []))
-        own = (why for cancel, why in cancels if (cancel.party.member, cancel.party.id) == (member, id))
+        own = (why for cancel, why in shortfalls(happened) if (cancel.party.member, cancel.party.id) == (member, id))
         return next(own, "no rule cut it short: it filled, or its member cancelled it")
 
     def _after(self, milliseconds: float) -> int:

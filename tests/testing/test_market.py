@@ -141,3 +141,10 @@ def test_numpys_integers_are_prices_and_floats_are_not(market):
     ):
         with pytest.raises(TypeError, match="prices are in cents"):
             request()
+
+
+def test_a_quote_that_a_rule_cancelled_says_why(market):
+    quote = market.quote("MM", LOW, (100, 10), (110, 10))
+    with pytest.raises(RequestRejected):
+        market.quote("MM", LOW, (-1, 10), (110, 10))
+    assert market.why("MM", quote) == "the quote that would have replaced it was rejected"
