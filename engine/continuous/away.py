@@ -10,6 +10,7 @@ from ..routing.isos import close_route
 from ..state.book import unbook
 from ..state.exchange import Exchange
 from ..state.option import AwaySide, Option
+from ..state.order import Order
 from ..state.route import Route
 from ..state.ticks import in_range
 from ..terms import MAX_SIZE, Cause, Phase, Reason
@@ -77,11 +78,10 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     )
     order.away -= returned
     if returned and not order.cancelled and side.book.option_class.phase is Phase.OPEN:
-        holder = side.book.holder
-        changes_no_leg_price = order.level is not None and holder is not None and holder.book is not side.book
+        may_end_auction = not _is_booked_in_held_leg(order) and not exchange.legacy.returned_contracts_end_no_auction
         unbook(order)
         order.left += returned
-        if not changes_no_leg_price and not exchange.legacy.returned_contracts_end_no_auction:
+        if may_end_auction:
             end_auction_for(exchange, order)
         handle_again(exchange, [order])
         return
@@ -89,3 +89,9 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
         order.size -= returned
         exchange.report_cancelled(order, returned, Cause.RETURNED)
     exchange.release_if_done(order)
+
+
+def _is_booked_in_held_leg(order: Order) -> bool:
+    """More contracts at a price that it has already take no leg price from a strategy's auction."""
+    book = order.side.book
+    return order.level is not None and book.holder is not None and book.holder.book is not book

@@ -1,9 +1,11 @@
-"""Times and options, as people write them."""
+"""Times, options and members, as people write them."""
 
 from datetime import datetime
 
 from primebook.prices import dollars
 from primebook.wire.reference import EASTERN
+
+MPID_HINT = "an MPID is such as MM01, and MM001 is its login"
 
 
 def clock_time(time: int) -> str:

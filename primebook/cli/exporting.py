@@ -15,9 +15,9 @@ import uvloop
 
 from primebook.audit.tables import auctions, days, orders, trades
 from primebook.audit.tables.reading import Columns, Reading, Row, Selection
-from primebook.audit.wording import clock_time
+from primebook.audit.wording import MPID_HINT, clock_time
 from primebook.cli.flags import partition_option
-from primebook.cli.journal import MPID_HINT, check_dates, day_option, directory_argument, location_of, progress
+from primebook.cli.journal import check_dates, day_option, directory_argument, location_of, progress
 from primebook.cli.row_files import WRITERS
 from primebook.cli.tables import print_table
 from primebook.config.sections import unknown

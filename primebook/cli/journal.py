@@ -13,6 +13,7 @@ from rich.progress import Progress
 
 from primebook.audit.replay import Query, ReplayResult, check_journal
 from primebook.audit.report import Report, compile_report
+from primebook.audit.wording import MPID_HINT
 from primebook.cli.flags import partition_option, venue_config
 from primebook.cli.report_text import print_report
 from primebook.config.starter import VENUE_FILE
@@ -23,8 +24,6 @@ from primebook.journal.sqlite_files import is_database
 from primebook.process import logs
 from primebook.process.errors import VenueError
 from primebook.scenario.jobs import ExportAuction
-
-MPID_HINT = "an MPID is such as BR01, and is not the login, BRK01"
 
 directory_argument = click.argument("directory", metavar="DIR", type=click.Path(path_type=Path))
 day_option = click.option("--day", type=click.IntRange(1), metavar="N", help="Only the venue's Nth trading day.")

@@ -13,6 +13,7 @@ from typing import Any, Self
 from primebook import FeedSubscriber, MemberClient, PrimebookError, RequestRejected
 from primebook._client.datagrams import DatagramSource
 from primebook.audit.replay import Query, check_journal
+from primebook.audit.wording import MPID_HINT
 from primebook.client import Option, PriceAndSize
 from primebook.config.demo import demo_config
 from primebook.config.hours import date_of, moment_of
@@ -162,7 +163,7 @@ class PrivateVenue:
         lines: list[str] = []
         await check_journal(self._venue.journal, Query((mpid.upper(), id)), lines.append, lambda: None)
         if not lines:
-            raise ValueError(f"MPID {mpid} has had no order {id}. An MPID is such as MM01, and MM001 is its login")
+            raise ValueError(f"MPID {mpid} has had no order {id}: {MPID_HINT}")
         return "\n".join(lines)
 
     async def _operate(self, command: commands.Command) -> None:
