@@ -4,6 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 from primebook.prices import cents
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|[-+]\d\d:?\d\d)?$")
+_DATE_AS_A_FLOAT = re.compile(r"\d{8}[.]0+|\d[.]\d{6,7}0*e\+0?7", re.ASCII)  # as a data frame may save YYYYMMDD
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 
 
@@ -72,6 +74,8 @@ def date_readings(text: str) -> dict[bool, date]:
     """The dates that `text` can mean, by whether the day is read before the month."""
     plain = _TIME_OF_DAY.sub("", text.strip().lower())
     plain = _WEEKDAY.sub("", plain)
+    if _DATE_AS_A_FLOAT.fullmatch(plain):
+        plain = f"{Decimal(plain):.0f}"
     parts = re.findall(r"[0-9]{1,8}|[a-z]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain))
     if len(parts) == 1 and len(plain) == 8:
         parts = [plain[:4], plain[4:6], plain[6:]]
@@ -96,8 +100,10 @@ def date_readings(text: str) -> dict[bool, date]:
 
 def parse_dollars(text: str) -> int:
     """A price of zero or more, as a spreadsheet may write it."""
-    plain = re.sub(r"(?<=\.\d\d)0+$", "", text.removeprefix("$"))
-    if re.fullmatch(r"\d*\.\d{3,}", plain):
+    plain = text.removeprefix("$")
+    if re.fullmatch(r"\d(\.\d+)?[Ee][-+]\d{1,3}", plain):  # a Decimal writes 0.000000000 as 0E-9, too
+        plain = f"{Decimal(plain):f}"
+    if re.fullmatch(r"\d*\.\d{3,}", plain.rstrip("0")):
         raise ValueError(f"{text!r} is not a whole number of cents")
     with suppress(ValueError):
         if plain[:1] not in "+-":

@@ -33,6 +33,7 @@ def written(tmp_path, content):
         ),
         'sep=,\nSymbol,Expiry,Strike,Call/Put\nXYZ,7/16/27,$20.00,Call\n"XYZ","8/6/27","$22.50","Put"',
         "class,expiry,strike,type\nXYZ,16-Jul-27,20,call\nXYZ,2027-08-06 00:00:00,22.5000,put\nXYZ,20270716,20,call",
+        "root,expiration,strike,right\nXYZ,20270716.0,20.0,C\nXYZ,2.0270806E+07,2.25E+01,P",
         "XYZ   270716C00020000\n\nxyz270806p00022500\n",
         "Symbol\nXYZ   270716C00020000\nXYZ   270806P00022500\n",
     ],
