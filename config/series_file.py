@@ -3,22 +3,24 @@
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
-from decimal import Decimal
+from contextlib import suppress
 from pathlib import Path
 
 from primebook.symbols import is_symbol
 
 from .occ_search import is_occ_search, occ_listings
 from .pacing import paced
-from .series import Listing, from_symbol
+from .series import Listing
 from .series_table import TERMS, Table, find_table, rows_of, series_above
-from .text import InputError, date_readings, parse_date, parse_dollars, read_text
+from .strikes import Chains, Unit, decimal_marks, likely_unit, read_number, read_strike, unit_beside_symbols
+from .text import InputError, date_readings, parse_date, read_text
+from .vendors import Vendor, from_symbol_or_ticker, is_bloomberg_ticker, padded_optionmetrics_symbol
 
 REPEATS_NAMED = 3
 UNDERLYING_LENGTH_MAX = 11
-_THREE_DIGITS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
 Row = dict[str, str]
+Rows = deque[tuple[int, list[str], Row]]  # each with its line's number and its symbols
 Warn = Callable[[str], None]
 
 
@@ -38,6 +40,8 @@ def parse_series(text: str, path: str, warn: Warn = lambda text: None) -> list[L
     if repeats:
         advice = "If they are different series, add a column of roots or OCC symbols"
         warn(f"{path}: {len(repeats)} of the rows add no series ({', '.join(repeats[:REPEATS_NAMED])}). {advice}")
+    if not first_lines:
+        warn(f"{path}: has a header but no rows, so it lists no series")
     return list(first_lines)
 
 
@@ -49,23 +53,27 @@ def _table_listings(path: str, lines: list[str], warn: Warn) -> Iterator[tuple[i
     rows = deque((number, _symbols(table, cells), _named(table, cells)) for number, cells in numbered)
     day_first = _day_comes_first({row.get("expiry", "") for _, _, row in paced(rows)})
     marks = _decimal_marks(table, [row for _, _, row in rows])
+    has_terms = table.columns.keys() >= set(TERMS)
+    unit = _strike_unit(table, rows, marks, lambda text: warn(f"{path}: {text}")) if has_terms else Unit.DOLLARS
     while rows:  # freed one by one, since all at once would hold the interpreter from the trading thread
         number, symbols, row = rows.popleft()
         try:
-            has_terms = table.columns.keys() >= set(TERMS)
             if not symbols and not has_terms:
                 raise ValueError("has no OCC symbol")
-            if any(map(is_symbol, symbols)) or not has_terms:
-                listings = [from_symbol(symbol, _class(row.get("underlying", ""))) for symbol in symbols]
+            if _has_symbol(symbols) or not has_terms:
+                listings = [from_symbol_or_ticker(symbol, _class(row.get("underlying", ""))) for symbol in symbols]
             else:
-                listings = [_listing(row, symbols, day_first, marks)]
+                listings = [_listing(row, symbols, day_first, marks, unit)]
         except ValueError as error:
             raise InputError(f"{path}:{number}: {error}") from None
         yield from ((number, listing) for listing in listings)
 
 
 def _symbols(table: Table, cells: list[str]) -> list[str]:
-    return [cells[at] for at in table.symbol_columns if at < len(cells) and cells[at]]
+    symbols = [cells[at] for at in table.symbol_columns if at < len(cells) and cells[at]]
+    if table.vendor is Vendor.OPTIONMETRICS:
+        return [padded_optionmetrics_symbol(symbol) for symbol in symbols]
+    return symbols
 
 
 def _named(table: Table, cells: list[str]) -> Row:
@@ -73,20 +81,43 @@ def _named(table: Table, cells: list[str]) -> Row:
 
 
 def _class(name: str) -> str:
-    """Vendors mark an index as ^SPX, $SPX, .SPX, _SPX or I:SPX."""
-    return re.sub(r"^([$^._]|I:)", "", name.upper())
+    """Vendors mark an index as ^SPX, $SPX, .SPX, _SPX or I:SPX. Bloomberg writes SPX Index and XYZ US Equity."""
+    return re.sub(r"^([$^._]|I:)|( US)? (EQUITY|INDEX)$", "", name.upper())
+
+
+def _has_symbol(symbols: list[str]) -> bool:
+    return any(is_symbol(symbol) or is_bloomberg_ticker(symbol) for symbol in symbols)
+
+
+def _class_cell(row: Row, symbols: list[str]) -> str:
+    return row.get("underlying") or row.get("symbol") or "".join(symbols[:1]) or row.get("root", "")
 
 
 def _decimal_marks(table: Table, rows: list[Row]) -> set[str]:
-    """Those that are not separating thousands, as another strike shows.
-
-    Failing that, a point is not, in a file that no locale has touched: one with commas between cells, or ISO dates.
-    """
+    """A file with commas between its cells, or with ISO dates, is taken to be one that no locale has touched."""
     strikes, expiries = ({row.get(column, "") for row in rows} for column in ("strike", "expiry"))
-    is_plain = table.separator == "," or all(re.match(r"\d{4}-", expiry) for expiry in expiries)
-    plain = [re.fullmatch(r"\d+([.,])\d+", text) for text in strikes if not _THREE_DIGITS.fullmatch(text)]
-    marks = {found[1] for found in plain if found}
-    return marks or ({"."} if is_plain else set())
+    return decimal_marks(strikes, table.separator == "," or all(re.match(r"\d{4}-", expiry) for expiry in expiries))
+
+
+def _strike_unit(table: Table, rows: Rows, marks: set[str], warn: Warn) -> Unit:
+    """Take the unit from the heading, or else from the symbols of other rows, or else from the strikes themselves."""
+    chains: Chains = {}
+    for _, symbols, row in paced(rows):
+        if not _has_symbol(symbols):
+            with suppress(ValueError):  # the row is refused in its turn
+                number = read_number(row.get("strike", ""), marks)
+                chains.setdefault((_class(_class_cell(row, symbols)), row.get("expiry", "")), set()).add(number)
+    if not chains:
+        return Unit.DOLLARS
+    stated = table.stated_unit or unit_beside_symbols(_numbers_beside_symbols(rows, marks))
+    return stated or likely_unit(chains, table.vendor, warn)
+
+
+def _numbers_beside_symbols(rows: Rows, marks: set[str]) -> Iterator[tuple[int, int]]:
+    for _, symbols, row in paced(rows):
+        for symbol in symbols:
+            with suppress(ValueError):
+                yield read_number(row.get("strike", ""), marks), from_symbol_or_ticker(symbol).strike
 
 
 def _day_comes_first(dates: set[str]) -> bool | None:
@@ -99,11 +130,11 @@ def _day_comes_first(dates: set[str]) -> bool | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def _listing(row: Row, symbols: list[str], day_first: bool | None, marks: set[str]) -> Listing:
-    """`symbols` are this row's cells in any columns where other rows have OCC symbols."""
+def _listing(row: Row, symbols: list[str], day_first: bool | None, marks: set[str], unit: Unit) -> Listing:
+    """`symbols` are this row's cells in any columns where other rows have symbols."""
     if any(len(symbol) > UNDERLYING_LENGTH_MAX for symbol in symbols):
-        return from_symbol(max(symbols, key=len))  # which says what is wrong with it
-    row["underlying"] = row.get("underlying") or row.get("symbol") or "".join(symbols[:1]) or row.get("root", "")
+        return from_symbol_or_ticker(max(symbols, key=len))  # which says what is wrong with it
+    row["underlying"] = _class_cell(row, symbols)
     for column in ("underlying", "expiry", "strike", "type"):
         if not row.get(column):
             raise ValueError(f"{column} is empty")
@@ -111,22 +142,5 @@ def _listing(row: Row, symbols: list[str], day_first: bool | None, marks: set[st
         raise ValueError(f"type {row['type']!r} is not call or put")
     underlying = _class(row["underlying"])
     root = row.get("root", "").upper() or re.sub("[./]", "", underlying)
-    expiry, strike = parse_date(row["expiry"], day_first), _strike(row["strike"], marks)
+    expiry, strike = parse_date(row["expiry"], day_first), read_strike(row["strike"], marks, unit)
     return Listing(underlying, root, expiry, strike, row["type"][0] in "cC")
-
-
-def _strike(text: str, decimal_marks: set[str]) -> int:
-    """With a decimal point or a decimal comma. Separators of thousands are taken only where they cannot be either."""
-    plain = re.sub(r"[\s$'\u2019]|USD", "", text)
-    if (doubtful := _THREE_DIGITS.fullmatch(plain)) and doubtful[1] not in decimal_marks:
-        raise ValueError(
-            f"strike {text!r} could have three decimals or be in thousands; write it like 1250.00 or 12.50"
-        )
-    if re.fullmatch(r"\d{1,3}(,\d{3})+\.\d+|\d{1,3}(\.\d{3})+,\d+", plain):
-        plain = plain.replace("," if plain.rfind(".") > plain.rfind(",") else ".", "")
-    if re.fullmatch(r"\d(\.\d+)?[Ee][-+]\d\d", plain):
-        plain = f"{Decimal(plain):f}"
-    try:
-        return parse_dollars(plain.replace(",", "."))
-    except ValueError as error:
-        raise ValueError(f"strike {error}") from None

@@ -9,14 +9,18 @@ from primebook.config.text import InputError
 from support.processes import REPOSITORY
 
 SAMPLES = sorted(path for path in (REPOSITORY / "tests/series").iterdir() if path.suffix != ".md")
+EXPIRING_IN_2069 = ("bloomberg-tickers", "ibkr-contracts", "optionmetrics", "thetadata-thousandths")
 SDS, SDS1 = "SDS360118C00020000", "SDS1360118C00020000"
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
 def test_each_published_shape_lists_its_four(path):
-    listings = read_series(path, warn=pytest.fail)
+    warnings = []
+    listings = read_series(path, warnings.append)
+    expiry = date(2069, 7, 19) if path.stem in EXPIRING_IN_2069 else date(2036, 1, 18)
+    assert len(warnings) == (1 if path.stem == "thetadata-thousandths" else 0)
     assert sorted((each.underlying, each.expiry, each.strike, each.call) for each in listings) == [
-        ("XYZ", date(2036, 1, 18), strike, call) for strike in (2000, 2250) for call in (False, True)
+        ("XYZ", expiry, strike, call) for strike in (2000, 2250) for call in (False, True)
     ]
 
 
@@ -76,6 +80,7 @@ def test_a_refusal_names_what_is_missing_or_wrong(text, message):
     [
         f"{SDS} (new)\n{SDS1}",
         f".SDS360118C20\n{SDS1}",
+        "SDS US 01/18/36 C15 Equity (new)\nSDS US 01/18/36 C20 Equity",
         "X,2036-01-18,15,call\nclass,expiry,strike,type\nX,2036-01-18,20,C",
     ],
 )
@@ -90,3 +95,66 @@ def test_a_stray_quotation_mark_swallows_no_row():
     assert len(parse_series(f'{header}X,2036-01-18,20,C,"two\nlines"\nX,2036-01-18,22,C,', "file")) == 2
     with pytest.raises(InputError, match="file:2: a quotation mark here is not closed"):
         parse_series(f'{header}X,2036-01-18,20,C,"new\nX,2036-01-18,22,C,a', "file")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "underlying,expiry,strike,type",
+        "Symbol\n",
+        "root;expiration;strike;right\n;;;\n# none today\n",
+        "Series Search Results for SDS\nProductSymbol\tyear\tMonth\tDay\tInteger\tDec\tC/P\n",
+    ],
+)
+def test_a_file_with_only_a_header_draws_a_warning(text):
+    warnings = []
+    assert parse_series(text, "file", warnings.append) == []
+    assert warnings == ["file: has a header but no rows, so it lists no series"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("XYZ US 01/02/36 C22.5 Equity", ("XYZ", "XYZ", 2250)),
+        ("Security;Last\nbrk/b us 1/2/36 c500 equity;1,5", ("BRKB", "BRKB", 50_000)),
+        ("ticker,underlying\nSPXW 01/02/36 C5000 Index,SPX Index", ("SPX", "SPXW", 500_000)),
+        ("ticker,expiry,strike,type\nXYZ US 01/02/36 C.5 Equity,01/02/2036,500,Call", ("XYZ", "XYZ", 50)),
+        ("security,expiry,strike,type\nXYZ US 01/02/36 C20 Equity,01/02/2036,20,Call", ("XYZ", "XYZ", 2000)),
+        ("class,expiry,strike,type,hedge\nXYZ,20360102,20,C,ABC US 01/02/36 P5 Equity", ("XYZ", "XYZ", 2000)),
+        ("class,root,expiry,strike,type,symbol\nX,XW,20360102,20,C,X US 01/02/36 C20 Equity", ("X", "XW", 2000)),
+        ("symbol,code\nSPX US 01/02/36 C5000 Index,SPXW360102C05000000", ("SPXW", "SPXW", 500_000)),
+    ],
+)
+def test_a_bloomberg_ticker_gives_the_terms_unless_it_is_an_aside(text, expected):
+    (listing,) = parse_series(text, "file", pytest.fail)
+    assert (listing.underlying, listing.root, listing.strike) == expected
+    assert (listing.expiry, listing.call) == (date(2036, 1, 2), True)
+
+
+@pytest.mark.parametrize(
+    ("ticker", "message"),
+    [
+        ("XYZ US 18/01/36 C20 Equity", "has no valid MM/DD/YY expiry"),
+        ("XYZ US 01/18/36 X20 Equity", "is not a Bloomberg ticker"),
+        ("XYZ US 01/18/36 C20.125 Equity", "is not a whole number of cents"),
+    ],
+)
+def test_a_mistyped_bloomberg_ticker_is_refused(ticker, message):
+    with pytest.raises(InputError, match=f"file:2: .*{message}"):
+        parse_series(f"XYZ US 01/18/36 C20 Equity\n{ticker}", "file")
+
+
+def test_optionmetrics_symbols_give_the_root_and_its_share_class_is_no_underlying():
+    text = (
+        "secid,symbol,exdate,cp_flag,strike_price,root,ticker,class\n"
+        "1,SPX 360118C5000000,20360118,C,5000000,,SPX,\n"
+        "1,SPXW 360118C5000000,20360118,C,5000000,,SPX,\n"
+        "2,GOOGL 360118C95000,20360118,C,95000,,GOOGL,A\n"
+    )
+    found = [(each.underlying, each.root, each.strike) for each in parse_series(text, "file", pytest.fail)]
+    assert found == [("SPX", "SPX", 500_000), ("SPX", "SPXW", 500_000), ("GOOGL", "GOOGL", 9500)]
+
+
+def test_an_exdate_is_an_expiry_only_in_optionmetrics_files():
+    with pytest.raises(InputError, match="has no expiry column"):
+        parse_series("ticker,ex_date,strike,type\nXYZ,2036-01-18,20,C", "file")
