@@ -1,8 +1,7 @@
 """A login's place on the FIX port. It outlasts connections, days and restarts."""
 
+from time import time
 from typing import Final, final
-
-from librt.time import time
 
 from primebook.transport.outbox import Outbox, Stream
 from primebook.transport.store import Table

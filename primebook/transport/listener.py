@@ -72,7 +72,7 @@ class Listener:
         self.authenticator = authenticator
         self.limits = limits
         self.new_connection = new_connection
-        self.connections: set[Connection] = set()
+        self.connections: dict[Connection, None] = {}  # oldest first
         self.ready: deque[Connection] = deque()
         self.address = ("", 0)
         self._per_address: Counter[str] = Counter()
@@ -126,7 +126,7 @@ class Listener:
 
     def admit(self, connection: Connection) -> str | None:
         """Count a new connection. Returns why it cannot stay, if it cannot."""
-        self.connections.add(connection)
+        self.connections[connection] = None
         self._per_address[connection.host] += 1
         if len(self.connections) > self.limits.connections:
             return f"this port takes at most {self.limits.connections} connections"
@@ -135,7 +135,7 @@ class Listener:
         return None
 
     def forget(self, connection: Connection) -> None:
-        self.connections.discard(connection)
+        self.connections.pop(connection, None)
         self._per_address[connection.host] -= 1
         if not self._per_address[connection.host]:
             del self._per_address[connection.host]
