@@ -112,7 +112,8 @@ class Committer:
     async def _commit(self) -> None:
         self._filling_since = time.perf_counter()
         body, is_settled = self.sequencer.take_batch(), not self.sequencer.exchange.chores.is_busy
-        deliveries = self.outbox.seal()
+        number = self.state.batch + 1
+        deliveries = self.outbox.seal(number)
         chunks = [delivery.chunk for delivery in deliveries if delivery.chunk.count]
         profile, self._new_profile = self._new_profile, None
         changes = self.state.store.take_changes()
@@ -121,7 +122,6 @@ class Committer:
             self.outbox.release(deliveries, self.state.batch)
             return
         self._set_timer()
-        number = self.state.batch + 1
         data = batches.encode_batch(number, chunks, body, profile, changes)
         began, self.is_idle = time.perf_counter(), False
         await self._journal.append(number, data)

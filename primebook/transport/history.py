@@ -70,10 +70,12 @@ class Index(msgspec.Struct, array_like=True):
     def of(self, day: int) -> "Index | None":
         return next((index for index in (self, self.earlier) if index is not None and index.day == day), None)
 
-    def batch_after(self, sequence: int) -> int:
-        """A batch from which a short walk back reaches `sequence`."""
+    def mark_after(self, sequence: int) -> tuple[int, int]:
+        """Return a batch from which a short walk back reaches `sequence`, and the last number in it."""
         position = bisect_right(self.mark_sequences, sequence - 1)
-        return self.mark_batches[position] if position < len(self.mark_batches) else self.head
+        if position == len(self.mark_batches):
+            return self.head, self.last
+        return self.mark_batches[position], self.mark_sequences[position]
 
 
 ReadChunks = Callable[[int], Awaitable[list[Chunk]]]
@@ -114,10 +116,19 @@ class History:
         index = self.index.of(day)
         if index is None:
             raise LookupError(f"day {day} is too long ago to replay")
-        batch = index.batch_after(start)
+        batch, last, head = *index.mark_after(start), index.head
         chunks: list[Chunk] = []
-        while not chunks or chunks[-1].first > start:
-            stored = await self._read_chunks(batch)
-            chunks.append(next(chunk for chunk in stored if chunk.stream == self.name and chunk.day == day))
-            batch = chunks[-1].previous
+        while last >= start:
+            chunk = await self._chunk_in(batch, day)
+            if chunk is None or chunk.first + chunk.count - 1 != last:
+                raise RuntimeError(f"batch {batch} should end with message {last} of {self.name}, and does not")
+            chunks.append(chunk)
+            last = chunk.first - 1
+            # Before format 3, a day's last chunk did not name a batch that was being written as the day ended.
+            is_unnamed = batch == head and last >= start and await self._chunk_in(batch - 1, day) is not None
+            batch = batch - 1 if is_unnamed else chunk.previous
         return chunks[::-1]
+
+    async def _chunk_in(self, batch: int, day: int) -> Chunk | None:
+        chunks = await self._read_chunks(batch)
+        return next((chunk for chunk in chunks if chunk.stream == self.name and chunk.day == day), None)

@@ -41,6 +41,7 @@ class Stream:
         self.source = source
         self.followers: list[Stream] = []
         self.is_waiting = False
+        self.latest_batch = self.history.index.head  # that has a chunk of it, though it may still be being written
         self._outbox = outbox
         self._sealed = self.last
         self._frames = BytesWriter()
@@ -99,7 +100,7 @@ class Stream:
             edges = [0, *self._edges, len(frames)]
             runs = [frames[edges[index] : edges[index + 1]] for index in range(len(edges) - 1)]
             stored, unsequenced_frames = b"".join(runs[::2]), b"".join(runs[1::2])
-        name, previous = self.history.name, self.history.index.head if self._sealed else 0
+        name, previous = self.history.name, self.latest_batch if self._sealed else 0
         chunk = Chunk(name, self._outbox.day, self._sealed + 1, self.last - self._sealed, previous, stored, self._runs)
         delivery = Delivery(self, chunk, frames, unsequenced_frames, ends_session)
         delivery.places, delivery.shared = self._places, shared
@@ -149,9 +150,13 @@ class Outbox:
             stream.begin_day()
         self.day = day
 
-    def seal(self) -> list[Delivery]:
+    def seal(self, batch: int) -> list[Delivery]:
+        """Return what that batch is to release."""
         self._seal(self._waiting, ends_session=False)
         deliveries, self._sealed = self._sealed, []
+        for delivery in deliveries:
+            if delivery.chunk.count:
+                delivery.stream.latest_batch = batch
         return deliveries
 
     def _seal(self, streams: list[Stream], ends_session: bool) -> None:

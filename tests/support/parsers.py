@@ -80,7 +80,7 @@ def requests(data, dispatch=dispatch):
             dispatch(directory, directory.sessions["ALL"], outbox.day, sesm.Messages.of(message))
     batch = batches.decode(1, batches.encode_batch(1, [], venue.take_batch(), None, []))
     assert batch.events == list(map(Engine().apply, batch.times, batch.commands))
-    for delivery in outbox.seal():
+    for delivery in outbox.seal(1):
         for packet in read_session(sesm.End.CLIENT, live_packets(delivery), 10**6):
             assert (REPORTS.decode if delivery.chunk.stream in ("login:ALL", SHARED) else feeds.decode)(packet.message)
     return len(batch.commands)
