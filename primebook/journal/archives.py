@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from primebook.journal.batches import is_intact
+
 FOLDER = "archive"
 _NAME = re.compile(r"day-(\d+)_(\d{4}-\d\d-\d\d)_batches-(\d+)-(\d+)\.zip")
 _OPENING = re.compile(r"opening\.(\d+)")
@@ -52,11 +54,24 @@ class Archives:
     def opening(self, number: int) -> Path:
         return self.directory / f"opening.{number}"
 
+    def read_opening(self, number: int) -> bytes:
+        """Return nothing if it is missing or damaged, since it can often be made again."""
+        try:
+            opening = self.opening(number).read_bytes()
+        except OSError:
+            return b""
+        return opening if is_intact(opening) else b""
+
     def files(self) -> list[Path]:
         return [self.directory / name for name in self._names() if is_own_name(name)]
 
     def _names(self) -> list[str]:
         return sorted(path.name for path in self.directory.glob("*"))
+
+
+def is_opening_after(name: str, batch: int) -> bool:
+    found = _OPENING.fullmatch(name)
+    return found is not None and int(found[1]) > batch
 
 
 def is_own_name(name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing, suppress
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,7 +47,7 @@ async def back_up(journal: ArchivedJournal, path: Path, advance: Advance) -> Sum
         with bundle.writing(unfinished) as writer:
             if snapshot:
                 writer.add(SNAPSHOT, data)
-            _add_archives(writer, journal, first)
+            _add_archives(writer, journal, manifest)
             await writer.finish(manifest, journal.scan(first - 1))
         with closing(Bundle(unfinished)) as written:
             return verify(written, advance)
@@ -62,18 +63,21 @@ async def _newest_sound_snapshot(journal: ArchivedJournal, first: int) -> tuple[
     return 0, b""
 
 
-def _add_archives(writer: BundleWriter, journal: ArchivedJournal, first: int) -> None:
-    """Those of the days that the live journal no longer has whole, and the openings of the rest."""
+def _add_archives(writer: BundleWriter, journal: ArchivedJournal, manifest: Manifest) -> None:
+    """Add those of the days that the live journal no longer has whole, and the openings of the rest.
+
+    A day may have opened since the backup's last batch was chosen. Its opening is left out.
+    """
     archives = journal.archives
     for archive in archives.all():
-        if archive.first < first:
+        if archive.first < manifest.first:
             with closing(Bundle(archives.path(archive))) as source:
                 source.check()
             with archives.path(archive).open("rb") as file:
                 writer.add_file(ARCHIVES + archive.name, file)
-    for path in map(archives.opening, archives.openings()):
-        with suppress(FileNotFoundError), path.open("rb") as file:  # it can be made again
-            writer.add_file(ARCHIVES + path.name, file)
+    for number in archives.openings():
+        if number <= manifest.last and (opening := archives.read_opening(number)):
+            writer.add_file(ARCHIVES + archives.opening(number).name, BytesIO(opening))
 
 
 def verify(backup: Bundle, advance: Advance) -> Summary:

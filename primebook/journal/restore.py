@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from primebook.config import schema
-from primebook.journal.archives import Archives
+from primebook.journal.archives import Archives, is_opening_after
 from primebook.journal.backup import ARCHIVES, Advance
 from primebook.journal.bundle import SNAPSHOT, Bundle
 from primebook.journal.interface import Journal
@@ -78,9 +78,11 @@ def _fill_database(backup: Bundle, path: Path, advance: Advance) -> None:
 
 
 def _copy_archives(backup: Bundle, archives: Archives) -> None:
+    """A backup in format 2 may hold the opening of a day that it does not reach, beside which no venue would start."""
     for name in backup.names(ARCHIVES):
-        archives.directory.mkdir(parents=True, exist_ok=True)
-        _copy(backup, ARCHIVES + name, archives.directory / name)
+        if not is_opening_after(name, backup.manifest.last):
+            archives.directory.mkdir(parents=True, exist_ok=True)
+            _copy(backup, ARCHIVES + name, archives.directory / name)
 
 
 def _copy(backup: Bundle, name: str, path: Path) -> None:
