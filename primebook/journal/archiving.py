@@ -30,15 +30,16 @@ async def archive_days(
     for day in await _days_from(journal, proven + 1, today):
         earlier = archives.holding(day.first)
         if earlier is not None:  # its pruning was cut short
-            await _compare(archives.path(earlier), earlier, journal.live, day.first)
+            await _check_earlier(journal, earlier, day.first)
         else:
             await _keep_opening(journal, day.first - 1)
         if day.day > today - keep_days:
             continue
         if earlier is None:
-            if day.first > 1 and not archives.opening(day.first - 1).exists():
+            opening = archives.read_opening(day.first - 1)
+            if day.first > 1 and not opening:
                 on_no_opening(day.day)
-            await _write(journal, day)
+            await _write(journal, day, opening)
         archives.opening(day.first - 1).unlink(missing_ok=True)
         proven = day.last
     return proven
@@ -90,8 +91,9 @@ async def _date_of(live: Journal, number: int) -> str:
 async def _keep_opening(journal: ArchivedJournal, number: int) -> None:
     """Without it, the day's events can still be read, but replaying them needs the days before."""
     path = journal.archives.opening(number)
-    if not number or path.exists():
+    if not number or journal.archives.read_opening(number):
         return
+    path.unlink(missing_ok=True)  # it is damaged
     with suppress(VenueError):
         state = await recover(journal, number)
         if not state.engine.exchange.chores.is_busy:
@@ -99,29 +101,37 @@ async def _keep_opening(journal: ArchivedJournal, number: int) -> None:
                 files.write_in_pieces(unfinished, state.snapshot())
 
 
-async def _write(journal: ArchivedJournal, day: Archive) -> None:
-    opening = journal.archives.opening(day.first - 1)
+async def _write(journal: ArchivedJournal, day: Archive, opening: bytes) -> None:
     with files.appearing_as(journal.archives.path(day)) as unfinished:
         with bundle.writing(unfinished) as writer:
-            if opening.exists():
-                writer.add(SNAPSHOT, opening.read_bytes())
-            manifest = Manifest("archive", day.first, day.last, "", (day.first - 1) * opening.exists())
+            if opening:
+                writer.add(SNAPSHOT, opening)
+            manifest = Manifest("archive", day.first, day.last, "", day.first - 1 if opening else 0)
             await writer.finish(manifest, journal.live.scan(day.first - 1))
-        await _compare(unfinished, day, journal.live, day.first)
+        try:
+            await _compare(unfinished, day, journal.live, day.first)
+        except Damaged as damage:
+            raise VenueError(
+                f"day {day.day}'s archive failed its check and was discarded, so nothing is pruned: {damage}"
+            ) from None
+
+
+async def _check_earlier(journal: ArchivedJournal, archive: Archive, first: int) -> None:
+    try:
+        await _compare(journal.archives.path(archive), archive, journal.live, first)
+    except Damaged as damage:
+        raise VenueError(f"{archive.name} failed its check, so nothing is pruned: {damage}. Move it away") from None
 
 
 async def _compare(path: Path, archive: Archive, live: Journal, first: int) -> None:
-    """Reads the whole archive back, and holds its batches from `first` on against the live ones."""
+    """Read the whole archive back, and hold its batches from `first` on against the live ones."""
     originals = live.scan(first - 1)
-    try:
-        with closing(Bundle(path)) as written:
-            if (written.manifest.first, written.manifest.last) != (archive.first, archive.last):
-                raise Damaged("it holds other batches than it should")
-            if written.manifest.snapshot and not batches.is_intact(written.read(SNAPSHOT)):
-                raise Damaged("its snapshot does not match its checksum")
-            for start, block in written.blocks():
-                for number, data in enumerate(block, start):
-                    if number >= first and (number, data) != await anext(originals, None):
-                        raise Damaged(f"its batch {number} is not the journal's")
-    except Damaged as damage:
-        raise VenueError(f"{archive.name} failed its check, so nothing is pruned: {damage}. Move it away") from None
+    with closing(Bundle(path)) as written:
+        if (written.manifest.first, written.manifest.last) != (archive.first, archive.last):
+            raise Damaged("it holds other batches than it should")
+        if written.manifest.snapshot and not batches.is_intact(written.read(SNAPSHOT)):
+            raise Damaged("its snapshot does not match its checksum")
+        for start, block in written.blocks():
+            for number, data in enumerate(block, start):
+                if number >= first and (number, data) != await anext(originals, None):
+                    raise Damaged(f"its batch {number} is not the journal's")
