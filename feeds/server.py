@@ -66,9 +66,7 @@ class SubscriberConnection(SesmConnection):
     def on_retransmission_request(self, request: RetransmissionRequest) -> None:
         if not 0 < request.start <= request.end:
             raise ProtocolError(f"cannot fill from {request.start} to {request.end}: numbers start at 1 and run upward")
-        stream = self._channel.stream
-        end = min(request.end, stream.history.last(self.day))
-        self.answer_and_hang_up(lambda: self.send_range(stream, request.start, end))
+        self.answer_and_hang_up(lambda: self.send_range(self._channel.stream, request.start, request.end))
 
     def on_messages(self, messages: Messages) -> None:
         while not self.input_closed and messages.advance():

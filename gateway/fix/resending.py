@@ -3,14 +3,17 @@
 import time
 from collections.abc import AsyncIterator, Iterator
 
+import structlog
 from librt.strings import BytesWriter
 
-from primebook.transport.history import Chunk
+from primebook.transport.history import Chunk, NotAtHand
 from primebook.wire.fix.framing import TRAILER_BYTES, end_of
 from primebook.wire.fix.layouts import MESSAGE_TYPES
 from primebook.wire.fix.values import TIMESTAMPS
 
 from .line import Line
+
+log = structlog.get_logger()
 
 
 async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
@@ -36,15 +39,21 @@ def _fill_gap(out: BytesWriter, line: Line, first: int, following: int) -> None:
 
 
 async def _stored(line: Line, first: int, last: int) -> AsyncIterator[tuple[int, bytes]]:
-    """Today's and the day before's. Older ones are no longer at hand."""
-    history = line.stream.history
+    """Today's and the day before's. Older ones are no longer at hand, and nor is an archive that has been moved."""
+    history, has_warned = line.stream.history, False
     for day, offset, through in [
         (line.day - 1, line.earlier_offset, min(last, line.offset)),
         (line.day, line.offset, last),
     ]:
         start, end = max(1, first - offset), min(through - offset, history.last(day))
         while start <= end:
-            for chunk in await history.read(day, start):
+            try:
+                chunks = await history.read(day, start)
+            except NotAtHand as lack:
+                if not has_warned:
+                    log.warning("a resend has a gap fill in place of reports", username=line.name, cause=str(lack))
+                chunks, start, has_warned = [], lack.last + 1, True
+            for chunk in chunks:
                 for count, message in _messages_of(chunk):
                     if start <= count <= end:
                         yield count + offset, message

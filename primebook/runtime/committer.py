@@ -11,10 +11,11 @@ from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.profile import Profile
 from primebook.journal.recovery import State
+from primebook.process.errors import NotKept
 from primebook.process.pacer import Pacer
 from primebook.runtime.clock import Clock
 from primebook.runtime.sequencer import Sequencer
-from primebook.transport.history import Chunk
+from primebook.transport.history import Chunk, NotAtHand
 from primebook.transport.outbox import Outbox
 
 # A batch takes no further turn's work once it has reached one of these.
@@ -135,7 +136,10 @@ class Committer:
 
     async def _read_chunks(self, number: int) -> list[Chunk]:
         await self.pace()
-        return batches.decode_chunks(number, await self._journal.read(number))
+        try:
+            return batches.decode_chunks(number, await self._journal.read(number))
+        except NotKept as lack:
+            raise NotAtHand(str(lack)) from None
 
     def _set_timer(self) -> None:
         due = self.state.engine.deadline

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import structlog
 
+from primebook.transport.history import NotAtHand
 from primebook.transport.output import Output
 from primebook.transport.timing import RateLimit
 
@@ -114,7 +115,10 @@ class Connection(asyncio.Protocol, ABC):
     def _on_job_done(self, task: asyncio.Task[None], then: Callable[[], None] | None) -> None:
         if task.cancelled():
             return
-        if task.exception() is not None:
+        if isinstance(task.exception(), NotAtHand):
+            log.warning("replay given up", username=self.claimed, cause=str(task.exception()))
+            self.goodbye("A", "that session is no longer available")
+        elif task.exception() is not None:
             log.error("session failed", username=self.claimed, cause=str(task.exception()))
             self.goodbye("A", "the venue could not read its journal")
         elif then is not None:

@@ -4,6 +4,7 @@ Each batch holds one chunk for every stream that it added to, and each chunk nam
 sparse list of marks bounds the walk back along that chain, so memory stays small however long the day.
 """
 
+import sys
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Awaitable, Callable
@@ -78,7 +79,13 @@ class Index(msgspec.Struct, array_like=True):
         return self.mark_batches[position], self.mark_sequences[position]
 
 
-ReadChunks = Callable[[int], Awaitable[list[Chunk]]]
+class NotAtHand(Exception):
+    """Messages are of a day too long ago, or in an archive that has been moved away or is damaged."""
+
+    last = sys.maxsize  # those after this one may still be at hand
+
+
+ReadChunks = Callable[[int], Awaitable[list[Chunk]]]  # raises NotAtHand
 
 
 class History:
@@ -108,27 +115,36 @@ class History:
         index = self.index if self.index.day == day else self.index.of(day)
         return 0 if index is None else index.last
 
+    def check_kept(self, day: int) -> None:
+        """Raise NotAtHand if a day that had messages has made way for later ones."""
+        if self.index.earlier is not None and day < self.index.earlier.day:
+            raise NotAtHand(f"day {day} is too long ago")
+
     async def read(self, day: int, start: int) -> list[Chunk]:
-        """A bounded run of chunks, the first of which holds message `start`."""
+        """Return a bounded run of chunks, the first of which holds message `start`; or raise NotAtHand."""
         position = bisect_right(self._recent, (day, start), key=lambda chunk: (chunk.day, chunk.first)) - 1
         if position >= 0 and self._recent[position].day == day:
             return [chunk for chunk in islice(self._recent, position, position + CHUNKS_PER_MARK) if chunk.day == day]
         index = self.index.of(day)
         if index is None:
-            raise LookupError(f"day {day} is too long ago to replay")
+            raise NotAtHand(f"day {day} is too long ago")
         batch, last, head = *index.mark_after(start), index.head
         chunks: list[Chunk] = []
         while last >= start:
-            chunk = await self._chunk_in(batch, day)
+            chunk = await self._chunk_in(batch, day, last)
             if chunk is None or chunk.first + chunk.count - 1 != last:
                 raise RuntimeError(f"batch {batch} should end with message {last} of {self.name}, and does not")
             chunks.append(chunk)
             last = chunk.first - 1
             # Before format 3, a day's last chunk did not name a batch that was being written as the day ended.
-            is_unnamed = batch == head and last >= start and await self._chunk_in(batch - 1, day) is not None
+            is_unnamed = batch == head and last >= start and await self._chunk_in(batch - 1, day, last) is not None
             batch = batch - 1 if is_unnamed else chunk.previous
         return chunks[::-1]
 
-    async def _chunk_in(self, batch: int, day: int) -> Chunk | None:
-        chunks = await self._read_chunks(batch)
+    async def _chunk_in(self, batch: int, day: int, last: int) -> Chunk | None:
+        try:
+            chunks = await self._read_chunks(batch)
+        except NotAtHand as lack:
+            lack.last = last
+            raise
         return next((chunk for chunk in chunks if chunk.stream == self.name and chunk.day == day), None)

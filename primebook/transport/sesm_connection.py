@@ -9,6 +9,7 @@ import structlog
 
 from primebook.errors import ProtocolError
 from primebook.transport.connection import BYTES_PER_VISIT, REPLAY_PIECE_BYTES, Connection
+from primebook.transport.history import NotAtHand
 from primebook.transport.listener import Listener
 from primebook.transport.outbox import Delivery, Stream
 from primebook.transport.replay import stored_packets
@@ -120,12 +121,13 @@ class SesmConnection(Connection):
 
     async def _log_in(self, request: LoginRequest) -> None:
         status, committer = await self._check(request), self.listener.committer
+        is_at_hand = self.stream is None or await self._is_at_hand(request, self.stream)
         # The answer must count all that an earlier connection sent, so that the client knows what became of it.
         while status == packets.ACCEPTED and self.day != committer.outbox.day:
             self.day = committer.outbox.day
             await committer.flush()
         if self.stream is not None:
-            status = self._choose_day(request, self.stream)
+            status = self._choose_day(request, self.stream) if is_at_hand else "S"
         session = session_of(self.day) if self.day else 0
         highest = 0 if self.stream is None else self.stream.history.last(self.day)
         self.send(LoginResponse(status, session, highest))
@@ -138,6 +140,17 @@ class SesmConnection(Connection):
         self.stream.subscribers.append(self._deliver)
         self.listener.enqueue(self)
         await self.on_login(request.sequence, highest)
+
+    async def _is_at_hand(self, request: LoginRequest, stream: Stream) -> bool:
+        """The day before may be in an archive that has been moved away."""
+        day = self.listener.committer.outbox.day - 1
+        if request.session == session_of(day) and 0 < request.sequence <= stream.history.last(day):
+            try:
+                await stream.history.read(day, request.sequence)
+            except NotAtHand as lack:
+                log.warning("replay refused", username=self.claimed, cause=str(lack))
+                return False
+        return True
 
     def _choose_day(self, request: LoginRequest, stream: Stream) -> str:
         """Today, or the day before if the login names that session. Returns the login's status."""
@@ -164,6 +177,7 @@ class SesmConnection(Connection):
     async def catch_up(self, start: int, announce: bool) -> None:
         """Send the stream from `start` until there is no more. Then go live, or end the session if its day is over."""
         while self.stream is not None:
+            self.stream.history.check_kept(self.day)
             if start <= (last := self.stream.history.last(self.day)):
                 await self.send_range(self.stream, start, last)
                 start = last + 1
@@ -182,7 +196,9 @@ class SesmConnection(Connection):
             self.send(*news)
 
     async def send_range(self, stream: Stream, start: int, end: int) -> None:
-        """Send stored messages no faster than the client takes them."""
+        """Send those of them that are stored, no faster than the client takes them."""
+        stream.history.check_kept(self.day)
+        end = min(end, stream.history.last(self.day))
         async for stored in stored_packets(stream, self.day, start, end):
             for piece in split_packets(stored, REPLAY_PIECE_BYTES):
                 await self.listener.committer.pace()

@@ -215,9 +215,6 @@ class World:
 
     def read_log(self, logger, level, entry):
         self.note("log", level, entry)
-        is_a_lost_day = entry["event"] == "session failed" and self.has_lost_an_archive
-        if is_a_lost_day and not isinstance(self.clients.get(entry["username"]), Firm):
-            raise structlog.DropEvent  # SesM has no gap fill, so a replay that meets a lost archive can only end
         if level in ("error", "exception") and not entry["event"].startswith(EXPECTED_ERRORS):
             self.end(AssertionError(f"the venue logged {entry}\n{traceback.format_exc()}"))
         raise structlog.DropEvent
