@@ -13,7 +13,7 @@ from primebook.transport.timing import RateLimit
 from primebook.wire.layout import Message
 from primebook.wire.reference import EASTERN, Hours
 
-from ..entitlements import Entitlements
+from ..entitlements import Entitlements, binary_stream
 from ..order_entry import OrderEntry
 
 SECOND: Final = 1_000_000_000
@@ -62,7 +62,7 @@ class Directory:
         self.shared = SesmStream(outbox, SHARED)
         self.sessions: dict[str, Session] = {}
         self.streams: dict[str, SesmStream] = {}  # by MPID
-        self._all_sessions: dict[str, Session] = {}  # those of removed logins too, which may come back
+        self._all_sessions: dict[str, Session] = {}  # by tenant: those of removed logins too, which may come back
         self._hour_begins = 0
         self._hour_ends = 0
         self._midnight = 0
@@ -71,11 +71,11 @@ class Directory:
         """These are the logins from now on. A new one's stream begins with all that the others have heard today."""
         self.sessions, self.streams = {}, {}
         for login in logins:
-            session = self._all_sessions.get(login.username)
+            session = self._all_sessions.get(login.tenant)
             if session is None:
-                session = Session(login, SesmStream(self.outbox, f"login:{login.username}", self.shared))
+                session = Session(login, SesmStream(self.outbox, binary_stream(login.tenant), self.shared))
             session.entitle(login)
-            self.sessions[login.username] = self._all_sessions[login.username] = session
+            self.sessions[login.username] = self._all_sessions[login.tenant] = session
             self.streams.update(dict.fromkeys(login.mpids, session.stream))
 
     def time_of_day(self) -> int:

@@ -27,7 +27,7 @@ class Directory:
         self.orders = Orders(store, outbox.day)
         self.lines: dict[str, Line] = {}
         self.drops: dict[str, list[Line]] = {}  # by MPID
-        self._all_lines: dict[str, Line] = {}  # those of removed logins too, which may come back
+        self._all_lines: dict[str, Line] = {}  # by tenant: those of removed logins too, which may come back
         self._outbox = outbox
         self._table = Table(store, "fix lines")
         self._timestamps = Timestamps()
@@ -36,11 +36,16 @@ class Directory:
     def seat(self, logins: Iterable[Entitlements]) -> None:
         self.lines, self.drops = {}, {}
         for login in logins:
-            line = self._all_lines.get(login.username) or Line(login, self._outbox, self._table)
+            line = self._all_lines.get(login.tenant) or Line(login, self._outbox, self._table)
             line.entitlements = login
-            self.lines[line.name] = self._all_lines[line.name] = line
+            self.lines[line.name] = self._all_lines[line.tenant] = line
             for mpid in set(login.mpids) if login.drop else set[str]():
                 self.drops.setdefault(mpid, []).append(line)
+
+    def line_of(self, username: str, mpid: str) -> Line | None:
+        """Return the line that entered an order, unless it has gone or no longer trades as the order's MPID."""
+        line = self.lines.get(username)
+        return line if line is not None and mpid in line.entitlements.mpids and not line.entitlements.drop else None
 
     def transact_time(self, time: int = 0) -> bytes:
         """The whole field, by default for the latest command."""

@@ -9,7 +9,7 @@ from .orders import Leg, Order
 
 def report(directory: Directory, order: Order, type: str, name: str = "", old_name: str = "", text: str = "") -> None:
     """To its own line, of anything but a fill. With no `type`, it is the answer to a status request."""
-    line = directory.lines.get(order.line)
+    line = directory.line_of(order.line, order.mpid)
     if line is None:
         return
     status = "5" if type == "5" and not order.filled else order.status()
@@ -47,7 +47,7 @@ def side_code(buys: bool) -> str:
 
 def _send_fill(directory: Directory, order: Order, which: bytes, fill: Writer) -> None:
     rest = fill.text(20, "0").text(58, order.text).fields(directory.transact_time()).done()
-    line, drops = directory.lines.get(order.line), directory.drops.get(order.mpid)
+    line, drops = directory.line_of(order.line, order.mpid), directory.drops.get(order.mpid)
     if line is not None:
         line.send(line.begin("8").fields(order.routing).fields(which).fields(rest))
     if drops is not None:

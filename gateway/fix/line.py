@@ -8,7 +8,7 @@ from primebook.transport.store import Table
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
 
-from ..entitlements import Entitlements
+from ..entitlements import Entitlements, fix_stream
 from .rows import RowReader, RowWriter
 
 VENUE: Final = "MIAX"
@@ -24,7 +24,8 @@ class Line:
     def __init__(self, entitlements: Entitlements, outbox: Outbox, table: Table) -> None:
         self.entitlements = entitlements
         self.name = entitlements.username
-        self.stream = Stream(outbox, f"fix:{self.name}")
+        self.tenant = entitlements.tenant
+        self.stream = Stream(outbox, fix_stream(entitlements.tenant))
         self.day = outbox.day
         self.expected = 1  # the next number from the firm
         self.offset = 0
@@ -36,7 +37,7 @@ class Line:
         self._table = table
         self._millisecond = 0
         self._parties = b""  # the rest of the header, in that millisecond
-        if row := table.row(self.name):
+        if row := table.row(self.tenant):
             self._load(RowReader(row))
 
     def last_sent(self) -> int:
@@ -77,7 +78,7 @@ class Line:
 
     def save(self) -> None:
         row = RowWriter().number(self.day).number(self.expected).number(self.offset).number(self.earlier_offset)
-        self._table.put(self.name, row.flag(self.has_logged_on).flag(self.cancels_all).flag(self.cancels_some).done())
+        self._table.put(self.tenant, row.flag(self.has_logged_on).flag(self.cancels_all).flag(self.cancels_some).done())
         self.is_changed = False
 
     def _load(self, row: RowReader) -> None:

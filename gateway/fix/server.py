@@ -45,7 +45,7 @@ class FixGateway:
         wanted = {login.username: login for login in logins}
         for username, connection in list(self.connected.items()):
             after = wanted.get(username)
-            if after is None or not after.covers(self.directory.lines[username].entitlements):
+            if after is None or not after.covers(connection.line.entitlements):
                 connection.log_out("this login has been removed" if after is None else "its entitlements have changed")
         self.directory.seat(logins)
 
@@ -142,7 +142,7 @@ class FixConnection(Connection):
             self._begin_session(username, logon)
 
     def _begin_session(self, username: str, logon: Message) -> None:
-        line = self._gateway.directory.lines[username]
+        self.line = line = self._gateway.directory.lines[username]
         self._gateway.connected[username], self.claimed, self._task = self, username, None
         self._outflow = Outflow(line, self.output)
         line.stream.subscribers.append(self._deliver)

@@ -19,7 +19,7 @@ from primebook.process.errors import Damaged, VenueError
 from primebook.transport.history import Chunk
 from primebook.transport.store import Change
 
-FORMAT = 2
+FORMAT = 3
 CHECKSUM_SIZE = 4
 _FORMAT_BYTE = bytes([FORMAT])
 _CORRECTION = re.compile(b"[\x95-\x9f]%s[\x99-\x9f]" % re.escape(bytes([CorrectTrade.TAG])))  # two arrays' heads

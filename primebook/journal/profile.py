@@ -24,8 +24,16 @@ class Lineage(msgspec.Struct, frozen=True):
     replaced: list[ReplacedFile] = []
 
 
+class Tenancy(msgspec.Struct, frozen=True):
+    """One firm's use of a username. See `runtime.tenancies`."""
+
+    number: int  # 0 for the first
+    mpids: list[str]  # all that it has had
+    is_current: bool = True
+
+
 class Profile(msgspec.Struct, frozen=True):
-    """This is a stored format. Format 1 has only the first five fields."""
+    """This is a stored format. Format 1 has only the first five fields, and format 2 lacks the last."""
 
     classes: dict[str, Settings] = {}
     owners: dict[str, str] = {}  # the login of each MPID
@@ -38,3 +46,4 @@ class Profile(msgspec.Struct, frozen=True):
     calendar: schema.Calendar = msgspec.field(default_factory=schema.Calendar)
     fixed: dict[str, str] = {}  # the keys that only a restart can change, less any secret
     lineage: Lineage = msgspec.field(default_factory=Lineage)
+    tenancies: dict[str, Tenancy] = {}  # the latest of every username that there has been

@@ -1,6 +1,7 @@
 """The venue file's logins, limits and certificates, in the forms that the ports take."""
 
 import ssl
+from collections.abc import Mapping
 from datetime import date
 from ipaddress import ip_network
 
@@ -8,6 +9,7 @@ from primebook.config.loader import Config
 from primebook.config.schema import Login, Protocol, Role
 from primebook.config.text import InputError
 from primebook.gateway.entitlements import Entitlements
+from primebook.journal.profile import Tenancy
 from primebook.transport.authenticator import Credentials
 from primebook.transport.listener import Limits
 from primebook.wire.reference import Hours
@@ -25,7 +27,7 @@ def logins_of(config: Config, port: str) -> dict[str, Login]:
     return {name: each for name, each in logins if (each.uses(protocol) if protocol else Role.FEEDS in each.roles)}
 
 
-def entitlements(config: Config, port: str) -> list[Entitlements]:
+def entitlements(config: Config, port: str, tenancies: Mapping[str, Tenancy]) -> list[Entitlements]:
     return [
         Entitlements(
             username,
@@ -37,6 +39,7 @@ def entitlements(config: Config, port: str) -> list[Entitlements]:
             router=Role.ROUTER in login.roles,
             cancel_orders_on_disconnect=login.cancel_orders_on_disconnect,
             drop=Role.DROP in login.roles,
+            tenancy=tenancies[username].number,
         )
         for username, login in logins_of(config, port).items()
     ]

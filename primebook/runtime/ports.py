@@ -16,6 +16,7 @@ from primebook.gateway.order_entry import OrderEntry
 from primebook.process.errors import VenueError
 from primebook.runtime import access
 from primebook.runtime.committer import Committer
+from primebook.runtime.tenancies import stored_tenancies, tenancies_after
 from primebook.transport.authenticator import Authenticator
 from primebook.transport.sink import SessionRoll, Sink
 
@@ -25,11 +26,13 @@ class Ports:
         sequencer, outbox = committer.sequencer, committer.outbox
         self._is_patient = sequencer.clock.manual
         hours, limits = access.published_hours(config, today), access.listener_limits(config, self._is_patient)
+        self._indexes = outbox.indexes
+        self.tenancies = tenancies_after(stored_tenancies(committer.state.profile), config, self._indexes)
         self._subscribers = Authenticator([])
         self.order_entry = OrderEntry(sequencer, other_gateways(config))
         directory = Directory(self.order_entry, outbox, hours)
         recall_day(directory)
-        directory.seat(access.entitlements(config, "gateway"))
+        directory.seat(access.entitlements(config, "gateway", self.tenancies))
         self.gateway = BinaryGateway(directory, committer, Authenticator([]), limits)
         self.publisher = Publisher(sequencer.exchange, outbox, hours)
         self.sinks: list[Sink] = [SessionRoll(outbox), *self.gateway.sinks, self.publisher]
@@ -40,18 +43,19 @@ class Ports:
         self.fix: FixGateway | None = None
         if config.file.fix.port is not None:
             self.fix = FixGateway(self.order_entry, committer, committer.state.store, limits)
-            self.fix.seat(access.entitlements(config, "fix"))
+            self.fix.seat(access.entitlements(config, "fix", self.tenancies))
             self.sinks = [self.fix.day_end, *self.sinks, self.fix.reports]
             self.listeners["fix"] = self.fix.listener
         self.senders: list[DatagramSender] = []
 
     def adopt(self, config: Config) -> None:
         """Its logins and limits hold from now on."""
+        self.tenancies = tenancies_after(self.tenancies, config, self._indexes)
         for name, listener in self.listeners.items():
             listener.adopt(access.credentials(config, name), access.listener_limits(config, self._is_patient))
-        self.gateway.seat(access.entitlements(config, "gateway"))
+        self.gateway.seat(access.entitlements(config, "gateway", self.tenancies))
         if self.fix is not None:
-            self.fix.seat(access.entitlements(config, "fix"))
+            self.fix.seat(access.entitlements(config, "fix", self.tenancies))
         self.order_entry.other_partitions = other_gateways(config)
 
     def publish_hours(self, config: Config, day: date) -> None:

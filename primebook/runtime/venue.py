@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import structlog
+from msgspec.structs import replace
 
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
@@ -119,9 +120,10 @@ class Venue:
         No opening may be under way. Its new series are left to the backlog.
         """
         self._check(config)
-        before, profile = self.committer.state.profile, venue_file.profile_of(config, lineage)
         self.config = config
         self.ports.adopt(config)
+        before = self.committer.state.profile
+        profile = replace(venue_file.profile_of(config, lineage), tenancies=self.ports.tenancies)
         self._publish_hours()
         for command in venue_file.settings_commands(config, before):
             self.sequencer.submit(command)

@@ -82,7 +82,7 @@ def _finish_cancel(directory: Directory, order: Order) -> None:
     """The last contracts that it was waiting for have filled."""
     if order.filled < order.size:
         report_cancel(directory, order, "")
-    elif order.cancel_name and (line := directory.lines.get(order.line)) is not None:
+    elif order.cancel_name and (line := directory.line_of(order.line, order.mpid)) is not None:
         names = Writer().text(11, order.cancel_name).text(41, order.name).done()
         executions.reject_change(line, order.routing, order, names, 0, True, "0: too_late: it has filled")
 
@@ -135,5 +135,5 @@ def _correct(directory: Directory, event: events.TradeCorrected, party: Counterp
     body = change.text(42, TIMESTAMPS.text(trade.time)).fields(directory.transact_time()).fields(which).done()
     for drop in directory.drops.get(party.member, []):
         drop.send(drop.begin("UCC").text(57, party.member).fields(body))
-    if party.member not in directory.drops and (line := directory.lines.get(owner)) is not None:
+    if party.member not in directory.drops and (line := directory.line_of(owner, party.member)) is not None:
         line.send(line.begin("UCC").fields(routing).fields(body))
