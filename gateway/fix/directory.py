@@ -29,6 +29,7 @@ class Directory:
         self.drops: dict[str, list[Line]] = {}  # by MPID
         self._all_lines: dict[str, Line] = {}  # by tenant: those of removed logins too, which may come back
         self._outbox = outbox
+        self._store = store
         self._table = Table(store, "fix lines")
         self._timestamps = Timestamps()
         self._time, self._time_field = "", b""
@@ -36,7 +37,7 @@ class Directory:
     def seat(self, logins: Iterable[Entitlements]) -> None:
         self.lines, self.drops = {}, {}
         for login in logins:
-            line = self._all_lines.get(login.tenant) or Line(login, self._outbox, self._table)
+            line = self._all_lines.get(login.tenant) or Line(login, self._outbox, self._store, self._table)
             line.entitlements = login
             self.lines[line.name] = self._all_lines[line.tenant] = line
             for mpid in set(login.mpids) if login.drop else set[str]():

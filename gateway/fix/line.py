@@ -4,11 +4,12 @@ from time import time
 from typing import Final, final
 
 from primebook.transport.outbox import Outbox, Stream
-from primebook.transport.store import Table
+from primebook.transport.store import Store, Table
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
 
 from ..entitlements import Entitlements, fix_stream
+from .answered import Answered
 from .rows import RowReader, RowWriter
 
 VENUE: Final = "MIAX"
@@ -21,7 +22,7 @@ class Line:
     The stream counts from 1 each day. A message's FIX number is that count plus `offset`.
     """
 
-    def __init__(self, entitlements: Entitlements, outbox: Outbox, table: Table) -> None:
+    def __init__(self, entitlements: Entitlements, outbox: Outbox, store: Store, table: Table) -> None:
         self.entitlements = entitlements
         self.name = entitlements.username
         self.tenant = entitlements.tenant
@@ -34,6 +35,9 @@ class Line:
         self.cancels_all = False  # its day orders go when its connection does
         self.cancels_some = False  # or at least one of them does
         self.is_changed = False
+        self.answered = Answered(store, self.day, self.tenant)
+        self.answered_earlier = Answered(store, self.day - 1, self.tenant)
+        self._store = store
         self._table = table
         self._millisecond = 0
         self._parties = b""  # the rest of the header, in that millisecond
@@ -75,6 +79,7 @@ class Line:
         """Call it before the stream's count begins again. The numbers go on, unless the next Logon says otherwise."""
         self.earlier_offset, self.offset = self.offset, self.last_sent()
         self.day, self.has_logged_on, self.is_changed = next_day, False, True
+        self.answered_earlier, self.answered = self.answered, Answered(self._store, next_day, self.tenant)
 
     def save(self) -> None:
         row = RowWriter().number(self.day).number(self.expected).number(self.offset).number(self.earlier_offset)

@@ -95,6 +95,7 @@ class MemberOrders:
         self._today = Table(store, f"{day} orders {mpid}")
         self._earlier = Table(store, f"{day - 1} orders {mpid}")
         self._names = Table(store, f"{day} names {mpid}")
+        self._earlier_names = Table(store, f"{day - 1} names {mpid}")
 
     def find(self, id: int) -> Order | None:
         order = self.at_hand.get(id)
@@ -113,6 +114,10 @@ class MemberOrders:
 
     def has_used(self, name: str) -> bool:
         return name in self._names.rows
+
+    def had_used(self, name: str) -> bool:
+        """Whether it did on the day before."""
+        return name in self._earlier_names.rows
 
     def is_out_of_names(self) -> bool:
         return len(self._names.rows) >= NAMES_PER_DAY_MAX
@@ -181,6 +186,6 @@ class Orders:
         self.save()
         self._day, self._fills, self._members = day, Table(self._store, f"{day} fills"), {}
         for table in list(self._store.tables):
-            words = table.split()
-            if words[0].isdecimal() and int(words[0]) < day - (words[1] != "names"):
+            its_day = table.split()[0]
+            if its_day.isdecimal() and int(its_day) < day - 1:
                 self._store.drop(table)
