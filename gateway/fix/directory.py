@@ -65,7 +65,7 @@ class Directory:
         cancels_all, cancels_some = line.cancels_all, line.cancels_some
         if not cancels_all and not cancels_some:
             return []
-        line.cancels_all, line.cancels_some, line.is_changed = False, False, True
+        line.cancel_on_disconnect(cancels_all=False, cancels_some=False)
         found = []
         for mpid in line.entitlements.mpids:
             ids = [each.id for each in self.open_orders(line, mpid) if cancels_all or each.cancels_on_disconnect]

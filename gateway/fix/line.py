@@ -65,6 +65,10 @@ class Line:
     def expect(self, number: int) -> None:
         self.expected, self.is_changed = number, True
 
+    def cancel_on_disconnect(self, cancels_all: bool, cancels_some: bool) -> None:
+        if cancels_all != self.cancels_all or cancels_some != self.cancels_some:
+            self.cancels_all, self.cancels_some, self.is_changed = cancels_all, cancels_some, True
+
     def reset(self) -> None:
         """Both numbers begin again, and nothing from before can be resent."""
         self.offset = -self.stream.last

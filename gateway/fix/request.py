@@ -66,8 +66,7 @@ class FixRequest(Request):
         for order in self.entering:
             directory.orders.add(order)
             executions.report(directory, order, "0")
-            if order.cancels_on_disconnect and not self.line.cancels_some:
-                self.line.cancels_some = self.line.is_changed = True
+            self._watch_connection_for(order)
         if cross := self.message.get(548):
             directory.orders.of(self.mpid).use(CROSS_PREFIX + cross)
         if target is None:
@@ -85,6 +84,11 @@ class FixRequest(Request):
         order.limit, order.time_in_force, order.text = command.limit, message.get(59), message.get(58)
         order.clearing = message.copy_of(REPLACED_TAGS)
         executions.report(self.directory, order, "5", old_name=old_name)
+        self._watch_connection_for(order)  # it may have been a GTC order, from an earlier connection
+
+    def _watch_connection_for(self, order: Order) -> None:
+        if order.cancels_on_disconnect:
+            self.line.cancel_on_disconnect(self.line.cancels_all, cancels_some=True)
 
     def refuse(self, refusal: Refusal) -> None:
         message, self.is_refused = self.message, True

@@ -48,6 +48,8 @@ class FixGateway:
             if after is None or not after.covers(connection.line.entitlements):
                 connection.log_out("this login has been removed" if after is None else "its entitlements have changed")
         self.directory.seat(logins)
+        for connection in self.connected.values():
+            connection.follow_entitlements()
 
     def cancels_at_start(self) -> list[Command]:
         """Every connection was lost with the process before."""
@@ -67,7 +69,7 @@ class FixGateway:
     def _end_day(self) -> None:
         """The close has cancelled every day order, so a disconnection has nothing to cancel."""
         for line in self.directory.lines.values():
-            line.cancels_all = line.cancels_some = False
+            line.cancel_on_disconnect(cancels_all=False, cancels_some=False)
         for connection in list(self.connected.values()):
             connection.waits_after = False
             connection.log_out("the trading day is over")
@@ -149,10 +151,15 @@ class FixConnection(Connection):
         self.session = session = Session(line, Dispatcher(self._gateway.directory), logon, time.monotonic())
         if not session.is_over:
             self._is_trading, self.waits_after = True, logon.get(96) == "1"
-            line.cancels_all = self.waits_after or line.entitlements.cancel_orders_on_disconnect
+            self.follow_entitlements()
             log.info("logged in", username=username, host=self.host, protocol=VERSION)
         self._follow(session)
         self.listener.enqueue(self)
+
+    def follow_entitlements(self) -> None:
+        if self._is_trading:
+            cancels_all = self.waits_after or self.line.entitlements.cancel_orders_on_disconnect
+            self.line.cancel_on_disconnect(cancels_all, self.line.cancels_some)
 
     def _refuse(self, cause: str) -> None:
         log.warning("login refused", host=self.host, protocol=VERSION, cause=cause)
