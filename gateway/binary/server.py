@@ -28,12 +28,18 @@ class BinaryGateway:
     def seat(self, logins: list[Entitlements]) -> None:
         """A connected login that loses something under which it may have interest is logged out."""
         wanted, entry = {login.username: login for login in logins}, self.directory.order_entry
+        were_trading = {username for username, connection in self.connected.items() if connection.is_trading}
         for username, connection in list(self.connected.items()):
             before, after = connection.session.entitlements, wanted.get(username)
             if after is None or not after.covers(before):
                 connection.log_out("this login has been removed" if after is None else "its entitlements have changed")
             elif after.router and not before.router and connection.is_trading:
                 entry.connect(after)
+        for username, session in self.directory.sessions.items():
+            before, after = session.entitlements, wanted.get(username)
+            is_leaving = after is None or not after.covers(before)
+            if is_leaving and before.cancel_orders_on_disconnect and username not in were_trading:
+                entry.disconnect(before)  # it may have orders from before it had that setting
         self.directory.seat(logins)
 
     def disconnect_all(self) -> None:

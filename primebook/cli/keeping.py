@@ -135,7 +135,7 @@ async def _forecast(config: Config, location: Location, may_be_there: bool) -> l
         lines = ["There is no journal to hold it against, so this is for a new venue:"]
     exchange, before, after = state.engine.exchange, state.profile, venue_file.profile_of(config)
     now = max(now, exchange.now)
-    agreement.check_agreement(config, before, exchange, now)
+    agreement.check_agreement(config, state, now)
     changes = agreement.changes(before, after)
     if new := sum(listing is not None for listing in venue_file.unlisted(config, exchange, now)):
         changes.append(f"{new:,} series to be listed")

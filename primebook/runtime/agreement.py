@@ -1,8 +1,9 @@
 """Whether a venue file can be applied to a journal, and what it would change."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import chain
 
 from msgspec import Struct
 from msgspec.structs import asdict
@@ -13,11 +14,15 @@ from primebook.config.schema import Protocol
 from primebook.config.series import Listing
 from primebook.config.text import InputError
 from primebook.engine.state.exchange import Exchange
+from primebook.engine.state.order import Order
 from primebook.engine.terms import FIRST_ASSIGNED_ID
+from primebook.gateway.fix.orders import Orders
 from primebook.journal.profile import Profile
+from primebook.journal.recovery import State
 from primebook.process.errors import VenueError
 from primebook.runtime.access import logins_of
 from primebook.runtime.venue_file import first_live_expiry
+from primebook.terms import TimeInForce
 
 NAMES_SHOWN = 20
 
@@ -26,24 +31,26 @@ class Contradiction(VenueError):
     """The venue file is good in itself, but cannot be applied here."""
 
 
-def check_agreement(config: Config, before: Profile, exchange: Exchange, now: int) -> None:
-    """Raises an error if the venue file would strand open orders, give them to somebody else, or split a root."""
+def check_agreement(config: Config, state: State, now: int) -> None:
+    """Raise an error if the venue file would strand open orders, give them to somebody else, or split a root."""
+    exchange = state.engine.exchange
     conflict = root_conflict(config, exchange, now, [])
     if conflict and not exchange.options:
         raise InputError(f"{config.source}: {conflict}. Give one of them a root of its own in the series file")
-    contradiction = next(_contradictions(config, before, exchange), conflict)
+    contradiction = next(_contradictions(config, state), conflict)
     if contradiction:
         raise Contradiction(
             f"{config.source} contradicts the journal: {contradiction}. Undo that change, or start on another --data"
         )
 
 
-def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iterator[str]:
+def _contradictions(config: Config, state: State) -> Iterator[str]:
+    before, exchange = state.profile, state.engine.exchange
     if before.owners and config.demo and not before.demo:
         yield "the journal is that of a venue with a file of its own, which --config must name"
     if before.owners and before.partition != config.partition:
         yield f"the journal is that of {f'partition {before.partition}' if before.partition else 'a whole venue'}"
-    for mpid, username in _stranded(config, before, exchange):
+    for mpid, username in chain(_stranded_binary(config, state), _stranded_fix(config, state)):
         yield f"MPID {mpid} has open orders, but no longer belongs to login {username} (`admin kill` cancels them)"
     for underlying in before.classes.keys() - config.classes.keys():
         option_class = exchange.classes[underlying]
@@ -52,24 +59,35 @@ def _contradictions(config: Config, before: Profile, exchange: Exchange) -> Iter
                 yield f"class {underlying} has open orders, but is no longer in the file"
 
 
-def _stranded(config: Config, before: Profile, exchange: Exchange) -> Iterator[tuple[str, str]]:
-    """The MPIDs whose open orders a login could no longer reach. Any of an MPID's FIX lines may own its FIX orders."""
-
-    def has_orders(mpid: str, over_fix: bool) -> bool:
-        return mpid in exchange.members and any(
-            (id >= FIRST_ASSIGNED_ID) == over_fix for id in exchange.members[mpid].orders
-        )
-
-    binary, fix = logins_of(config, "gateway"), logins_of(config, "fix")
-    for mpid, username in before.owners.items():
-        is_kept = mpid in before.cancelling or (username in binary and mpid in binary[username].mpids)
-        if not is_kept and has_orders(mpid, over_fix=False):
-            yield mpid, username
-    for username, login in before.logins.items():
-        for mpid in login.mpids if login.trades and login.uses(Protocol.FIX) else ():
-            is_kept = username in fix and fix[username].trades and mpid in fix[username].mpids
-            if not is_kept and has_orders(mpid, over_fix=True):
+def _stranded_binary(config: Config, state: State) -> Iterator[tuple[str, str]]:
+    """Yield each MPID, with its login, that has an open order which that login could no longer reach."""
+    logins = logins_of(config, "gateway")
+    for mpid, username in state.profile.owners.items():
+        if username not in logins or mpid not in logins[username].mpids:
+            orders = [order for order in _open_orders(state, mpid) if order.id < FIRST_ASSIGNED_ID]
+            if any(mpid not in state.profile.cancelling or _outlasts_a_disconnect(order) for order in orders):
                 yield mpid, username
+
+
+def _outlasts_a_disconnect(order: Order) -> bool:
+    """One with a route timer may have contracts away by the time that it is cancelled."""
+    return order.time_in_force is TimeInForce.GTC or order.is_auctioned() or order.timed or order.away > 0
+
+
+def _stranded_fix(config: Config, state: State) -> Iterator[tuple[str, str]]:
+    """Yield the same for FIX, where an MPID may have many lines, and each order is one line's."""
+    lines, stored = logins_of(config, "fix"), Orders(state.store, state.engine.exchange.day)
+    for username, login in state.profile.logins.items():
+        for mpid in login.mpids if login.trades and login.uses(Protocol.FIX) else ():
+            if username not in lines or not lines[username].trades or mpid not in lines[username].mpids:
+                ids = [order.id for order in _open_orders(state, mpid) if order.id >= FIRST_ASSIGNED_ID]
+                if any(order is None or order.line == username for order in map(stored.of(mpid).find, ids)):
+                    yield mpid, username
+
+
+def _open_orders(state: State, mpid: str) -> Iterable[Order]:
+    members = state.engine.exchange.members
+    return members[mpid].orders.values() if mpid in members else ()
 
 
 def root_conflict(config: Config, exchange: Exchange, now: int, others: list[Listing]) -> str:

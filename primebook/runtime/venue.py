@@ -119,6 +119,8 @@ class Venue:
 
         No opening may be under way. Its new series are left to the backlog.
         """
+        if self.ports.fix is not None:
+            self.ports.fix.directory.save()  # the check reads from the store which line owns each order
         self._check(config)
         self.config = config
         self.ports.adopt(config)
@@ -161,7 +163,7 @@ class Venue:
         await self.committer.flush()
 
     def _check(self, config: Config) -> None:
-        agreement.check_agreement(config, self.committer.state.profile, self.exchange, self.clock.now())
+        agreement.check_agreement(config, self.committer.state, self.clock.now())
         if config.file.journal.keep_days:
             self.journal.live.check_can_prune()
 
