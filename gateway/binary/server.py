@@ -14,6 +14,8 @@ from .dispatch import dispatch
 from .reports.sink import Reports
 from .session import Directory
 
+PULLS_WAITING_MAX = 8
+
 
 class BinaryGateway:
     def __init__(
@@ -55,6 +57,7 @@ class MemberConnection(SesmConnection):
         self._gateway = gateway
         self._directory = gateway.directory
         self.is_trading = False
+        self._is_waiting_for_pulls = False
 
     def stream_for(self, username: str) -> Stream | None:
         if username in self._gateway.connected:
@@ -72,6 +75,22 @@ class MemberConnection(SesmConnection):
     def is_held(self) -> bool:
         """So a member that has caught up knows every instrument, and does not find the day still closed."""
         return bool(self.username) and not self.day_is_over and self.listener.committer.is_opening()
+
+    def serve(self) -> bool:
+        """A login that has asked for many large pulls waits for them, since each costs every command a little."""
+        pulls = self._directory.exchange.chores.pulls
+        if len(pulls) < PULLS_WAITING_MAX or not self.is_trading:
+            return super().serve()
+        if sum(pull.member.name in self.session.entitlements.mpids for pull in pulls) < PULLS_WAITING_MAX:
+            return super().serve()
+        if not self._is_waiting_for_pulls:
+            self._is_waiting_for_pulls = True
+            self._directory.order_entry.stream.after_backlog(self._go_on)
+        return False
+
+    def _go_on(self) -> None:
+        self._is_waiting_for_pulls = False
+        self.listener.enqueue(self)
 
     def on_messages(self, messages: Messages) -> None:
         dispatch(self._directory, self.session, self.day, messages)

@@ -5,7 +5,6 @@ from typing import final
 
 from primebook.engine.commands import CancelOrders
 from primebook.engine.terms import FIRST_ASSIGNED_ID, Cause
-from primebook.terms import TimeInForce
 from primebook.transport.outbox import Outbox
 from primebook.transport.store import Store, Table
 from primebook.wire.fix.values import Timestamps
@@ -15,7 +14,8 @@ from ..entitlements import Entitlements
 from ..order_entry import OrderEntry
 from .instruments import Instruments
 from .line import Line
-from .orders import Order, Orders
+from .open_orders import CANCELS_ON_DISCONNECT, GTC, KINDS, OpenOrders
+from .orders import Orders
 
 
 @final
@@ -28,6 +28,7 @@ class Directory:
         self.lines: dict[str, Line] = {}
         self.drops: dict[str, list[Line]] = {}  # by MPID
         self._all_lines: dict[str, Line] = {}  # by tenant: those of removed logins too, which may come back
+        self._open_orders: dict[str, OpenOrders] = {}  # of each MPID, from its first mass cancel of the day
         self._outbox = outbox
         self._store = store
         self._table = Table(store, "fix lines")
@@ -55,33 +56,44 @@ class Directory:
             self._time, self._time_field = text, Writer().text(60, text).done()
         return self._time_field
 
-    def open_orders(self, line: Line, mpid: str) -> list[Order]:
-        member, ours = self.exchange.members.get(mpid), self.orders.of(mpid)
-        ids = [] if member is None else [id for id in member.orders if id >= FIRST_ASSIGNED_ID]
-        return [order for id in ids if (order := ours.find(id)) is not None and order.line == line.name]
+    def cancel_many(self, line: Line, mpid: str, kinds: list[int], underlying: str, cause: Cause) -> list[CancelOrders]:
+        """Return the command, if one is needed, for those of a line's orders that no earlier one has taken."""
+        self._save_orders()
+        member = self.exchange.members.get(mpid)
+        if member is None:
+            return []
+        if mpid not in self._open_orders:
+            self._open_orders[mpid] = OpenOrders(member)
+            for id in member.orders:
+                if id >= FIRST_ASSIGNED_ID and (order := self.orders.of(mpid).find(id)) is not None:
+                    self._open_orders[mpid].follow(order)
+        targets = self._open_orders[mpid].take(line.name, kinds, underlying)
+        return [CancelOrders(mpid, targets, cause)] if targets else []
 
     def cancels_on_disconnect(self, line: Line, cause: Cause) -> list[CancelOrders]:
-        """The commands that are due now that its connection has gone."""
-        cancels_all, cancels_some = line.cancels_all, line.cancels_some
-        if not cancels_all and not cancels_some:
+        """Return the commands that are due now that its connection has gone."""
+        if not line.cancels_all and not line.cancels_some:
             return []
+        kinds = [kind for kind in range(KINDS) if not kind & GTC and (line.cancels_all or kind & CANCELS_ON_DISCONNECT)]
         line.cancel_on_disconnect(cancels_all=False, cancels_some=False)
-        found = []
-        for mpid in line.entitlements.mpids:
-            ids = [each.id for each in self.open_orders(line, mpid) if cancels_all or each.cancels_on_disconnect]
-            if targets := [
-                id for id in ids if self.exchange.members[mpid].orders[id].time_in_force is not TimeInForce.GTC
-            ]:
-                found.append(CancelOrders(mpid, targets, cause))
-        return found
+        return [
+            command for mpid in line.entitlements.mpids for command in self.cancel_many(line, mpid, kinds, "", cause)
+        ]
 
     def end_day(self, next_day: int) -> None:
         for line in self._all_lines.values():
             line.end_day(next_day)
         self.orders.begin_day(next_day)
+        self._open_orders = {}
 
     def save(self) -> None:
-        self.orders.save()
+        self._save_orders()
         for line in self._all_lines.values():
             if line.is_changed:
                 line.save()
+
+    def _save_orders(self) -> None:
+        changed = self.orders.save()
+        for order in changed if self._open_orders else []:
+            if order.mpid in self._open_orders:
+                self._open_orders[order.mpid].follow(order)

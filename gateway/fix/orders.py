@@ -174,13 +174,15 @@ class Orders:
         row = RowReader(stored)
         return row.text(), row.data(), row.data()
 
-    def save(self) -> None:
-        for order in self._changed:
+    def save(self) -> list[Order]:
+        """Return those that had changed."""
+        changed, self._changed = self._changed, []
+        for order in changed:
             self.of(order.mpid).save(order)
-        self._changed = []
         if self.next_id != self._saved_id:
             self._saved_id = self.next_id
             self._counters.put("next id", self.next_id)
+        return changed
 
     def begin_day(self, day: int) -> None:
         self.save()

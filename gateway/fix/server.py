@@ -117,9 +117,10 @@ class FixConnection(Connection):
         if not self._is_within_rate(count):
             session.log_out(f"more than {self._rate.per_second} messages a second")
         self._follow(session)
-        if not count:
+        has_more = count > 0 or session.has_message_due()
+        if not has_more:
             self._resume_reading()
-        return count > 0
+        return has_more
 
     def _serve_logon(self) -> bool:
         if data := self._framer.take():
@@ -217,7 +218,7 @@ class FixConnection(Connection):
                 session.note_life()
             session.check(now)
             self._follow(session)
-            if self.unread():  # it may have waited for an opening
+            if self.unread() or session.has_message_due():  # it may have waited for an opening
                 self.listener.enqueue(self)
         elif not self.output.writable.is_set() and not self.output.has_moved():
             self._cut_off()

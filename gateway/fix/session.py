@@ -17,6 +17,7 @@ from .line import VENUE, Line
 CLOCK_SECONDS_MAX: Final = 60  # between a firm's SendingTime and our clock
 HEARTBEAT_SECONDS_MAX: Final = 3600
 HELD_MAX: Final = 1000  # any more are left for the firm to send again, as it has been asked to
+HELD_PER_VISIT: Final = 32
 RESENDS_WAITING_MAX: Final = 16
 TEST_AFTER: Final = 1.2  # intervals of silence
 HANG_UP_AFTER: Final = 2.4
@@ -103,10 +104,14 @@ class Session:
         self._last_seen_sent = line.stream.last
 
     def read(self, framer: Framer, bytes_max: int, messages_max: int, now: int) -> int:
-        """Returns how many messages it has taken. It stops after a ResendRequest, so that its answer comes next."""
+        """Return how many new messages it has taken. It stops after a ResendRequest, so that its answer comes next."""
         until, count, resends = framer.unread() - bytes_max, 0, len(self.resends)
+        for _ in range(HELD_PER_VISIT):
+            if not self.has_message_due():
+                break
+            self._take(self._held.pop(self.line.expected))
         while count < messages_max and framer.unread() > until and not self.is_over and len(self.resends) == resends:
-            if not (data := framer.take()):
+            if self.has_message_due() or not (data := framer.take()):
                 break
             count += 1
             if data is not GARBLED and (message := parse(data)) is not None:
@@ -128,8 +133,10 @@ class Session:
             self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, text))
         elif fault is not None or not self._take_out_of_turn(number, message):
             self._take_in_turn(number, message)
-        while self._held and not self.is_over and self.line.expected in self._held:
-            self._take(self._held.pop(self.line.expected))
+
+    def has_message_due(self) -> bool:
+        """Whether the turn has come of one that was held behind a gap."""
+        return len(self._held) > 0 and not self.is_over and self.line.expected in self._held
 
     def note_life(self) -> None:
         self._silence, self._is_testing = 0.0, False

@@ -9,6 +9,7 @@ from primebook.wire.fix.fields import title
 
 from ...order_entry import Refusal
 from .. import executions
+from ..open_orders import COMPLEX, GTC, KINDS
 from ..orders import Order
 from ..request import FixRequest
 from . import values
@@ -122,13 +123,11 @@ def _mass_cancel(request: FixRequest) -> None:
         raise Refusal("unknown_instrument", f"{title(55)} names no class here")
     if not directory.orders.of(request.mpid).is_out_of_names():
         directory.orders.of(request.mpid).use(message.get(11))
+    kinds = [
+        kind
+        for kind in range(KINDS)
+        if (takes_gtc if kind & GTC else takes_others) and message.get(167) in ("", "MLEG" if kind & COMPLEX else "OPT")
+    ]
     for mpid in request.entitlements.mpids if message.number(9100) == _WHOLE_FIRM else (request.mpid,):
-        targets = [
-            order.id
-            for order in directory.open_orders(request.line, mpid)
-            if (takes_gtc if order.time_in_force == "1" else takes_others)
-            and message.get(167) in ("", "MLEG" if order.legs else "OPT")
-            and underlying in ("", directory.exchange.members[mpid].orders[order.id].side.book.option_class.underlying)
-        ]
-        if targets:
-            directory.order_entry.stream.submit(commands.CancelOrders(mpid, targets, Cause.MASS_CANCEL))
+        for command in directory.cancel_many(request.line, mpid, kinds, underlying, Cause.MASS_CANCEL):
+            directory.order_entry.stream.submit(command)
