@@ -70,7 +70,7 @@ class Archiver:
             try:
                 await self._archive()
                 patience = None
-            except VenueError as error:
+            except Exception as error:  # nothing that goes wrong in the background may stop trading
                 self.failures, patience = self.failures + 1, RETRY_SECONDS
                 log.error("archiving failed; trading goes on, but the journal grows", cause=str(error))
 

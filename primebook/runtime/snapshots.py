@@ -56,7 +56,7 @@ class Snapshots:
         return batch
 
     async def run(self) -> None:
-        with suppress(VenueError):
+        with suppress(VenueError, OSError):
             number = max(await self._journal.snapshots(), default=1)
             times = batches.decode_replayable(number, await self._journal.read(number)).times
             self.newest_time = max(times, default=0) or self.newest_time
@@ -64,7 +64,7 @@ class Snapshots:
             await self._due.wait()
             try:
                 await self.take()
-            except VenueError as error:
+            except Exception as error:  # nothing that goes wrong in the background may stop trading
                 log.error("snapshot failed; trading goes on, but the next restart will take longer", cause=str(error))
 
     def _count(self, commit: Commit) -> None:
