@@ -1,6 +1,8 @@
 """The FIX port, and each connection's I/O."""
 
+import asyncio
 import time
+from contextlib import suppress
 
 import structlog
 
@@ -25,6 +27,7 @@ from .resending import resent
 from .session import Session, logon_fault
 
 BYTES_PER_VISIT = 6144  # about 32 orders
+LOGOUT_SECONDS = 2.0  # for a firm to answer ours
 REFUSING_SECONDS = 5.0  # after a cancel on disconnect, as at MIAX
 
 log = structlog.get_logger()
@@ -62,33 +65,39 @@ class FixGateway:
             connection.stop_trading()
         self.closing = True
 
-    def log_out_all(self, text: str) -> None:
-        for connection in list(self.connected.values()):
+    async def log_out_all(self, text: str) -> None:
+        connections = list(self.connected.values())
+        for connection in connections:
             connection.log_out(text)
+        if connections:
+            await asyncio.wait([connection.closed for connection in connections], timeout=LOGOUT_SECONDS)
 
     def _end_day(self) -> None:
         """The close has cancelled every day order, so a disconnection has nothing to cancel."""
         for line in self.directory.lines.values():
             line.cancel_on_disconnect(cancels_all=False, cancels_some=False)
         for connection in list(self.connected.values()):
-            connection.waits_after = False
-            connection.log_out("the trading day is over")
+            connection.end_day()
 
 
 class FixConnection(Connection):
     def __init__(self, gateway: FixGateway) -> None:
         super().__init__(gateway.listener)
         self.session: Session | None = None
-        self.waits_after = False  # the firm asked for cancel on disconnect
+        self.awaits_logout = False  # ours has been sent
         self._gateway = gateway
         self._framer = Framer()
         self._has_logon = False
         self._is_trading = False
+        self._is_answer_due = False  # to our Logout, which was for no fault of the firm's
+        self._has_answered = asyncio.Event()
 
     # Input.
 
     def receive(self, data: bytes) -> None:
         self._framer.receive(data)
+        if self.awaits_logout:  # at once, since an engine hangs up as soon as it has answered
+            self._read_last_words()
 
     def unread(self) -> int:
         return self._framer.unread()
@@ -100,13 +109,13 @@ class FixConnection(Connection):
     def serve(self) -> bool:
         try:
             self.listener.committer.keep_schedule()
-            if self.input_closed or (
-                self._has_logon and (self.session is None or self.listener.committer.is_opening())
-            ):
+            if self.input_closed or self._is_answer_due:
+                return False
+            if self._has_logon and (self.session is None or self.listener.committer.is_opening()):
                 return False
             return self._serve_logon() if self.session is None else self._serve_some(self.session)
         except ProtocolError as fault:
-            self.log_out(str(fault))
+            self.log_out(str(fault), is_answer_due=False)
         except Exception:
             log.exception("a request failed", username=self.claimed)
             self._hang_up()
@@ -117,6 +126,7 @@ class FixConnection(Connection):
         if not self._is_within_rate(count):
             session.log_out(f"more than {self._rate.per_second} messages a second")
         self._follow(session)
+        self.follow_entitlements()
         has_more = count > 0 or session.has_message_due()
         if not has_more:
             self._resume_reading()
@@ -137,7 +147,10 @@ class FixConnection(Connection):
         gateway, username = self._gateway, logon.get(49).upper()
         if not await self._is_admitted(username, logon.get(554) or None):
             self._hang_up()
-        elif gateway.closing or username in gateway.connected:
+            return
+        if username in gateway.connected and gateway.connected[username].awaits_logout:
+            gateway.connected[username].goodbye("A", "")
+        if gateway.closing or username in gateway.connected:
             self._refuse(f"{username} is already connected, or the venue is stopping")
         elif time.monotonic() < gateway.refusing_until.get(username, 0):
             self._refuse(f"{username} must wait {REFUSING_SECONDS:g} s after a cancel on disconnect")
@@ -151,15 +164,15 @@ class FixConnection(Connection):
         line.stream.subscribers.append(self._deliver)
         self.session = session = Session(line, Dispatcher(self._gateway.directory), logon, time.monotonic())
         if not session.is_over:
-            self._is_trading, self.waits_after = True, logon.get(96) == "1"
+            self._is_trading = True
             self.follow_entitlements()
             log.info("logged in", username=username, host=self.host, protocol=VERSION)
         self._follow(session)
         self.listener.enqueue(self)
 
     def follow_entitlements(self) -> None:
-        if self._is_trading:
-            cancels_all = self.waits_after or self.line.entitlements.cancel_orders_on_disconnect
+        if self._is_trading and self.session is not None:
+            cancels_all = self.session.cancels_on_disconnect or self.line.entitlements.cancel_orders_on_disconnect
             self.line.cancel_on_disconnect(cancels_all, self.line.cancels_some)
 
     def _refuse(self, cause: str) -> None:
@@ -177,7 +190,7 @@ class FixConnection(Connection):
     def _follow(self, session: Session) -> None:
         """Start whatever the session now needs of its socket."""
         if session.is_over:
-            self.input_closed = True
+            self.input_closed = not self._is_answer_due
             self._outflow.end()
             self.stop_trading()
         if (session.resends or session.is_over) and self._task is None:
@@ -186,25 +199,51 @@ class FixConnection(Connection):
 
     async def _resend_or_end(self, session: Session) -> None:
         while session.resends or session.is_over:
-            is_last = not session.resends
+            request = session.resends[0] if session.resends else None
             self._outflow.hold()
             await self.listener.committer.flush()
-            if not is_last and session.line.day == self._outflow.day:
-                await self._resend(session, *session.resends[0])
+            if request is not None:
+                await self._resend(session, request)
             self._outflow.release()
-            if is_last:
+            if request is None:
+                await self._wait_for_logout()
                 self._hang_up()
                 return
-            session.resends.popleft()
         self._task = None
 
-    async def _resend(self, session: Session, first: int, last: int) -> None:
-        """No faster than the firm reads."""
-        async for piece in resent(session.line, first, last):
-            await self.listener.committer.pace()
-            self.output.write(piece)
-            if not self.output.writable.is_set():
-                await self.output.drain()
+    async def _resend(self, session: Session, request: tuple[int, int]) -> None:
+        """Send it no faster than the firm reads. It is dropped if the numbers begin again meanwhile."""
+
+        def is_wanted() -> bool:
+            return bool(session.resends) and session.resends[0] is request
+
+        if session.line.day == self._outflow.day:
+            async for piece in resent(session.line, *request):
+                await self.listener.committer.pace()
+                if not is_wanted():
+                    return
+                self.output.write(piece)
+                if not self.output.writable.is_set():
+                    await self.output.drain()
+        if is_wanted():
+            session.resends.popleft()
+
+    async def _wait_for_logout(self) -> None:
+        """The firm's answer has a number. If that were not counted, its next Logon would show a gap."""
+        if self._is_answer_due:
+            self.awaits_logout = True
+            self._read_last_words()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(LOGOUT_SECONDS):
+                    await self._has_answered.wait()
+            await self.listener.committer.flush()
+
+    def _read_last_words(self) -> None:
+        with suppress(ProtocolError):
+            if self.session is not None and self.session.read_last_words(self._framer):
+                return
+        self.input_closed = True
+        self._has_answered.set()
 
     # Ending.
 
@@ -223,12 +262,17 @@ class FixConnection(Connection):
         elif not self.output.writable.is_set() and not self.output.has_moved():
             self._cut_off()
 
-    def log_out(self, text: str) -> None:
+    def log_out(self, text: str, is_answer_due: bool = True) -> None:
         if self.session is None:
             self._hang_up()
-        else:
+        elif not self.session.is_over:
+            self._is_answer_due = is_answer_due
             self.session.log_out(text)
             self._follow(self.session)
+
+    def end_day(self) -> None:
+        self._is_trading = False
+        self.log_out("the trading day is over")
 
     def goodbye(self, reason: str, text: str) -> None:
         self._hang_up()
@@ -242,7 +286,8 @@ class FixConnection(Connection):
             cancels = gateway.directory.cancels_on_disconnect(self.session.line, Cause.DISCONNECT)
             for command in cancels:
                 gateway.directory.order_entry.stream.submit(command)
-            if self.waits_after or (cancels and not self.session.line.entitlements.cancel_orders_on_disconnect):
+            has_asked = bool(cancels) and not self.line.entitlements.cancel_orders_on_disconnect
+            if has_asked or self.session.cancels_on_disconnect:
                 gateway.refusing_until[self.claimed] = time.monotonic() + REFUSING_SECONDS
 
     def _end(self) -> None:

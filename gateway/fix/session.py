@@ -18,6 +18,7 @@ CLOCK_SECONDS_MAX: Final = 60  # between a firm's SendingTime and our clock
 HEARTBEAT_SECONDS_MAX: Final = 3600
 HELD_MAX: Final = 1000  # any more are left for the firm to send again, as it has been asked to
 HELD_PER_VISIT: Final = 32
+LAST_WORDS_MAX: Final = 16
 RESENDS_WAITING_MAX: Final = 16
 TEST_AFTER: Final = 1.2  # intervals of silence
 HANG_UP_AFTER: Final = 2.4
@@ -78,9 +79,10 @@ class Session:
         """The Logon must have no fault, and be from the line's own firm. Its answer is the next of the stream."""
         self.line = line
         self.is_over = False  # a Logout has been sent
+        self.cancels_on_disconnect = False  # a Logon has asked for that
         self.resends: deque[tuple[int, int]] = deque()  # the first and last numbers of each, for the owner to send
         self._application = application
-        self._interval = logon.number(108)
+        self._interval = 0
         self._held: dict[int, Message | None] = {}  # ahead of their turn. None has been dealt with
         self._asked_through = 0  # our ResendRequest is not yet answered while this number is still to come
         self._silence = 0.0
@@ -91,14 +93,18 @@ class Session:
 
     def _log_on(self, logon: Message) -> None:
         line, number, resets = self.line, logon.number(34), logon.get(141) == "Y"
+        self._interval = logon.number(108)
         if resets:
             line.reset()
+            self.resends.clear()
+            self._held, self._asked_through = {}, 0
         elif number == 1 and not line.has_logged_on:
             line.begin_with_today()
         if number < line.expected:
             self._log_out_too_low(number)
             return
-        line.has_logged_on = True
+        line.has_logged_on = line.is_changed = True
+        self.cancels_on_disconnect = self.cancels_on_disconnect or logon.get(96) == "1"
         line.send(line.begin("A").number(98, 0).number(108, self._interval).text(141, logon.get(141)))
         self._count(number)
         self._last_seen_sent = line.stream.last
@@ -131,8 +137,30 @@ class Session:
         elif not _is_timely(message, now):
             text = f"SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
             self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, text))
+        elif message.type == "A" and message.get(141) == "Y":
+            self._log_on_again(message, now)
         elif fault is not None or not self._take_out_of_turn(number, message):
             self._take_in_turn(number, message)
+
+    def _log_on_again(self, logon: Message, now: int) -> None:
+        """An engine that never disconnects starts its numbers again in this way."""
+        if fault := logon_fault(logon, now):
+            self.log_out(fault)
+        else:
+            self._log_on(logon)
+
+    def read_last_words(self, framer: Framer) -> bool:
+        """Count the firm's answer to our Logout, and any Heartbeats before it. Return whether more may be counted."""
+        for _ in range(LAST_WORDS_MAX):
+            if not (data := framer.take()):
+                return True
+            message = None if data is GARBLED else parse(data)
+            if message is None or message.type not in ("0", "5") or message.number(34) != self.line.expected:
+                break
+            self._use_up(message.number(34))
+            if message.type == "5":
+                break
+        return False
 
     def has_message_due(self) -> bool:
         """Whether the turn has come of one that was held behind a gap."""

@@ -87,10 +87,10 @@ class Ports:
         if self.fix is not None:
             self.fix.disconnect_all()
 
-    def log_out(self, text: str) -> None:
+    async def log_out(self, text: str) -> None:
         """A FIX Logout is numbered, so it must come while the journal is still being written."""
         if self.fix is not None:
-            self.fix.log_out_all(text)
+            await self.fix.log_out_all(text)
 
     async def close(self, text: str) -> None:
         self.gateway.closing = True

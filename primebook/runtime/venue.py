@@ -221,7 +221,7 @@ class Venue:
         with suppress(TimeoutError):  # a standby carries on with what is left, and so does the next start
             async with asyncio.timeout(0 if self.location.replicated else BACKLOG_SECONDS):
                 await self.backlog.finished()
-        self.ports.log_out("the venue is stopping")
+        await self.ports.log_out("the venue is stopping")
         await self.committer.flush()
 
     async def _take_last_snapshot(self) -> None:

@@ -7,7 +7,7 @@ from primebook.terms import Side
 from primebook.wire.fix.values import Timestamps
 from simulator.cast import CLASSES, OPTIONS
 from simulator.client import Client
-from simulator.ledger import CANCELLING_INTERVAL, Request
+from simulator.ledger import CANCELLING_INTERVAL, LIVE_RESET_INTERVAL, Request
 from simulator.record import fix_fields
 
 SESSION_TYPES = set("012345A")
@@ -75,7 +75,7 @@ class Firm(Client):
         self._is_asking_to_reset = resets
         cancels = not self.username.startswith("DROP") and self.chance.random() < self._cancelling_share
         terms = f"108={CANCELLING_INTERVAL}|95=1|96=1|" if cancels else "108=2|"
-        self.send("A", f"98=0|{terms}554={self.mpids[0]}|{'141=Y|' * resets}")
+        self.send("A", f"142=NY|98=0|{terms}383=4096|554={self.mpids[0]}|{'141=Y|' * resets}")
 
     def _begin_again(self):
         self.next_out, self.next_in, self._sent, self._asked_through = 1, 1, {}, 0
@@ -160,7 +160,9 @@ class Firm(Client):
             self.send("5", "")
         else:
             self.is_logged_in = self.is_live = False
-            self._log_on(resets=True)
+            self._begin_again()
+            self._must_reset = self._is_asking_to_reset = True
+            self.send("A", f"98=0|108={LIVE_RESET_INTERVAL}|141=Y|")
 
     # Orders.
 

@@ -8,6 +8,7 @@ from primebook.wire import feeds, mei, orders
 
 FIRST_FIX_ORDER_ID = 5_000_000_001
 CANCELLING_INTERVAL = 3  # a line that asks for cancel on disconnect has this HeartBtInt, which the answer echoes
+LIVE_RESET_INTERVAL = 4  # and a Logon on a live session has this one
 _LATE_CAUSES = ("", "requested", "close", "mass_cancel", "operator")
 
 
@@ -106,7 +107,7 @@ class Ledger:
 
     def read_fix(self, username, day, fields):
         type, login = fields[35], self._world.record.logins.get(username)
-        if type == "A" and login is not None:
+        if type == "A" and login is not None and fields[108] != str(LIVE_RESET_INTERVAL):
             self.expect_cancels(username, of_all=self._is_cancelling.get(username, False))
             self._is_cancelling[username] = fields[108] == str(CANCELLING_INTERVAL) or (
                 login.cancel_orders_on_disconnect

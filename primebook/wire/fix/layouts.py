@@ -90,3 +90,6 @@ MESSAGE_TYPES: Final = {
 HEADER_ALONE: Final[Layout] = Layout(iter(HEADER.split()))
 STANDARD_TYPES: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 STANDARD_TAG_MAX: Final = 446
+# Standard tags that engines add, and that mean nothing here: locations, encodings, encryption and signatures.
+IGNORED_TAGS: Final = frozenset([89, 90, 91, 93, 142, 143, 144, 145, 212, 213, 347, 354, 355, 370])
+DATA_TAGS: Final = {90: 91, 93: 89, 212: 213, 354: 355}  # each length, and the field of any bytes that it measures

@@ -9,7 +9,15 @@ from mypy_extensions import i64, mypyc_attr
 from primebook.wire.fix import values
 from primebook.wire.fix.fields import FIELDS, Field, Type, title
 from primebook.wire.fix.framing import DELIMITER, ZERO
-from primebook.wire.fix.layouts import HEADER_ALONE, MESSAGE_TYPES, STANDARD_TAG_MAX, TAG_MAX, Layout
+from primebook.wire.fix.layouts import (
+    DATA_TAGS,
+    HEADER_ALONE,
+    IGNORED_TAGS,
+    MESSAGE_TYPES,
+    STANDARD_TAG_MAX,
+    TAG_MAX,
+    Layout,
+)
 from primebook.wire.fix.writer import Writer
 
 # Tag 373.
@@ -145,6 +153,9 @@ class _Parser:
         header_places: i64 = len(HEADER_ALONE.fields)
         while not self._is_over:
             tag, place = self._tag, self._place_in(layout)
+            if not place and (tag in IGNORED_TAGS or (message.type == "A" and tag > 0)):
+                self._pass_over()
+                continue
             if not 0 < place <= header_places:
                 in_body = True
             elif in_body:
@@ -159,6 +170,15 @@ class _Parser:
                 self._note(NOT_FOR_THIS_MESSAGE if is_known else BAD_TAG, tag, "is not taken in this message")
             self._advance()
         self._check_required(message)
+
+    def _pass_over(self) -> None:
+        """A data field may hold delimiters, so it goes with its length."""
+        data_tag, length = DATA_TAGS.get(self._tag, 0), values.whole(self._value())
+        self._advance()
+        if data_tag and self._tag == data_tag and 0 <= length < len(self._data) - self._start:
+            end: i64 = self._start + length
+            if self._data[end] == DELIMITER:
+                self._end = end
 
     def _read_field(self, into: Fields, place: i64) -> None:
         field, value = into.layout.fields[place - 1], self._value()
