@@ -1,4 +1,4 @@
-"""Which requests a line has had answered, so that a copy with PossResend never trades. The tables are a stored format."""
+"""What a line has had answered, so that a copy with PossResend never trades. The tables are a stored format."""
 
 from typing import Final, final
 

@@ -1,4 +1,4 @@
-"""Whether a username is still the same firm's. One that changes hands gets new streams, with none of the old messages."""
+"""Whether a username is still the same firm's. One that changes hands gets new streams, without the old messages."""
 
 from collections.abc import Mapping
 from itertools import count
