@@ -216,7 +216,7 @@ class SqliteJournal:
 
     def _connect(self, writable: bool) -> sqlite3.Connection:
         uri = f"{self._path.absolute().as_uri()}?mode={'rw' if writable else 'ro'}"
-        connection = sqlite3.connect(uri, LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(uri, timeout=LOCK_SECONDS, uri=True, isolation_level=None, check_same_thread=False)
         try:
             connection.execute("PRAGMA schema_version")
         except sqlite3.Error as error:
