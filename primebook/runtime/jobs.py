@@ -7,6 +7,8 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import Future
+from contextlib import suppress
 
 import msgspec
 
@@ -18,6 +20,8 @@ NICENESS = 10  # a tenth of a busy core; at 19 a snapshot on a busy machine take
 BAD_INPUT = 2
 _PROGRAM = f"from {__name__} import main; main()"
 
+Streams = tuple[bytes, bytes]  # what a process wrote as its output, and as its errors
+
 
 class Job(msgspec.Struct):
     """Its fields are sent to the new process, which imports its class by name."""
@@ -27,9 +31,33 @@ class Job(msgspec.Struct):
 
 
 async def in_background(job: Job) -> str:
-    """Returns what the job gave. Raises InputError if its input was bad, and VenueError if it failed."""
+    """Return what the job gave. Raise InputError if its input was bad, and VenueError if it failed or cannot start."""
+    try:
+        worker, outcome = _start(job)
+    except (OSError, MemoryError, RuntimeError) as error:  # the last is for a thread that cannot be made
+        raise VenueError(f"the background job could not be started: {_cause(error)}") from None
+    try:
+        output, errors = await asyncio.wrap_future(outcome)
+    except (OSError, MemoryError) as error:
+        raise VenueError(f"the background job's result could not be read: {_cause(error)}") from None
+    finally:
+        worker.kill()
+    if worker.returncode == BAD_INPUT:
+        raise InputError(output.decode())
+    if worker.returncode < 0:
+        raise VenueError(f"the background job was ended by signal {-worker.returncode}")
+    if worker.returncode:
+        cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        raise VenueError(cause or f"the background job ended with status {worker.returncode}")
+    return output.decode()
+
+
+def _start(job: Job) -> tuple[subprocess.Popen[bytes], Future[Streams]]:
+    """Start the process, and a thread that attends to it. If either cannot be started, leave nothing behind."""
+    request, outcome = msgspec.json.encode(job), Future[Streams]()
+    outcome.set_running_or_notify_cancel()  # the thread tidies up even when nobody waits for it any more
     # Popen's vfork takes the same time however large the venue is, where the event loop's own spawn would fork.
-    worker = subprocess.Popen(  # noqa: ASYNC220
+    worker = subprocess.Popen(
         [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), f"{type(job).__module__}:{type(job).__name__}"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -37,16 +65,33 @@ async def in_background(job: Job) -> str:
         process_group=0,  # out of Ctrl-C's reach; a session of its own would get its own share of the processor
     )
     try:
-        os.setpriority(os.PRIO_PROCESS, worker.pid, NICENESS)
-        output, errors = await asyncio.to_thread(worker.communicate, msgspec.json.encode(job))
-    finally:
+        with suppress(PermissionError):  # a venue whose own priority is lower still may not raise the job's
+            os.setpriority(os.PRIO_PROCESS, worker.pid, NICENESS)
+        threading.Thread(target=_attend, args=[worker, request, outcome], name="job").start()
+    except BaseException:
+        _discard(worker)
+        raise
+    return worker, outcome
+
+
+def _attend(worker: subprocess.Popen[bytes], request: bytes, outcome: Future[Streams]) -> None:
+    try:
+        outcome.set_result(worker.communicate(request))
+    except Exception as error:
+        try:
+            _discard(worker)
+        finally:
+            outcome.set_exception(error)
+
+
+def _discard(worker: subprocess.Popen[bytes]) -> None:
+    """End a process, close its pipes, and collect its status."""
+    with worker:
         worker.kill()
-    if worker.returncode == BAD_INPUT:
-        raise InputError(output.decode())
-    if worker.returncode:
-        cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
-        raise VenueError(cause or f"the background job ended with status {worker.returncode}")
-    return output.decode()
+
+
+def _cause(error: Exception) -> str:
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
 
 
 def _end_with_parent(parent: int) -> None:
