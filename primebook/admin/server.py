@@ -4,14 +4,16 @@ import asyncio
 import hmac
 import re
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from importlib import resources
+from typing import cast
 
 import structlog
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from primebook.admin import corrections, operations, queries
+from primebook.admin.connections import Connections
 from primebook.admin.requests import STATUS, ProcessStatus, Refused
 from primebook.config.loader import Config
 from primebook.config.text import InputError
@@ -21,6 +23,7 @@ from primebook.runtime.ports import cannot_listen
 from primebook.runtime.reloading import Reloader
 from primebook.transport.authenticator import plain_address
 
+BACKLOG = 128
 BODY_BYTES_MAX = 64 * 1024
 REFUSAL_SECONDS = 0.2
 LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
@@ -44,29 +47,35 @@ log = structlog.get_logger()
 async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int]:
     """Gives the port's number."""
     reloader = status.reloader = status.reloader or Reloader(config, lambda: config)
-    app = web.Application(middlewares=[_guard(reloader)], client_max_size=BODY_BYTES_MAX)
+    connections = Connections(lambda: cast(web.Server, runner.server)(), reloader.certificates.admin)
+    app = web.Application(middlewares=[_guard(reloader, connections)], client_max_size=BODY_BYTES_MAX)
     app[STATUS] = status
     app.add_routes([web.get("/healthz", _alive), web.get("/readyz", _ready), *(web.get(path, _page) for path in PAGES)])
     app.add_routes([*queries.routes, *operations.routes, *corrections.routes])
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
-    await runner.setup()
     host, port = config.file.admin.host or config.file.venue.host, config.file.admin.port
-    try:
+    async with AsyncExitStack() as stack:
+        stack.push_async_callback(connections.close)
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
         try:
-            await web.TCPSite(runner, host, port, ssl_context=reloader.certificates.admin).start()
+            server = await asyncio.get_running_loop().create_server(
+                connections.new_protocol, host, port, backlog=BACKLOG
+            )
         except OSError as error:
             raise cannot_listen("admin", host, port, error) from None
-        yield runner.addresses[0][1]
-    finally:
-        await runner.cleanup()
+        stack.callback(server.close)
+        yield server.sockets[0].getsockname()[1]
 
 
-def _guard(reloader: Reloader) -> Middleware:
+def _guard(reloader: Reloader, connections: Connections) -> Middleware:
     @web.middleware
     async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
             if request.path not in OPEN_PATHS:
                 await _check_token(request, reloader.config.file.admin.token)
+                await _receive_body(request)
+                connections.note_working(request.protocol)
             response = await handler(request)
             if request.path not in OPEN_PATHS and (activity := request.app[STATUS].activity) is not None:
                 await activity.venue.committer.flush()  # the engine is ahead of the journal
@@ -77,6 +86,8 @@ def _guard(reloader: Reloader) -> Middleware:
             response = web.json_response({"error": str(error)}, status=status)
         except web.HTTPException as error:
             response = web.json_response({"error": error.text}, status=error.status)
+        finally:
+            connections.note_answered(request.protocol)
         response.headers.update(HEADERS)
         return response
 
@@ -92,6 +103,14 @@ async def _check_token(request: web.Request, token: str) -> None:
     if not hmac.compare_digest(given, token.encode()) or (access.is_public(token) and not local):
         await asyncio.sleep(REFUSAL_SECONDS)
         raise Refused(401, "send the venue file's admin.token as `Authorization: Bearer TOKEN`")
+
+
+async def _receive_body(request: web.Request) -> None:
+    """Wait for the whole body while the connection's deadline still runs. The handler can read it again."""
+    try:
+        await request.read()
+    except (OSError, web.RequestPayloadError):
+        raise Refused(400, "the request's body is cut short, or is not encoded as its headers say") from None
 
 
 async def _alive(request: web.Request) -> web.Response:
