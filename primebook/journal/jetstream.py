@@ -5,7 +5,6 @@ another has written, every publish of its own is refused.
 """
 
 import asyncio
-import io
 import secrets
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager, suppress
@@ -23,6 +22,7 @@ from primebook.journal.batches import FORMAT, check_format
 from primebook.journal.interface import SNAPSHOTS_KEPT
 from primebook.journal.lease import Lease
 from primebook.journal.nats_connection import NatsConnection
+from primebook.journal.nats_objects import read_object
 from primebook.journal.roster import Roster
 from primebook.process.errors import Damaged, Deposed, NoJournal, VenueError
 
@@ -31,7 +31,6 @@ READS_IN_FLIGHT = 16
 PURGE_BATCHES = 2000  # at a time, since the stream takes no writes meanwhile
 RESTORING = "restoring"  # in place of the format, until a restore has proved the stream
 OBJECT_CHUNK_BYTES = 128 * 1024
-OBJECT_SECONDS = 120
 LIST_SECONDS = 10
 SAFE_REPLICAS = 3
 WRITER = "Primebook-Writer"
@@ -206,16 +205,7 @@ class JetStreamJournal:
         await self._nats.retried(lambda: self._objects.put(name, data, api.ObjectMeta(name=name, options=options)))
 
     async def _get(self, name: str) -> bytes:
-        async def get() -> bytes:
-            data = io.BytesIO()  # without one, nats-py copies all that it has so far for each chunk
-            try:
-                async with asyncio.timeout(OBJECT_SECONDS):
-                    await self._objects.get(name, writeinto=data)
-            except (NotFoundError, nats.js.errors.DigestMismatchError):
-                raise Damaged(f"{name} is missing from the object store, or is not as it was written") from None
-            return data.getvalue()
-
-        return await self._nats.retried(get)
+        return await self._nats.retried(lambda: read_object(self._jetstream, self._objects, name))
 
     async def _prepare(self) -> None:
         settings, jetstream = self._settings, self._jetstream
