@@ -7,6 +7,8 @@ from datetime import date
 from importlib import resources
 from pathlib import Path
 
+from primebook.process import files
+
 from .demo import demo_listings
 from .text import InputError
 
@@ -24,7 +26,7 @@ def write_starter(directory: Path, host: str, today: date) -> None:
         for each in demo_listings(today)
     ]
     try:
-        directory.mkdir(parents=True, exist_ok=True)
+        files.make_directory(directory)
         with os.fdopen(os.open(directory / VENUE_FILE, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
             file.write(text)
         if not (directory / SERIES_FILE).exists():

@@ -1,6 +1,5 @@
 """The commands that give a journal's data out."""
 
-import os
 import sys
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -23,7 +22,7 @@ from primebook.cli.tables import print_table
 from primebook.config.sections import unknown
 from primebook.config.text import InputError, parse_date
 from primebook.journal.location import Location
-from primebook.process import logs
+from primebook.process import files, logs, signals
 from primebook.process.errors import VenueError
 
 TABLES: dict[str, tuple[Columns, Callable[[Reading], AsyncIterator[Row]]]] = {
@@ -47,6 +46,7 @@ AUCTIONS_SHOWN = 20
 @click.option("--to", "until", type=parse_date, metavar="DATE", help="The last trading day.")
 @click.option("--class", "underlying", default="", help="Only this class.")
 @click.option("--mpid", default="", help="Only what this member took part in.")
+@signals.leaving_nothing_unfinished()
 def export(
     directory: Path,
     table: str,
@@ -113,17 +113,16 @@ def _opened(output: Path | None) -> Iterator[BinaryIO]:
     if output is None:
         yield sys.stdout.buffer
         return
-    is_special = output.exists() and not output.is_file()
-    partial = output if is_special else output.with_name(f".{output.name}.{os.getpid()}")
     try:
-        with partial.open("wb") as file:
+        if output.exists() and not output.is_file():  # a pipe or a device
+            with output.open("wb") as file:
+                yield file
+            return
+        with files.appearing_as(output) as unfinished, unfinished.open("wb") as file:
             yield file
-        partial.replace(output)
+            files.sync(file)
     except OSError as error:
         raise InputError(f"{output}: cannot be written: {error.strerror}") from None
-    finally:
-        if not is_special:
-            partial.unlink(missing_ok=True)
 
 
 @click.command("days")

@@ -18,7 +18,7 @@ from primebook.journal import restore as restoring
 from primebook.journal.bundle import Bundle
 from primebook.journal.location import Location
 from primebook.journal.recovery import State, recover
-from primebook.process import logs
+from primebook.process import logs, signals
 from primebook.process.errors import Damaged, VenueError
 from primebook.runtime import agreement, takeover, venue_file
 from primebook.runtime.access import Certificates
@@ -31,6 +31,7 @@ file_argument = click.argument("file", metavar="FILE", type=click.Path(dir_okay=
 @directory_argument
 @file_argument
 @partition_option
+@signals.leaving_nothing_unfinished()
 def backup(directory: Path, file: Path, partition: int | None) -> None:
     """Copy a running or stopped venue's journal and archives to FILE, and verify the copy.
 
@@ -61,6 +62,7 @@ async def _back_up(location: Location, file: Path) -> backups.Summary:
 @file_argument
 @directory_argument
 @partition_option
+@signals.leaving_nothing_unfinished()
 def restore(file: Path, directory: Path, partition: int | None) -> None:
     """Make a journal from a backup, and verify it.
 

@@ -15,6 +15,7 @@ from typing import Self
 from primebook.config.hours import date_of
 from primebook.config.loader import load
 from primebook.config.starter import VENUE_FILE, write_starter
+from primebook.process import files
 from primebook.process.errors import VenueError
 
 NATS_PORTS = (4222, 4223, 4224, 6222, 6223, 6224)
@@ -37,7 +38,7 @@ class NatsServers:
         self._homes = [directory / f"nats-{number}" for number in (1, 2, 3)]
         routes = ", ".join(f'"nats://127.0.0.1:{port}"' for port in ports[3:])
         for home, client, peer in zip(self._homes, ports[:3], ports[3:]):
-            home.mkdir(parents=True, exist_ok=True)
+            files.make_directory(home)
             (home / "nats.conf").write_text(
                 f'server_name: {home.name}\nlisten: "127.0.0.1:{client}"\nlog_file: log\n{settings}\n'
                 'jetstream { store_dir: ".", sync_interval: always }\n'

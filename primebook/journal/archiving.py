@@ -23,9 +23,9 @@ async def archive_days(
 ) -> int:
     """Returns the last batch that may now be pruned: every live one up to it has been compared with its archive."""
     archives, proven = journal.archives, await journal.live.first() - 1
-    archives.directory.mkdir(parents=True, exist_ok=True)
+    files.make_directory(archives.directory)
     files.sync_directory(archives.directory.parent)
-    for leftover in archives.directory.glob(f"{files.UNFINISHED}.*"):
+    for leftover in files.leftovers(archives.directory):
         leftover.unlink(missing_ok=True)
     for day in await _days_from(journal, proven + 1, today):
         earlier = archives.holding(day.first)

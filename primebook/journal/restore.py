@@ -21,7 +21,7 @@ def restore_local(backup: Bundle, location: Location, advance: Advance) -> None:
     """The backup must have been verified, for this and for the next."""
     directory = Path(location.directory)
     _check_empty(directory)
-    directory.mkdir(parents=True, exist_ok=True)
+    files.make_directory(directory)
     path = directory / RESTORING
     path.touch(exist_ok=False)
     try:
@@ -79,7 +79,7 @@ def _fill_database(backup: Bundle, path: Path, advance: Advance) -> None:
 
 def _copy_archives(backup: Bundle, archives: Archives) -> None:
     for name in backup.names(ARCHIVES):
-        archives.directory.mkdir(parents=True, exist_ok=True)
+        files.make_directory(archives.directory)
         _copy(backup, ARCHIVES + name, archives.directory / name)
 
 

@@ -53,7 +53,7 @@ class SqliteJournal:
         self._path = path = directory / file_name
         with ExitStack() as resources, self._explained():
             if writable:
-                directory.mkdir(parents=True, exist_ok=True)
+                files.make_directory(directory)
                 self._lock(resources)
             if file_name == FILE_NAME and (directory / RESTORING).exists():
                 raise VenueError(f"a restore into {directory} has not finished: wait, or empty it and restore again")
@@ -207,7 +207,7 @@ class SqliteJournal:
     def _get_ready_to_write(self) -> None:
         if self._path.exists():
             sqlite_files.check_log_belongs(self._path)
-        for leftover in self.directory.glob("unfinished.*"):
+        for leftover in files.leftovers(self.directory):
             leftover.unlink(missing_ok=True)
         if self._path.exists():
             return
