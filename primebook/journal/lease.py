@@ -30,6 +30,7 @@ class Lease:
         self._still_for = 0.0
         self._last_look = 0.0
         self._good_until = 0.0
+        self._has_asked = False
         self._renewing: asyncio.Task[None] | None = None
 
     async def try_to_take(self) -> bool:
@@ -42,6 +43,7 @@ class Lease:
             self._revision, self._last_look = revision, now
             if holder not in (RELEASED, self._holder) and self._still_for < self._seconds:
                 return False
+            self._has_asked = True  # the write may land even if this is cancelled
             await self._write(self._holder)
         except (nats.errors.Error, TimeoutError):
             self._still_for = 0.0
@@ -60,10 +62,10 @@ class Lease:
 
     async def release(self) -> None:
         """So that a standby need not wait out the term."""
-        if self._renewing is None:
-            return
-        held = not self._renewing.done()
-        await cancel_and_wait(self._renewing)
+        held = self._has_asked
+        if self._renewing is not None:
+            held = not self._renewing.done()
+            await cancel_and_wait(self._renewing)
         with suppress(nats.errors.Error, TimeoutError):
             holder, self._revision = await self._read() if held else (b"", 0)
             if holder == self._holder:
