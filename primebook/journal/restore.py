@@ -21,7 +21,7 @@ def restore_local(backup: Bundle, location: Location, advance: Advance) -> None:
     """The backup must have been verified, for this and for the next."""
     directory = Path(location.directory)
     _check_empty(directory)
-    directory.mkdir(parents=True, exist_ok=True)
+    files.make_directory(directory)
     path = directory / RESTORING
     path.touch(exist_ok=False)
     try:
@@ -81,7 +81,7 @@ def _copy_archives(backup: Bundle, archives: Archives) -> None:
     """A backup in format 2 may hold the opening of a day that it does not reach, beside which no venue would start."""
     for name in backup.names(ARCHIVES):
         if not is_opening_after(name, backup.manifest.last):
-            archives.directory.mkdir(parents=True, exist_ok=True)
+            files.make_directory(archives.directory)
             _copy(backup, ARCHIVES + name, archives.directory / name)
 
 
