@@ -27,7 +27,7 @@ def logins_of(config: Config, port: str) -> dict[str, Login]:
     return {name: each for name, each in logins if (each.uses(protocol) if protocol else Role.FEEDS in each.roles)}
 
 
-def entitlements(config: Config, port: str, tenancies: Mapping[str, Tenancy]) -> list[Entitlements]:
+def entitlements(logins: Mapping[str, Login], tenancies: Mapping[str, Tenancy]) -> list[Entitlements]:
     return [
         Entitlements(
             username,
@@ -41,7 +41,7 @@ def entitlements(config: Config, port: str, tenancies: Mapping[str, Tenancy]) ->
             drop=Role.DROP in login.roles,
             tenancy=tenancies[username].number,
         )
-        for username, login in logins_of(config, port).items()
+        for username, login in logins.items()
     ]
 
 

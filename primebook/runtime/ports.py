@@ -5,14 +5,17 @@ from datetime import date
 
 from primebook.config.loader import Config
 from primebook.config.partitions import other_gateways
+from primebook.config.schema import Protocol
 from primebook.feeds.datagrams import DatagramSender
 from primebook.feeds.publisher import Publisher
 from primebook.feeds.server import FeedServer
 from primebook.gateway.binary.reports.reference import recall_day
 from primebook.gateway.binary.server import BinaryGateway
 from primebook.gateway.binary.session import Directory
+from primebook.gateway.entitlements import Entitlements
 from primebook.gateway.fix.server import FixGateway
 from primebook.gateway.order_entry import OrderEntry
+from primebook.journal.profile import Profile
 from primebook.process.errors import VenueError
 from primebook.runtime import access
 from primebook.runtime.committer import Committer
@@ -32,7 +35,7 @@ class Ports:
         self.order_entry = OrderEntry(sequencer, other_gateways(config))
         directory = Directory(self.order_entry, outbox, hours)
         recall_day(directory)
-        directory.seat(access.entitlements(config, "gateway", self.tenancies))
+        directory.seat(self._with_leaving_logins(config, committer.state.profile))
         self.gateway = BinaryGateway(directory, committer, Authenticator([]), limits)
         self.publisher = Publisher(sequencer.exchange, outbox, hours)
         self.sinks: list[Sink] = [SessionRoll(outbox), *self.gateway.sinks, self.publisher]
@@ -43,7 +46,7 @@ class Ports:
         self.fix: FixGateway | None = None
         if config.file.fix.port is not None:
             self.fix = FixGateway(self.order_entry, committer, committer.state.store, limits)
-            self.fix.seat(access.entitlements(config, "fix", self.tenancies))
+            self.fix.seat(self._entitlements(config, "fix"))
             self.sinks = [self.fix.day_end, *self.sinks, self.fix.reports]
             self.listeners["fix"] = self.fix.listener
         self.senders: list[DatagramSender] = []
@@ -53,10 +56,21 @@ class Ports:
         self.tenancies = tenancies_after(self.tenancies, config, self._indexes)
         for name, listener in self.listeners.items():
             listener.adopt(access.credentials(config, name), access.listener_limits(config, self._is_patient))
-        self.gateway.seat(access.entitlements(config, "gateway", self.tenancies))
+        self.gateway.seat(self._entitlements(config, "gateway"))
         if self.fix is not None:
-            self.fix.seat(access.entitlements(config, "fix", self.tenancies))
+            self.fix.seat(self._entitlements(config, "fix"))
         self.order_entry.other_partitions = other_gateways(config)
+
+    def _entitlements(self, config: Config, port: str) -> list[Entitlements]:
+        return access.entitlements(access.logins_of(config, port), self.tenancies)
+
+    def _with_leaving_logins(self, config: Config, before: Profile) -> list[Entitlements]:
+        """Until the file is applied, a login keeps what it is to lose, so that it is told what the start cancels."""
+        logins = {login.username: login for login in self._entitlements(config, "gateway")}
+        binary = {username: login for username, login in before.logins.items() if login.uses(Protocol.BINARY)}
+        old = access.entitlements(binary, stored_tenancies(before))
+        leaving = [each for each in old if each.username not in logins or not logins[each.username].covers(each)]
+        return [*logins.values(), *leaving]
 
     def publish_hours(self, config: Config, day: date) -> None:
         self.gateway.directory.hours = self.publisher.hours = access.published_hours(config, day)

@@ -76,7 +76,7 @@ class Ledger:
         elif isinstance(report, orders.CarriedOver):
             assert self.orders[key].left == report.left, report
         elif isinstance(report, orders.StrategyFilled | orders.FilledAway) or (
-            isinstance(report, orders.Filled) and not isinstance(self.requests[report.id].message, orders.ComplexOrder)
+            isinstance(report, orders.Filled) and not _is_complex(self.requests[report.id].message)
         ):
             assert key in self.orders, f"an order that is not open has traded: {report}"
             assert self.orders[key].left - report.size == report.left, report
@@ -167,3 +167,7 @@ class Ledger:
 
 def _fill_of(day, fields):
     return day, int(fields[1003]), fields[57], fields[54] == "1", cents(fields[31]), int(fields[32])
+
+
+def _is_complex(request):
+    return isinstance(request, orders.ComplexOrder) or (isinstance(request, orders.AuctionResponse) and request.complex)

@@ -67,6 +67,7 @@ class Record:
                 for data in chunk.frames.split(b"8=FIX.4.2\x01")[1:]:
                     message = FixMessage(chunk.day, b"8=FIX.4.2\x01" + data, fix_fields(data))
                     self.fix[chunk.stream].append(message)
+                    self._world.note("sent", chunk.stream, data.replace(b"\x01", b"|").decode())
                     ledger.read_fix(username_of(chunk.stream), chunk.day, message.fields)
             else:
                 self._add_packets(chunk)
@@ -95,7 +96,8 @@ class Record:
             messages.append(chunk.frames[offset + 11 : end])
             offset = end
             if chunk.stream.startswith("login:"):
-                self._world.ledger.read_binary(chunk.day, codec.decode_report(messages[-1]))
+                self._world.note("sent", chunk.stream, report := codec.decode_report(messages[-1]))
+                self._world.ledger.read_binary(chunk.day, report)
             elif chunk.stream == "tom":
                 self._world.ledger.read_top_of_market(chunk.day, codec.decode_update(messages[-1]))
         assert len(messages) == chunk.first + chunk.count - 1
