@@ -52,7 +52,7 @@ async def _unsettled(world):
 async def _unarchived(world):
     keep_days = world.process.file["journal"]["keep_days"]
     async with Location(str(world.disk.data)).open(writable=False) as journal:
-        async for number, data in journal.live.scan(await journal.live.first() - 1):
+        async for number, data in journal.scan(await journal.live.first() - 1):
             if day := max((chunk.day for chunk in batches.decode_chunks(number, data)), default=0):
                 is_overdue = keep_days and day <= world.record.day - keep_days
                 return f"day {day} is still not archived" if is_overdue else ""
@@ -121,9 +121,9 @@ async def _compare_with_the_lists(world, open_orders, positions):
     members = [client for client in world.clients.values() if isinstance(client, Member)]
     for member in members:
         member.ask_for_lists()
-    while any(member.lists_awaited and member.is_logged_in for member in members):
-        await asyncio.sleep(0.05)
+    await asyncio.sleep(1)
     for member in members:
+        assert not member.lists_awaited, f"{member}'s lists have not come"
         ours = {("position", product): net for (mpid, product), net in positions.items() if mpid == member.mpid}
         for (mpid, id), left in open_orders.items():
             if mpid == member.mpid and id < FIRST_FIX_ORDER_ID:

@@ -30,6 +30,7 @@ from simulator.record import Record
 from simulator.sesm_clients import Member, Subscriber
 
 STEPS = 160
+SECONDS_MAX = 150
 MIDNIGHT = datetime(2068, 3, 6, tzinfo=EASTERN).timestamp()
 # Limits that a run this small would never reach. Each seed picks one of each one's values.
 LIMITS = {
@@ -117,6 +118,7 @@ class World:
         self.spawn(client.run())
 
     async def run(self):
+        self.loop.call_later(SECONDS_MAX, self.end, AssertionError("something never finished"))
         self.spawn(self.process.supervise())
         for feed in ("ais", "tom", "ctom"):
             self._add(feed, Subscriber(self, feed))
