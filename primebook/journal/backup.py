@@ -54,7 +54,9 @@ async def back_up(journal: ArchivedJournal, path: Path, advance: Advance) -> Sum
 
 
 async def _newest_sound_snapshot(journal: ArchivedJournal, first: int) -> tuple[int, bytes]:
-    for number in reversed(await journal.live.snapshots()):
+    tried: set[int] = set()
+    while untried := set(await journal.live.snapshots()) - tried:
+        tried.add(number := max(untried))
         with suppress(Damaged):  # or it has just made way for a newer one
             if number >= first and batches.is_intact(data := await journal.live.read_snapshot(number)):
                 return number, data

@@ -44,9 +44,13 @@ class Firm(Client):
         self._stored, self._shift = [], 0  # the line's messages in the record, and the place of number 0
         self._asked_through = 0
 
-    def is_up_to_date(self):
-        is_answered = all(self.world.ledger.requests[self.username, name].answered_on for name in self._unanswered)
-        return self.is_live and is_answered and self.next_in + self._shift == len(self._stored)
+    def lacks(self):
+        requests = self.world.ledger.requests
+        if not self.is_live or self.next_in + self._shift != len(self._stored):
+            return f"message {self.next_in}"
+        return next(
+            (f"an answer to {name}" for name in self._unanswered if not requests[self.username, name].answered_on), ""
+        )
 
     def beat(self):
         self.send("0", "")
@@ -146,6 +150,7 @@ class Firm(Client):
 
     def _write(self, type, number, body):
         body = f"35={type}|34={number}|49={self.username}|52={now()}|56=MIAX|{body}"
+        self.world.note("request", body)
         data = f"8=FIX.4.2|9={len(body)}|{body}".replace("|", "\x01").encode()
         self.write(data + b"10=%03d\x01" % (sum(data) % 256))
 

@@ -43,8 +43,9 @@ async def reconcile(world):
 async def _unsettled(world):
     if not world.process.is_ready:
         return "the venue is not running"
-    if behind := [str(client) for client in world.clients.values() if not client.is_up_to_date()]:
-        return f"{', '.join(behind)} cannot catch up"
+    for client in world.clients.values():
+        if lacking := client.lacks():
+            return f"{client} lacks {lacking}"
     _, running = await world.operations.call("GET", "auctions")
     return "an auction is running" if running is None or any("route" not in each["kind"] for each in running) else ""
 

@@ -27,10 +27,11 @@ class SesmClient(Client):
         self.wanted = 1
         self._secret, self._stream = secret, stream
 
-    def is_up_to_date(self):
+    def lacks(self):
         record = self.world.record
         messages = record.sesm_streams(self._stream)[-1][record.day]
-        return self.is_live and self.day == record.day and self.wanted == len(messages) + 1
+        has_all = self.is_live and self.day == record.day and self.wanted == len(messages) + 1
+        return "" if has_all else f"message {self.wanted} of day {self.day}"
 
     def go_back(self):
         if self.day > 1 and self.chance.random() < 0.6:
@@ -98,7 +99,7 @@ class Subscriber(SesmClient):
             self.world.spawn(self.talk(self._fill_a_gap))
 
     async def _fill_a_gap(self, reader, end):
-        day = self.chance.choice([self.day, max(1, self.day - 1)])
+        day = max(1, self.world.record.day - self.chance.randint(0, 1))
         end.write(login_packet("FEED", "FEED", PROTOCOLS[self.port], day))
         answer = await next_packet(reader)
         if answer[:2] != b"R " or not (highest := struct.unpack("<Q", answer[3:])[0]):
@@ -148,8 +149,9 @@ class Member(SesmClient):
         elif isinstance(report, orders.ListEnded):
             self.lists_awaited -= 1
 
-    def is_up_to_date(self):
-        return super().is_up_to_date() and all(request.answered_on for request in self._requests)
+    def lacks(self):
+        unanswered = (f"an answer to {request.message}" for request in self._requests if not request.answered_on)
+        return super().lacks() or next(unanswered, "")
 
     def ask_for_lists(self):
         self.listed, self.lists_awaited = Counter(), 2
@@ -171,6 +173,7 @@ class Member(SesmClient):
             request = Request(self.username, message, self._requests[-1] if self._requests else None)
             self.world.ledger.requests[message.id] = request
             self._requests.append(request)
+        self.world.note("request", self.username, message)
         self.write(packet(b"U" + codec.encode(message)))
 
     def _order_or_change(self):
