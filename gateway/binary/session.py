@@ -61,7 +61,7 @@ class Directory:
         self.hours = hours
         self.shared = SesmStream(outbox, SHARED)
         self.sessions: dict[str, Session] = {}
-        self.streams: dict[str, SesmStream] = {}  # by MPID
+        self.streams: dict[str, SesmStream] = {}  # by MPID. The last owner stays, to hear the end of a large pull
         self._all_sessions: dict[str, Session] = {}  # by tenant: those of removed logins too, which may come back
         self._hour_begins = 0
         self._hour_ends = 0
@@ -69,7 +69,7 @@ class Directory:
 
     def seat(self, logins: Iterable[Entitlements]) -> None:
         """These are the logins from now on. A new one's stream begins with all that the others have heard today."""
-        self.sessions, self.streams = {}, {}
+        self.sessions = {}
         for login in logins:
             session = self._all_sessions.get(login.tenant)
             if session is None:
@@ -91,7 +91,7 @@ class Directory:
         self.shared.add(message)
 
     def stream_of(self, member: str, id: int = 0) -> SesmStream | None:
-        """There is none for a FIX line's order, or for an MPID that no login owns any longer."""
+        """There is none for a FIX line's order, or for an MPID that no login has owned since the start."""
         return self.streams.get(member) if id < FIRST_ASSIGNED_ID else None
 
     def send(self, party: Party, message: Message) -> None:

@@ -6,9 +6,10 @@ import pytest
 
 from primebook import MemberClient, Origin, RequestRejected, Side, TimeInForce
 from primebook.engine.commands import KillSwitch, SetLimits
-from primebook.wire import feeds, mei, mei_protection, orders
+from primebook.wire import codec, feeds, mei, mei_protection, orders
 from support.harness import next_of, reports
 from support.raw import bulk_quote, equote
+from support.venues import config_of, venue_table
 
 XYZ, ALL = b"XYZ".ljust(11), b" " * 11
 QUOTE = (1, 10000, 10, b"B")
@@ -223,3 +224,18 @@ async def test_responses_and_complex_orders_are_held_to_the_limits_and_the_kill_
         await venue.operate(change)
         await rejected(maker.respond(rfr, size, 100), reason)
         await rejected(maker.complex_order({2: 1, 4: -1}, Side.BUY, size, 100, origin=Origin.MM), reason)
+
+
+async def test_a_login_with_many_large_pulls_waiting_waits_for_them(harness, tmp_path):
+    await harness.start(config_of(venue_table(options=400), tmp_path))
+    maker, most_waiting = await harness.raw("MM001"), []
+    pulls, committer = harness.venue.exchange.chores.pulls, harness.venue.committer
+    for first in range(1, 401, 50):
+        maker.send(bulk_quote(first, b"MM01", *((product, 10_000, 1, b"B") for product in range(first, first + 50))))
+        await maker.message(b"QR")
+    committer.observers.append(lambda _: most_waiting.append(len(pulls)))
+    cancel, reset = mei_protection.MassQuoteCancel(1, "MM01", 0, ""), mei_protection.QuoteReset(2, "MM01", "")
+    maker.send(*[codec.encode(cancel), codec.encode(reset)] * 600)
+    for _ in range(600):
+        await maker.message(b"PR")
+    assert 0 < max(most_waiting) < 60

@@ -10,9 +10,11 @@ import pytest
 from primebook import MemberClient, Side
 from primebook.config import schema
 from primebook.journal import archiving, sqlite_pruning
+from primebook.journal.backup import back_up
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.process.errors import VenueError
+from primebook.runtime import jobs
 from primebook.wire import orders
 from support.harness import eventually, until
 from support.processes import VENUE_FILE, primebook
@@ -263,3 +265,76 @@ async def test_replay_says_what_it_has_not_checked(harness, tmp_path):
     for day in (1, 99):
         result = await run("replay", harness.data, "--day", day)
         assert (result.returncode, f"has no day {day}" in result.stderr) == (1, True)
+
+
+async def start_a_restore_of(harness, tmp_path, file):
+    await harness.stop()
+    harness.data = tmp_path / "restored"
+    assert (await run("restore", file, harness.data)).returncode == 0
+    await start(harness, tmp_path)
+
+
+async def test_a_backup_during_which_a_day_opens_can_be_started(harness, tmp_path):
+    await start(harness, tmp_path, keep_days=5)
+    async with harness.venue.location.open(writable=False) as journal:
+        last = await journal.last()
+        await trade_days(harness, 1)
+        await eventually(journal.archives.openings)
+        journal.last = lambda: asyncio.sleep(0, last)
+        await back_up(journal, tmp_path / "backup", lambda _: None)
+    assert not [name for name in zipfile.ZipFile(tmp_path / "backup").namelist() if "opening" in name]
+    await start_a_restore_of(harness, tmp_path, tmp_path / "backup")
+    assert harness.venue.exchange.day == 1
+
+
+async def test_an_earlier_backup_with_an_opening_beyond_its_end_can_be_started(harness, tmp_path):
+    await start(harness, tmp_path, keep_days=5)
+    assert (await run("backup", harness.data, tmp_path / "backup")).returncode == 0
+    await trade_days(harness, 1)
+    await eventually(harness.venue.journal.archives.openings)
+    with zipfile.ZipFile(tmp_path / "backup", "a") as backup:
+        [opening] = (harness.data / "archive").glob("opening.*")
+        backup.write(opening, f"archive/{opening.name}")
+    await start_a_restore_of(harness, tmp_path, tmp_path / "backup")
+    assert harness.venue.exchange.day == 1
+
+
+async def test_a_backup_outlasts_the_snapshots_that_there_were_when_it_began(harness, tmp_path):
+    await start(harness, tmp_path)
+    await trade_days(harness, 1)
+    await keep(harness, 1)
+    async with harness.venue.location.open(writable=False) as journal:
+        listings, snapshots = [[2**40]], journal.live.snapshots
+        journal.live.snapshots = lambda: asyncio.sleep(0, listings.pop()) if listings else snapshots()
+        assert (await back_up(journal, tmp_path / "backup", lambda _: None)).first > 1
+
+
+@pytest.mark.parametrize("can_be_made_again", [True, False])
+async def test_a_damaged_opening_does_not_hold_up_archiving(harness, tmp_path, can_be_made_again):
+    await start(harness, tmp_path)
+    await trade_days(harness, 1)
+    [first_day], archives = await keep(harness, 1), harness.venue.journal.archives
+    harness.venue.archiver.keep(0)
+    [opening] = map(archives.opening, archives.openings())
+    opening.write_bytes(bytes([opening.read_bytes()[0] ^ 1]) + opening.read_bytes()[1:])
+    if not can_be_made_again:
+        archives.path(first_day).unlink()
+    await trade_days(harness, 1)
+    with zipfile.ZipFile(archives.path((await keep(harness, 1))[-1])) as second_day:
+        assert ("snapshot" in second_day.namelist()) == can_be_made_again
+    assert harness.venue.archiver.failures == 0
+
+
+async def test_trading_goes_on_whatever_a_background_job_meets(harness, tmp_path, monkeypatch):
+    jobs_tried = set()
+
+    async def out_of_memory(job):
+        jobs_tried.add(type(job).__name__)
+        raise MemoryError
+
+    monkeypatch.setattr(jobs, "in_background", out_of_memory)
+    await start(harness, tmp_path, keep_days=1, snapshot_commands=100)
+    await trade_days(harness, 1, orders=100)
+    await harness.venue.while_committing(eventually(lambda: jobs_tried == {"TakeSnapshot", "ArchiveDays"}))
+    await harness.venue.while_committing(trade_days(harness, 1))
+    assert harness.venue.archiver.failures > 0

@@ -24,7 +24,8 @@ class Client:
 
     async def run(self):
         while not self.is_retired:
-            await self.talk(self._hold_session)
+            self._talking = self.world.spawn(self.talk(self._hold_session))
+            await asyncio.wait([self._talking])
             await asyncio.sleep(self.chance.choice([0.002, 0.05, 0.4]))
             while self.world.loop.time() < self.away_until and not self.world.is_calm:
                 await asyncio.sleep(0.1)
@@ -60,7 +61,7 @@ class Client:
         """Nothing more is read, not even what has arrived."""
         if self._end is not None:
             self._end.link.cut(0, self.chance.uniform(0, 0.01))
-            self._end._protocol._stream_reader.set_exception(ConnectionResetError())
+            self._talking.cancel()
             self.is_logged_in = self.is_live = False
 
     def follow_login(self, login):

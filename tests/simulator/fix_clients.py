@@ -54,6 +54,7 @@ class Firm(Client):
 
     def beat(self):
         self.send("0", "")
+        self._asked_through = 0  # its ResendRequest may have been lost
 
     # The session.
 

@@ -17,7 +17,8 @@ class Order:
     username: str
     left: int
     is_gtc: bool = False
-    outlasts_a_disconnect: bool = False  # it is guaranteed in an auction, or has had contracts away
+    is_auctioned: bool = False
+    is_waiting_to_cancel: bool = False
     asks_to_be_cancelled: bool = False
     is_due_to_be_cancelled: bool = False
     filled: int = 0
@@ -46,13 +47,24 @@ class Ledger:
         self.drop_copy = []  # each a day, and a report or a correction
         self.last_dead_quote = 0
         self._world = world
+        self._routed = set()  # the orders that have had contracts away, which no cancel can reach
         self._is_cancelling = {}  # whether each line's session has had cancel on disconnect all along
 
     def expect_cancels(self, username, of_all):
         """A connection has ended, and the venue has had the time to see it."""
         for order in self.orders.values():
             is_asked = order.username == username and (of_all or order.asks_to_be_cancelled)
-            order.is_due_to_be_cancelled |= is_asked and not order.is_gtc and not order.outlasts_a_disconnect
+            order.is_due_to_be_cancelled |= is_asked and not order.is_gtc and not order.is_auctioned
+
+    def note_route(self, party):
+        self._routed.add((party.member, party.id))
+
+    def forget_orders(self, username):
+        """Its login has gone, so none of its orders may be left, whether or not it is told of their end."""
+        self.orders = {key: order for key, order in self.orders.items() if order.username != username}
+
+    def outlasting(self):
+        return [key for key, order in self.orders.items() if order.is_due_to_be_cancelled and key not in self._routed]
 
     def forget_cancelling(self, username):
         self._is_cancelling.pop(username, None)
@@ -69,9 +81,7 @@ class Ledger:
         if isinstance(report, mei.Execution) and report.liquidity == "Q":
             assert report.id > self.last_dead_quote, f"a quote has traded after its connection ended: {report}"
         key = (getattr(report, "mpid", ""), getattr(report, "id", 0))
-        if isinstance(report, orders.RouteStatus) and key in self.orders:
-            self.orders[key].outlasts_a_disconnect = True
-        elif isinstance(report, orders.Cancelled):
+        if isinstance(report, orders.Cancelled) and key in self.orders:
             self._change(key, report.left, report.cause)
         elif isinstance(report, orders.CarriedOver):
             assert self.orders[key].left == report.left, report
@@ -99,7 +109,7 @@ class Ledger:
         elif isinstance(sent, orders.PairedOrder):
             self.requests[sent.contra_id] = request
             for id in (sent.id, sent.contra_id):
-                self.orders[sent.mpid, id] = Order(request.username, sent.size, outlasts_a_disconnect=True)
+                self.orders[sent.mpid, id] = Order(request.username, sent.size, is_auctioned=True)
         elif (
             isinstance(sent, orders.ReplaceOrder) and sent.size > (order := self.orders[sent.mpid, sent.target]).filled
         ):
@@ -133,7 +143,7 @@ class Ledger:
             return
         key = (fields[57], int(fields[37]))
         if type == "0":
-            self.orders[key] = Order(username, 0, outlasts_a_disconnect=548 in fields)
+            self.orders[key] = Order(username, 0, is_auctioned=548 in fields)
             self.orders[key].asks_to_be_cancelled = fields.get(18) == "o"
         if 1003 in fields:
             self.owner_fills[_fill_of(day, fields)] += 1
@@ -142,11 +152,10 @@ class Ledger:
         if type == "4" and key not in self.orders:  # it waited for contracts that were away, and they have filled
             return
         order = self.orders[key]
-        if type in "05" or (type in "46" and 41 in fields and not (type == "4" and order.outlasts_a_disconnect)):
+        if type in "05" or (type in "46" and 41 in fields and not order.is_waiting_to_cancel):
             self._answer_fix(username, day, name, is_refusal=False)
         order.is_gtc = fields[59] == "1"
-        if type == "6":
-            order.outlasts_a_disconnect, order.is_due_to_be_cancelled = True, False
+        order.is_waiting_to_cancel = order.is_waiting_to_cancel or type == "6"
         self._change(key, int(fields[151]), fields.get(58, "") if type in "4D" else "")
 
     def _answer_fix(self, username, day, name, is_refusal):
@@ -159,7 +168,8 @@ class Ledger:
 
     def _change(self, key, left, cause):
         order = self.orders[key]
-        assert not (order.is_due_to_be_cancelled and cause in _LATE_CAUSES), f"{key} outlasted its connection"
+        is_late = order.is_due_to_be_cancelled and cause in _LATE_CAUSES and key not in self._routed
+        assert not is_late, f"{key} outlasted its connection"
         order.left = left
         if not left:
             del self.orders[key]

@@ -74,10 +74,7 @@ async def _disagreement(world):
 
 async def _compare_accounts(world):
     ledger = world.ledger
-    left_behind = [key for key, order in ledger.orders.items() if order.is_due_to_be_cancelled]
-    assert not left_behind, f"{left_behind} outlasted their connections"
-    ownerless = [key for key, order in ledger.orders.items() if order.username not in world.record.logins]
-    assert not ownerless, f"the logins of {ownerless} have gone"
+    assert not ledger.outlasting(), f"{ledger.outlasting()} outlasted their connections"
     assert_same("the owners' fills and the drop copy's", ledger.owner_fills, ledger.drop_fills)
     sales = Counter((day, trade, price, size) for day, trade, _, bought, price, size in ledger.drop_fills if bought)
     assert_same("ToM's sales and the drop copy's", ledger.sales, sales)

@@ -51,7 +51,11 @@ class Record:
         self.digest.update(data)
         if batch.commands:
             self.last_change = number
+        for command in batch.commands:
+            self._world.note("command", command)
         for event in (event for some in batch.events for event in some):
+            self._world.note("event", event)
+            self._world.note("event", event)
             if isinstance(event, events.DayOpened):
                 self.day = event.day
                 self._world.note("day", event.day)
@@ -59,9 +63,8 @@ class Record:
                 self.trades.append((self.day, event.id))
             elif isinstance(event, events.AuctionStarted):
                 self.auctions.append(event)
-        if batch.profile is not None:
-            self.logins = batch.profile.logins
-            self._world.follow_logins(self.logins)
+            elif isinstance(event, events.Routed):
+                ledger.note_route(event.party)
         for chunk in batch.chunks:
             if chunk.stream.startswith("fix:"):
                 for data in chunk.frames.split(b"8=FIX.4.2\x01")[1:]:
@@ -71,6 +74,9 @@ class Record:
                     ledger.read_fix(username_of(chunk.stream), chunk.day, message.fields)
             else:
                 self._add_packets(chunk)
+        if batch.profile is not None:
+            self.logins = batch.profile.logins
+            self._world.follow_logins(self.logins)
 
     def sesm_streams(self, name):
         """Return the days of a feed, or of each stream that a username has had, oldest first."""

@@ -110,6 +110,7 @@ class World:
             if client is not None:
                 self.clients.pop(username).is_retired = True
                 self.ledger.forget_cancelling(username)
+                self.ledger.forget_orders(username)
             if login is not None and login.mpids:
                 self._add(username, (Firm if login.protocols == ["fix"] else Member)(self, username, login))
 
