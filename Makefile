@@ -5,7 +5,7 @@ SOURCES := pyproject.toml setup.py pytest_primebook.py $(shell find config engin
 # Packages are installed without bytecode. If it could not be cached, each of the tests' many processes would make it anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-compiled test-source test-oldest soak lint bench generate docs clean
+.PHONY: run test test-compiled test-source test-oldest soak simulate lint bench generate docs clean
 
 run: .venv/primebook
 	$(BIN)/primebook serve --simulate
@@ -34,6 +34,12 @@ lint: .venv/with-lint
 
 soak: .venv/primebook .venv/with-test
 	$(BIN)/pytest -q -s --timeout 0 --soak tests/journal/test_soak.py
+
+# The whole venue under seeded faults. `make simulate FIRST=17 SEEDS=1` prints all that happens in one.
+FIRST ?= 1
+SEEDS ?= 2000
+simulate: .venv/primebook .venv/with-test
+	cd tests && ../$(BIN)/python -m simulator --first $(FIRST) --seeds $(SEEDS)
 
 bench: .venv/primebook .venv/with-bench
 	$(BIN)/python benchmarks/run.py $(ONLY)
