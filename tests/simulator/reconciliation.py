@@ -66,6 +66,8 @@ async def _disagreement(world):
     before = world.record.last_change
     try:
         await _compare_accounts(world)
+    except TimeoutError as error:  # its link was still stalled, or cut
+        return str(error)
     except AssertionError:
         if world.record.last_change == before:
             raise
@@ -119,9 +121,10 @@ async def _compare_with_the_lists(world, open_orders, positions):
     members = [client for client in world.clients.values() if isinstance(client, Member)]
     for member in members:
         member.ask_for_lists()
-    await asyncio.sleep(1)
+    await asyncio.sleep(0.3)
     for member in members:
-        assert not member.lists_awaited, f"{member}'s lists have not come"
+        if member.lists_awaited:
+            raise TimeoutError(f"{member}'s lists have not come")
         ours = {("position", product): net for (mpid, product), net in positions.items() if mpid == member.mpid}
         for (mpid, id), left in open_orders.items():
             if mpid == member.mpid and id < FIRST_FIX_ORDER_ID:

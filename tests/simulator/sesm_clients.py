@@ -120,7 +120,7 @@ class Member(SesmClient):
         self.mpids, self.mpid = login.mpids, login.mpids[0]
         self.has_always_cancelled = login.cancel_orders_on_disconnect
         self.listed = Counter()  # by the latest `lo` and `lp`
-        self.lists_awaited = 0
+        self.lists_awaited = self._list_id = 0
         self._requests = []  # of this connection, that have a sequenced answer
         self._routes = []
 
@@ -142,11 +142,11 @@ class Member(SesmClient):
         assert getattr(report, "mpid", self.mpid) == self.mpid, f"{self} has heard of another firm's {report}"
         if isinstance(report, orders.RouteOrder):
             self._routes.append(report)
-        elif isinstance(report, orders.OpenOrder):
+        elif isinstance(report, orders.OpenOrder) and report.request == self._list_id:
             self.listed["order", report.id] = report.left
-        elif isinstance(report, orders.Position):
+        elif isinstance(report, orders.Position) and report.request == self._list_id:
             self.listed["position", report.product] = report.net
-        elif isinstance(report, orders.ListEnded):
+        elif isinstance(report, orders.ListEnded) and report.id == self._list_id:
             self.lists_awaited -= 1
 
     def lacks(self):
@@ -154,9 +154,9 @@ class Member(SesmClient):
         return super().lacks() or next(unanswered, "")
 
     def ask_for_lists(self):
-        self.listed, self.lists_awaited = Counter(), 2
-        self._send(orders.ListOrders(0, self.mpid), is_answer_sequenced=False)
-        self._send(orders.ListPositions(0, self.mpid), is_answer_sequenced=False)
+        self.listed, self.lists_awaited, self._list_id = Counter(), 2, self.world.new_id()
+        self._send(orders.ListOrders(self._list_id, self.mpid), is_answer_sequenced=False)
+        self._send(orders.ListPositions(self._list_id, self.mpid), is_answer_sequenced=False)
 
     def act(self):
         if not self.is_logged_in:
