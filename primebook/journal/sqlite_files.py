@@ -6,8 +6,10 @@ SQLite applies any write-ahead log that it finds beside a database, and discards
 import os
 import sqlite3
 import struct
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from typing import NamedTuple
 
 from primebook.journal.batches import CHECKSUM_SIZE, is_intact
 from primebook.journal.sqlite_pruning import pruned_through
@@ -17,9 +19,15 @@ MAGIC = b"SQLite format 3\0"
 _LEAST_BYTES = 100  # of any database. SQLite takes a file of one byte, as `echo >` leaves, for an empty one
 _HEADER_BYTES = 20
 _IN_WAL_MODE = b"\2\2"  # the header's last two bytes
-_LOG_HEADER = struct.Struct(">8xI4x8s8x")
-_FRAME_HEADER = struct.Struct(">II8s8x")
+_LOG_HEADER = struct.Struct(">I4xI4x8sII")
+_FRAME_HEADER = struct.Struct(">II8sII")
 _ROWS = "SELECT number, CAST(data AS BLOB) FROM batches"
+
+
+class _Frame(NamedTuple):
+    page: int
+    page_bytes: int
+    pages_after_commit: int  # of the whole database; 0 unless it is a commit's last frame
 
 
 def is_database(path: Path) -> bool:
@@ -75,18 +83,30 @@ def _has_every_page(path: Path) -> bool:
 
     The page at one gibibyte is kept for locks, and never written.
     """
-    with log_of(path).open("rb") as log:
-        page_bytes, salts = _LOG_HEADER.unpack(log.read(_LOG_HEADER.size).ljust(_LOG_HEADER.size, b"\0"))
-        logged, pages = set(), 0
-        while page_bytes and len(frame := log.read(_FRAME_HEADER.size)) == _FRAME_HEADER.size:
-            page, pages_after_commit, frame_salts = _FRAME_HEADER.unpack(frame)
-            if frame_salts != salts:  # left over from before the last checkpoint
-                break
-            logged.add(page)
-            pages = pages_after_commit or pages
-            log.seek(page_bytes, os.SEEK_CUR)
+    logged, pages, page_bytes = set(), 0, 0
+    for frame in _frames(log_of(path)):
+        logged.add(frame.page)
+        pages, page_bytes = frame.pages_after_commit or pages, frame.page_bytes
     lacking = range(path.stat().st_size // page_bytes + 1, pages + 1) if pages else range(0)
     return not lacking or (1 in logged and all(page in logged or page == 2**30 // page_bytes + 1 for page in lacking))
+
+
+def _frames(path: Path) -> Iterator[_Frame]:
+    """Yield a log's frames as far as SQLite takes them. Beyond lies what a checkpoint or a torn write has left."""
+    with path.open("rb") as log:
+        header = log.read(_LOG_HEADER.size).ljust(_LOG_HEADER.size, b"\0")
+        magic, page_bytes, salts, *checksum = _LOG_HEADER.unpack(header)
+        words = struct.Struct(">II" if magic & 1 else "<II")
+        while page_bytes and len(frame := log.read(_FRAME_HEADER.size + page_bytes)) == _FRAME_HEADER.size + page_bytes:
+            page, pages_after_commit, frame_salts, *expected = _FRAME_HEADER.unpack_from(frame)
+            low, high = checksum
+            for first, second in words.iter_unpack(frame[:8] + frame[_FRAME_HEADER.size :]):
+                low = (low + first + high) & 0xFFFF_FFFF
+                high = (high + second + low) & 0xFFFF_FFFF
+            if frame_salts != salts or [low, high] != expected:
+                return
+            checksum = expected
+            yield _Frame(page, page_bytes, pages_after_commit)
 
 
 def _carries_on(path: Path, last: tuple[int, bytes] | None) -> bool:

@@ -11,10 +11,11 @@ from contextlib import closing
 import pytest
 
 from primebook import Side
-from primebook.journal import sqlite
+from primebook.journal import batches, sqlite
 from primebook.journal.location import Location
 from primebook.journal.recovery import recover
 from primebook.process.errors import VenueError
+from primebook.transport.history import Chunk
 from support.processes import PROGRAM, Server, primebook
 
 JOURNAL, LOG = "journal.sqlite3", "journal.sqlite3-wal"
@@ -204,3 +205,19 @@ def test_serving_a_venue_file_without_its_data_draws_a_warning(tmp_path):
         assert not server.logged(event)
     with Server(tmp_path / "venue", data=None, cwd=tmp_path) as server:
         assert server.logged(event)[0]["beside"] == str(tmp_path / "venue/data")
+
+
+async def test_what_a_torn_write_left_in_the_log_does_not_stop_a_later_start(tmp_path):
+    async def append_and_crash(directory, number, size, torn_bytes):
+        journal = sqlite.SqliteJournal(directory, writable=True)
+        await journal.append(number, batches.encode(Chunk("", 0, 0, 0, 0, bytes(size))))
+        image = shutil.copytree(directory, tmp_path / f"after-{size}", ignore=shutil.ignore_patterns("*-shm"))
+        await journal.close()
+        os.truncate(image / LOG, (image / LOG).stat().st_size - torn_bytes)
+        return image
+
+    image = await append_and_crash(tmp_path / "new", 1, 40_000, torn_bytes=100)
+    image = await append_and_crash(image, 1, 10, torn_bytes=0)
+    journal = sqlite.SqliteJournal(image, writable=True)
+    assert await journal.last() == 1
+    await journal.close()

@@ -55,7 +55,6 @@ class Record:
             self._world.note("command", command)
         for event in (event for some in batch.events for event in some):
             self._world.note("event", event)
-            self._world.note("event", event)
             if isinstance(event, events.DayOpened):
                 self.day = event.day
                 self._world.note("day", event.day)
