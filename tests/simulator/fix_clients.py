@@ -34,6 +34,7 @@ class Firm(Client):
         self.mpids = login.mpids
         self.next_out = self.next_in = 1
         self.on_next_logon = None
+        self._is_idle = username.startswith("DROP") or (username == "FIX3" and self.chance.random() < 0.3)
         self._cancelling_share = self.chance.choice([0, 0.2, 0.7])
         self._starts_afresh_each_day = self.chance.random() < 0.5
         self._must_reset = self._is_asking_to_reset = self._is_logging_out = False
@@ -186,7 +187,7 @@ class Firm(Client):
     def act(self):
         """An engine takes orders while it is logged off too, and they are the gap in its next Logon."""
         chance = self.chance
-        if self.username.startswith("DROP") or self.next_out == 1 or self._must_reset:
+        if self._is_idle or self.next_out == 1 or self._must_reset:
             return
         if not self.is_live and chance.random() < 0.7:
             return

@@ -56,6 +56,9 @@ class Ledger:
             is_asked = order.username == username and (of_all or order.asks_to_be_cancelled)
             order.is_due_to_be_cancelled |= is_asked and not order.is_gtc and not order.is_auctioned
 
+    def has_had_orders(self, username):
+        return any(request.username == username for request in self.requests.values())
+
     def note_route(self, party):
         self._routed.add((party.member, party.id))
 

@@ -78,8 +78,10 @@ class Operations:
             process.file = before | {"logins": logins}
             if chance.random() < 0.15:
                 process.stop()
-            elif (await self.call("POST", "reload"))[0] == 409:
+            elif (answer := await self.call("POST", "reload"))[0] == 409:
                 process.file = before
+                is_idle = username == "FIX3" and not self._world.ledger.has_had_orders(username)
+                assert not is_idle, f"a line that has never had an order cannot be removed: {answer}"
 
     async def lose_an_archive(self):
         """It is moved to other storage, or one of its bits is flipped."""
