@@ -52,8 +52,11 @@ class NatsConnection:
         outcomes: list[asyncio.Future[Any]] = [connecting, self._refused]
         try:
             await asyncio.wait(outcomes, timeout=CONNECT_SECONDS, return_when=asyncio.FIRST_COMPLETED)
-        finally:
+        except asyncio.CancelledError:
             await cancel_and_wait(connecting)
+            await self.close()
+            raise
+        await cancel_and_wait(connecting)
         error = TimeoutError() if connecting.cancelled() else connecting.exception()
         if error is None:
             return

@@ -52,7 +52,8 @@ async def test_while_it_recovers_without_a_pause(venue, tmp_path):
     for number in (1, 2):
         os.mkfifo(venue.data / f"snapshot.{number}")
     with starting(tmp_path) as server:
-        with (venue.data / "snapshot.2").open("wb"):
+        with (venue.data / "snapshot.2").open("wb", buffering=0) as pipe:
+            pipe.write(bytes(2**21))  # more than a pipe holds, so it is being read
             server.process.terminate()
         check_ends_cleanly(server)
 
