@@ -32,6 +32,9 @@ class Client:
         self.writer.write(request)
         return await self.status()
 
+    def abort(self):
+        self.writer.transport.abort()
+
     async def dropped(self):
         with suppress(ConnectionError):
             async with asyncio.timeout(8):
@@ -52,7 +55,7 @@ async def connect(request, harness, tmp_path):
 
     async def connect(handshake=True):
         client = Client(*await asyncio.open_connection("127.0.0.1", port, ssl=context if handshake else None))
-        harness.stack.callback(client.writer.transport.abort)
+        harness.stack.callback(client.abort)
         return client
 
     return connect

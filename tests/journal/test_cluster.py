@@ -89,6 +89,7 @@ async def test_the_leader_is_frozen_and_thawed_after_the_takeover(cluster):
     latecomer.write(login_packet("MM001"))
     cluster.leader.process.send_signal(signal.SIGCONT)
     assert not [body for body in await latecomer.until() if body[:1] == b"R"]
+    latecomer.close()
     await eventually(lambda: cluster.leader.logged("standing by"))
     assert len(cluster.leader.logged("ready")) == 1
 

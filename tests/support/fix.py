@@ -100,9 +100,12 @@ class Firm:
 class RawFirm(Firm):
     """It does only what it is told. Its numbers last from one connection to the next."""
 
+    _writers = ()  # an earlier connection stays open until `close`
+
     async def connect(self, address, **options):
         host, port = address.split(":")
         self._reader, self._writer = await asyncio.open_connection(host, int(port), **options)
+        self._writers += (self._writer,)
         return self
 
     async def log_on(self, more="", interval=30):
@@ -132,7 +135,8 @@ class RawFirm(Firm):
         return found
 
     def close(self):
-        self._writer.close()
+        for writer in self._writers:
+            writer.close()
 
 
 class QuickFixFirm(Firm):
