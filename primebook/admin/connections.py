@@ -24,41 +24,46 @@ class Connections:
     """Makes room for every new connection, so that no number of others can keep an operator out."""
 
     def __init__(self, new_http_protocol: Callable[[], asyncio.Protocol], tls: ssl.SSLContext | None) -> None:
-        self._new_http_protocol = new_http_protocol
+        self.new_http_protocol = new_http_protocol
         self._tls = tls
-        self._open: dict[asyncio.Protocol, _Connection] = {}  # by HTTP protocol; the longest unanswered comes first
+        self._open: list[_Connection] = []  # in the order of their latest answers, or else of their arrival
         self._handshakes: set[asyncio.Task[None]] = set()
 
     def new_protocol(self) -> asyncio.Protocol:
         """Give this to `create_server`, with no TLS context. The loop would hide a connection until its handshake."""
-        return _Connection(self, self._new_http_protocol()) if self._tls is None else _Handover(self._secure)
+        return _Connection(self) if self._tls is None else _Handover(self._secure)
 
     def note_working(self, http: asyncio.Protocol) -> None:
         """Lift a connection's deadline, since it is now the client that waits."""
-        if (connection := self._open.get(http)) is not None:
+        if (connection := self._find(http)) is not None:
             connection.enter(_Stage.WORKING)
 
     def note_answered(self, http: asyncio.Protocol) -> None:
-        if (connection := self._open.pop(http, None)) is not None:
-            self._open[http] = connection
+        if (connection := self._find(http)) is not None:
+            self._open.remove(connection)
+            self._open.append(connection)
             connection.enter(_Stage.IDLE)
 
     def admit(self, connection: "_Connection") -> None:
         """When the port is full, drop the one that has been idle longest; or if all are at work, the oldest."""
         if len(self._open) >= CONNECTIONS_MAX:
-            min(self._open.values(), key=lambda each: each.stage is _Stage.WORKING).drop()
-        self._open[connection.http] = connection
+            next((each for each in self._open if each.stage is not _Stage.WORKING), self._open[0]).drop()
+        self._open.append(connection)
 
     def forget(self, connection: "_Connection") -> None:
-        self._open.pop(connection.http, None)
+        if connection in self._open:
+            self._open.remove(connection)
 
     async def close(self) -> None:
-        for connection in list(self._open.values()):
+        for connection in list(self._open):
             connection.drop()
         await asyncio.gather(*self._handshakes)
 
+    def _find(self, http: asyncio.Protocol) -> "_Connection | None":
+        return next((each for each in self._open if each.http is http), None)
+
     def _secure(self, link: socket.socket) -> None:
-        connection = _Connection(self, self._new_http_protocol())
+        connection = _Connection(self)
         connection.begin(lambda: _shut(link))
         handshake = asyncio.create_task(self._shake_hands(connection, link))
         self._handshakes.add(handshake)
@@ -75,8 +80,8 @@ class Connections:
 class _Connection(asyncio.Protocol):
     """Passes everything on to the HTTP protocol, and keeps the deadline of the stage that it is in."""
 
-    def __init__(self, connections: Connections, http: asyncio.Protocol) -> None:
-        self.http = http
+    def __init__(self, connections: Connections) -> None:
+        self.http = asyncio.Protocol()  # a stand-in, since aiohttp's own is freed only after it has had a connection
         self.stage: _Stage | None = None
         self._connections = connections
         self._deadline: asyncio.TimerHandle | None = None
@@ -103,6 +108,7 @@ class _Connection(asyncio.Protocol):
         self._abort = cast(asyncio.Transport, transport).abort
         if self.stage is None:
             self.begin(self._abort)
+        self.http = self._connections.new_http_protocol()
         self.http.connection_made(transport)
         if self.stage is _Stage.GONE:  # it was dropped just as its handshake ended
             self._abort()

@@ -118,6 +118,11 @@ async def test_a_request_must_arrive_whole_in_time(connect, monkeypatch, caplog)
     assert not caplog.records
 
 
+async def test_a_body_that_cannot_be_decoded_is_refused(connect):
+    head = b"POST /api/clock HTTP/1.1\r\n" + WITH_TOKEN + b"Content-Encoding: gzip\r\nContent-Length: 8\r\n\r\n"
+    assert await (await connect()).ask(head + b"not gzip") == 400
+
+
 async def test_an_idle_connection_is_dropped_but_not_one_that_waits_for_its_answer(connect, held, monkeypatch):
     monkeypatch.setattr(connections, "IDLE_SECONDS", 0.2)
     working = await connect()
