@@ -32,6 +32,9 @@ class Client:
         self.writer.write(request)
         return await self.status()
 
+    def abort(self):
+        self.writer.transport.abort()
+
     async def dropped(self):
         with suppress(ConnectionError):
             async with asyncio.timeout(8):
@@ -52,7 +55,7 @@ async def connect(request, harness, tmp_path):
 
     async def connect(handshake=True):
         client = Client(*await asyncio.open_connection("127.0.0.1", port, ssl=context if handshake else None))
-        harness.stack.callback(client.writer.transport.abort)
+        harness.stack.callback(client.abort)
         return client
 
     return connect
@@ -113,6 +116,11 @@ async def test_a_request_must_arrive_whole_in_time(connect, monkeypatch, caplog)
     await asyncio.gather(silent.dropped(), no_body.dropped(), later.dropped())
     trickling.cancel()
     assert not caplog.records
+
+
+async def test_a_body_that_cannot_be_decoded_is_refused(connect):
+    head = b"POST /api/clock HTTP/1.1\r\n" + WITH_TOKEN + b"Content-Encoding: gzip\r\nContent-Length: 8\r\n\r\n"
+    assert await (await connect()).ask(head + b"not gzip") == 400
 
 
 async def test_an_idle_connection_is_dropped_but_not_one_that_waits_for_its_answer(connect, held, monkeypatch):
