@@ -33,7 +33,6 @@ from primebook.runtime.venue import Venue
 from primebook.simulation.market import leftover_quotes, simulate, with_simulated_logins
 
 SWITCH_SECONDS = 0.00005  # how long the journal's thread waits for the interpreter, several times a commit
-FIRST_START_SECONDS = 20
 MEMBER_PORTS = 4  # the gateway and the three feeds, beside any for FIX
 OWN_DESCRIPTORS = 100  # for the journal, the archives, the jobs' pipes and the loop itself
 
@@ -91,9 +90,7 @@ async def _run(
                 reloader.venue = await stack.enter_async_context(venue)
             return venue
 
-        # A new venue opens its first day even outside its hours, and only the end of that start closes it again.
-        must_close = not state.engine.exchange.day and reloader.config.schedule.opening_in_force(clock.now()) is None
-        venue = await stop.cancelling(start_venue(), FIRST_START_SECONDS if must_close else 0)
+        venue = await stop.cancelling(start_venue())
         ports = {name: listener.address[1] for name, listener in venue.listeners.items()}
         await stack.enter_async_context(enrolled(journal, venue.config, ports | {"admin": admin}))
         await _lead(venue, status, admin, stop, simulation_seed)

@@ -70,6 +70,8 @@ class SqliteJournal:
             if writable:
                 self._writer = resources.enter_context(closing(self._connect_writer()))
             self._thread = resources.enter_context(ThreadPoolExecutor(1))
+            if writable:
+                self._thread.submit(int).result()  # so that the thread is made now, and never fails to be while trading
             self._resources = resources.pop_all()
 
     async def try_to_lead(self) -> bool:

@@ -40,13 +40,11 @@ class StopRequest:
     async def wait(self) -> None:
         await self._event.wait()
 
-    async def cancelling(self, work: Coroutine[Any, Any, Result], grace_seconds: float = 0) -> Result:
-        """Do some work. If it outlasts the request and the grace, cancel it where it next waits, and raise Stopped."""
+    async def cancelling(self, work: Coroutine[Any, Any, Result]) -> Result:
+        """Do some work. If it outlasts the request, cancel it where it next waits, and raise Stopped."""
         working, waiting = asyncio.create_task(work), asyncio.create_task(self.wait())
         try:
             await asyncio.wait([working, waiting], return_when=asyncio.FIRST_COMPLETED)
-            if grace_seconds:
-                await asyncio.wait([working], timeout=grace_seconds)
         finally:
             await cancel_and_wait(working, waiting, retry_seconds=TIDYING_SECONDS)
         if working.cancelled():

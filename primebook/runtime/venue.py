@@ -18,7 +18,7 @@ from primebook.engine.state.auction import Auction
 from primebook.engine.terms import LATEST_TIME, Phase
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.location import Location
-from primebook.journal.profile import Lineage
+from primebook.journal.profile import Lineage, Profile
 from primebook.journal.recovery import State, stand_by
 from primebook.process.errors import VenueError
 from primebook.process.garbage import no_collection
@@ -119,23 +119,25 @@ class Venue:
 
         No opening may be under way. Its new series are left to the backlog.
         """
+        before, profile = self.committer.state.profile, self._put_in_force(config, lineage)
+        if profile != before:
+            self.committer.note_profile(profile)
+        return agreement.changes(before, profile)
+
+    def _put_in_force(self, config: Config, lineage: Lineage) -> Profile:
         if self.ports.fix is not None:
             self.ports.fix.directory.save()  # the check reads from the store which line owns each order
         self._check(config)
         self.config = config
         self.ports.adopt(config)
-        before = self.committer.state.profile
-        profile = replace(venue_file.profile_of(config, lineage), tenancies=self.ports.tenancies)
         self._publish_hours()
-        for command in venue_file.settings_commands(config, before):
+        for command in venue_file.settings_commands(config, self.committer.state.profile):
             self.sequencer.submit(command)
-        if profile != before:
-            self.committer.note_profile(profile)
         self.snapshots.commands_between = config.file.journal.snapshot_commands
         self.archiver.keep(config.file.journal.keep_days)
         self.scheduler.adopt(config)
         self.backlog.add(self._listing())
-        return agreement.changes(before, profile)
+        return replace(venue_file.profile_of(config, lineage), tenancies=self.ports.tenancies)
 
     def address(self, name: str) -> str:
         """Where a client on this machine finds a port."""
@@ -185,20 +187,29 @@ class Venue:
             self.sequencer.submit_before_timers(command)
 
     async def _start(self) -> None:
-        """A takeover does not wait for the last leader's quotes to leave the books. None of them can trade."""
-        is_new, is_takeover = not self.exchange.day, self.exchange.day and self.location.replicated
-        if is_new:
+        """A takeover does not wait for the last leader's quotes to leave the books. None of them can trade.
+
+        A new venue's profile is written last, so it is still new after a first start that was cut short.
+        """
+        before = self.committer.state.profile
+        is_new = before == Profile()
+        is_takeover = not is_new and self.location.replicated is not None
+        if not self.exchange.day:
             self.scheduler.begin()
         await self.scheduler.opened()
         with no_collection():
             self.sequencer.fire_timers(self.clock.now())
-            self.apply(self.config, self._lineage)
+            profile = self._put_in_force(self.config, self._lineage)
+            if not is_new and profile != before:
+                self.committer.note_profile(profile)
             self.sequencer.keep_schedule()
             if not is_takeover:
                 await self.backlog.finished()
         if is_new and self.config.schedule.opening_in_force(self.clock.now()) is None:
             self.scheduler.close()  # it was opened only so that there is a session to log in to
             await self.backlog.finished()
+        if is_new:
+            self.committer.note_profile(profile)
         await self.committer.flush()
         await self.ports.listen(self.config, self._certificates)
         work = [self.scheduler.run(), self.snapshots.run(), self.archiver.run(), self.journal.live.keep_lead()]

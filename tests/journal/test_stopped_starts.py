@@ -5,18 +5,14 @@ import json
 import os
 import signal
 import socket
-from datetime import datetime
 
 import pytest
 
 from primebook.cli.local_cluster import NatsServers
 from primebook.config import schema
-from primebook.config.hours import EASTERN
 from primebook.journal.location import Location
-from support.harness import eventually
 from support.lossy import free_ports
 from support.processes import VENUE_FILE, Server
-from support.venues import symbol
 
 PROMPT_SECONDS = 10  # less than any wait that would end by itself
 
@@ -60,18 +56,6 @@ async def test_while_it_recovers_without_a_pause(venue, tmp_path):
             pipe.write(bytes(2**21))  # more than a pipe holds, so it is being read
             server.process.terminate()
         check_ends_cleanly(server)
-
-
-async def test_a_first_start_outside_the_hours_still_closes_its_day(tmp_path):
-    hours = "18:00-18:01" if datetime.now(EASTERN).hour < 12 else "06:00-06:01"
-    options = "".join(f'"{symbol(strike, "NEW")}", ' for strike in range(1, 5000))
-    venue_file = VENUE_FILE.replace("options = [", f'hours = "{hours}"\noptions = [{options}')
-    with Server(tmp_path, venue_file=venue_file, wait=False) as server:
-        log = server.data / "journal.sqlite3-wal"
-        await eventually(lambda: log.exists() and log.stat().st_size)
-        server.process.terminate()
-        check_ends_cleanly(server)
-    assert server.logged("day closed")
 
 
 @pytest.mark.cluster

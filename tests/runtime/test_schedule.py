@@ -1,5 +1,6 @@
 """The schedule and the clock."""
 
+import asyncio
 import time
 
 import pytest
@@ -10,10 +11,12 @@ from primebook.engine import commands, events
 from primebook.engine.terms import Phase, Reason
 from primebook.process.errors import VenueError
 from primebook.runtime.clock import Clock
-from primebook.wire import orders
+from primebook.runtime.scheduler import Scheduler
+from primebook.wire import mei, orders
 from support.api import open_api
 from support.harness import at, eventually, reports
 from support.raw import equote
+from support.venues import config_of, symbol, venue_table
 
 HOURS = {"hours": "09:30-16:00"}
 MINUTE, HOUR, DAY = 60_000, 3_600_000, 86_400_000
@@ -138,3 +141,31 @@ async def test_no_clock_goes_past_2096(harness):
         await broker.advance_clock(DAY)
     assert "2096" in (await api("POST", "/api/clock", 400, json={"milliseconds": DAY}))["error"]
     await broker.prime(1, Side.BUY, 50, 100)
+
+
+async def test_a_first_start_before_the_hours_that_was_cut_short_does_not_leave_the_day_open(harness, monkeypatch):
+    def killed(scheduler):
+        raise VenueError("killed")
+
+    many = {"venue": HOURS | {"options": [symbol(strike) for strike in range(1, 3000)]}}
+    config = config_of(venue_table() | many, harness.data)
+    with monkeypatch.context() as patched, pytest.raises(VenueError, match="killed"):
+        patched.setattr(Scheduler, "close", killed)
+        await harness.start(config, start=at("2027-01-15 08:00"))
+    venue = await harness.start(config, start=at("2027-01-15 08:01"))
+    assert (venue.exchange.day, venue.exchange.phase) == (1, Phase.CLOSED)
+
+
+async def test_a_rotation_that_was_due_before_midnight_is_announced_after_it(harness):
+    config = config_of(venue_table(options=1000) | {"settings": {"opening": "rotation"}}, harness.data)
+    venue = await harness.start(config, start=at("2027-01-14 23:59:58"))
+    venue.scheduler.close()
+    await venue.backlog.finished()
+    venue.scheduler.open()
+    while venue.exchange.day == 1:
+        await asyncio.sleep(0)
+    assert venue.exchange.chores.is_opening
+    venue.clock.advance_to(at("2027-01-15 00:00:01"))
+    await venue.while_committing(venue.backlog.finished())
+    [status] = await reports(await harness.member("BRK01", replay=True), mei.UnderlyingStatus)
+    assert status.status == "O" and 0 < status.expected <= status.time

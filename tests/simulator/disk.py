@@ -121,7 +121,7 @@ def journal_class(world):
             return await self._late(await super().first())
 
         async def last(self):
-            return await self._late(await super().last())
+            return await self._late(await super().last(), share=0.4)
 
         async def snapshots(self):
             return await self._late(await super().snapshots())
@@ -135,14 +135,14 @@ def journal_class(world):
                 world.process.expect_failure(self.directory)
                 raise VenueError("the simulated disk has failed")
 
-        async def _late(self, answer):
-            await self._dawdle()
+        async def _late(self, answer, share=0.1):
+            await self._dawdle(share)
             return answer
 
-        async def _dawdle(self):
+        async def _dawdle(self, share=0.1):
             """A job is a low-priority process, so a great deal can happen between two of its steps."""
             is_job = not hasattr(self, "_writer")
-            if is_job and not world.is_calm and chance.random() < 0.1:
+            if is_job and not world.is_calm and chance.random() < share:
                 await asyncio.sleep(chance.expovariate(1 / 0.7))
             await disk.read_delay()
 

@@ -105,6 +105,8 @@ class Operations:
 
     async def try_a_backup(self):
         """What was verified must start."""
+        if self._chance.random() < 0.5:
+            self._world.start_errand(self.roll())
         directory, last = await self._back_up_and_restore()
         if directory is not None:
             await start_and_stop(self._world.process.files_by_batch[last], directory)

@@ -93,6 +93,10 @@ class World:
         task.add_done_callback(self._on_task_done)
         return task
 
+    def start_errand(self, work):
+        """The run waits for it before it is judged."""
+        self._errands.append(self.spawn(work))
+
     def _on_task_done(self, task):
         del self._tasks[task]
         if not task.cancelled() and task.exception() is not None:
@@ -132,10 +136,11 @@ class World:
             if self.chance.random() < 0.5 and any(weights):
                 action = self.chance.choices(list(actions), weights)[0]
                 self.note(action.__name__.strip("_"))
-                self._errands.append(self.spawn(action()))
+                self.start_errand(action())
             await asyncio.sleep(self.chance.choice([0, 0.0003, 0.003, 0.003, 0.03, 0.03, 0.3]))
         self.is_calm = True
-        await asyncio.gather(*self._errands)
+        while self._errands:
+            await self._errands.pop()
         self.disk.fault = None
         await self._wait_until_no_fault_is_left()
         await reconcile(self)

@@ -78,5 +78,5 @@ def _strategy_update(directory: Directory, event: events.StrategyListed) -> Mess
 
 def _status(directory: Directory, underlying: str, status: str, expected: int) -> Message:
     time = directory.time_of_day()
-    expected = expected and time + expected - directory.exchange.now
+    expected = expected and max(1, time + expected - directory.exchange.now)  # it may have been before midnight
     return mei.UnderlyingStatus(time, underlying, status, "A" if status == "O" else "M", expected)
