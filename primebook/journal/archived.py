@@ -70,13 +70,16 @@ class ArchivedJournal:
     async def read_snapshot(self, number: int) -> bytes:
         if number in await self.live.snapshots():
             return await self.live.read_snapshot(number)
-        try:
-            return self.archives.opening(number).read_bytes()
-        except OSError:
-            archive = self.archives.holding(number + 1)
+        if opening := self.archives.read_opening(number):
+            return opening
+        if self.archives.opening(number).exists():
+            raise Damaged(f"{self.archives.opening(number)} does not match its checksum")
+        archive = self.archives.holding(number + 1)
         if archive is None or archive.first != number + 1:
             raise Damaged(f"snapshot {number} is no longer there")
         with closing(Bundle(self.archives.path(archive))) as bundle:
+            if not bundle.manifest.snapshot:
+                raise Damaged(f"{archive.name} was written without the state that its day began from")
             return bundle.read(SNAPSHOT)
 
     async def write_snapshot(self, number: int, data: bytes) -> None:

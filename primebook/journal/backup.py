@@ -6,6 +6,8 @@ from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
+import structlog
+
 from primebook.journal import batches, bundle
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.archives import is_own_name
@@ -19,6 +21,8 @@ KIND = "backup"
 ARCHIVES = "archive/"
 
 Advance = Callable[[int], None]  # is told of each so many batches
+
+log = structlog.get_logger()
 
 
 class Summary(NamedTuple):
@@ -78,8 +82,11 @@ def _add_archives(writer: BundleWriter, journal: ArchivedJournal, manifest: Mani
             with archives.path(archive).open("rb") as file:
                 writer.add_file(ARCHIVES + archive.name, file)
     for number in archives.openings():
+        path = archives.opening(number)
         if number <= manifest.last and (opening := archives.read_opening(number)):
-            writer.add_file(ARCHIVES + archives.opening(number).name, BytesIO(opening))
+            writer.add_file(ARCHIVES + path.name, BytesIO(opening))
+        elif number <= manifest.last and path.exists():
+            log.warning("a damaged opening is left out of the backup", file=str(path))
 
 
 def verify(backup: Bundle, advance: Advance) -> Summary:

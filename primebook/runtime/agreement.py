@@ -51,7 +51,8 @@ def _contradictions(config: Config, state: State) -> Iterator[str]:
     if before.owners and before.partition != config.partition:
         yield f"the journal is that of {f'partition {before.partition}' if before.partition else 'a whole venue'}"
     for mpid, username in chain(_stranded_binary(config, state), _stranded_fix(config, state)):
-        yield f"MPID {mpid} has open orders, but no longer belongs to login {username} (`admin kill` cancels them)"
+        remedy = "`admin kill` cancels them, and `admin release` then lets it trade again"
+        yield f"MPID {mpid} has open orders, but no longer belongs to login {username} on that port ({remedy})"
     for underlying in before.classes.keys() - config.classes.keys():
         option_class = exchange.classes[underlying]
         for book in [*option_class.options, *option_class.strategies.values()]:

@@ -83,7 +83,9 @@ class Archiver:
             int, (await jobs.in_background(ArchiveDays(self._location, today, self._keep_days))).split()
         )
         if days:
-            log.warning("some archives can be checked against the engine only with those before them", days=days)
+            log.warning(
+                "some days' openings were missing or damaged, so replaying them needs the days before", days=days
+            )
         if proven >= await self._live.first():
             through = min(proven, await self._snapshots.take() - 1)  # so that a start never needs an archive
             await self._live.prune(through)

@@ -18,7 +18,7 @@ from primebook.process.errors import VenueError
 
 NICENESS = 10  # a tenth of a busy core; at 19 a snapshot on a busy machine takes seventy times as long
 BAD_INPUT = 2
-_PROGRAM = f"from {__name__} import main; main()"
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import main; main()"  # the very same code
 
 Streams = tuple[bytes, bytes]  # what a process wrote as its output, and as its errors
 
@@ -58,7 +58,15 @@ def _start(job: Job) -> tuple[subprocess.Popen[bytes], Future[Streams]]:
     outcome.set_running_or_notify_cancel()  # the thread tidies up even when nobody waits for it any more
     # Popen's vfork takes the same time however large the venue is, where the event loop's own spawn would fork.
     worker = subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM, str(os.getpid()), f"{type(job).__module__}:{type(job).__name__}"],
+        [
+            sys.executable,
+            "-P",
+            "-c",
+            _PROGRAM,
+            str(os.getpid()),
+            f"{type(job).__module__}:{type(job).__name__}",
+            *sys.path,
+        ],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

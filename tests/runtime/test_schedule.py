@@ -161,8 +161,9 @@ async def test_a_rotation_that_was_due_before_midnight_is_announced_after_it(har
     venue = await harness.start(config, start=at("2027-01-14 23:59:58"))
     venue.scheduler.close()
     await venue.backlog.finished()
+    rotation = venue.exchange.classes["XYZ"].rotation
     venue.scheduler.open()
-    while venue.exchange.day == 1:
+    while venue.exchange.classes["XYZ"].rotation is rotation:
         await asyncio.sleep(0)
     assert venue.exchange.chores.is_opening
     venue.clock.advance_to(at("2027-01-15 00:00:01"))
