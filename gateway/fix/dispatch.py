@@ -45,7 +45,7 @@ class Dispatcher(Application):
     def _has_answered_today(self, line: Line, message: Message) -> bool:
         mpid, name = message.get(50), _name_of(message)
         order = self._directory.orders.of(mpid).named(name) if mpid in line.entitlements.mpids else None
-        return line.answered.has(mpid, name) or (order is not None and order.line == line.name)
+        return line.answered.can_be_resent(mpid, name, line.offset) or (order is not None and order.line == line.name)
 
     def _serve(self, request: FixRequest) -> None:
         message, order_entry = request.message, self._directory.order_entry
@@ -62,7 +62,7 @@ class Dispatcher(Application):
             order_entry.count_refusal("bad_field")
             business_reject(request.line, message, 5, f"{title(missing.tag)} is required here")
         if (command is None or request.is_refused) and message.type != "H":
-            request.line.answered.add(request.mpid, _name_of(message))
+            request.line.answered.add(request.mpid, _name_of(message), request.line.offset)
 
 
 def _may_be_a_copy(message: Message) -> bool:
@@ -79,6 +79,8 @@ def _name_of(message: Message) -> str:
 def _check_is_no_copy(request: FixRequest) -> None:
     """ClOrdIDs are free again each day, so one of the day before's may be new. It is answered, but does not trade."""
     line, mpid, name = request.line, request.mpid, _name_of(request.message)
+    if line.answered.has(mpid, name):
+        raise Refusal("duplicate_id", "it was answered before the sequence numbers began again")
     if line.answered_earlier.has(mpid, name) or request.directory.orders.of(mpid).had_used(name):
         raise Refusal("duplicate_id", "it may be a copy of a request of the day before")
     if line.answered.is_full() or line.answered_earlier.is_full():

@@ -71,7 +71,16 @@ async def test_a_line_with_too_many_rejects_to_remember_is_refused_every_possibl
     firm = await venue.firm()
     table = venue.venue.ports.fix.directory.lines["FIX01"].answered
     for number in range(answered.NAMES_PER_DAY_MAX):
-        table.add("FX01", str(number))
+        table.add("FX01", str(number), 0)
     [refusal] = await firm.ask("D", f"11=A|{call}54=1|{terms(5, 1.05)}", **COPY)
     assert "too_many_ids" in refusal[58]
     assert shown(await firm.ask("D", f"11=B|{call}54=1|{terms(5, 1.05)}"), "150") == ["0"]
+
+
+async def test_a_reject_that_can_no_longer_be_resent_is_given_again(venue, call):
+    firm = await venue.firm()
+    await firm.ask("D", f"11=A|{call}54=1|{terms(5, 1.055)}")
+    firm.number = 1
+    await firm.log_on("141=Y|")
+    assert shown(await firm.ask("D", f"11=A|{call}54=1|{terms(5, 1.05)}", **COPY), "150 103") == ["8 6"]
+    assert await firm.ask("D", f"11=A|{call}54=1|{terms(5, 1.05)}", **COPY) == []

@@ -13,7 +13,7 @@ class Client:
     def __init__(self, world, username, port):
         self.world, self.chance = world, world.chance
         self.username, self.port = username, port
-        self.gtc_weight = self.chance.choice([0, 1, 4])
+        self.gtc_weight = self.chance.choice([0, 2, 8])
         self.is_retired = False  # its login has been removed, or given to another firm
         self.is_logged_in = self.is_live = False
         self.away_until = 0.0

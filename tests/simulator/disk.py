@@ -91,10 +91,14 @@ def journal_class(world):
     disk, chance = world.disk, world.chance
 
     class SimulatedJournal(SqliteJournal):
+        def __init__(self, directory, writable, file_name):
+            super().__init__(directory, writable, file_name)
+            self._is_starved = not writable and chance.random() < 0.4
+
         async def append(self, number, data):
             if not self._is_of_the_venue():
                 return await super().append(number, data)
-            world.process.note_write(number)
+            world.process.note_write(data)
             await disk.write_delay()
             fault, disk.fault = disk.fault, None
             self._fail_if(fault == "fails")
@@ -121,7 +125,7 @@ def journal_class(world):
             return await self._late(await super().first())
 
         async def last(self):
-            return await self._late(await super().last(), share=0.4)
+            return await self._late(await super().last())
 
         async def snapshots(self):
             return await self._late(await super().snapshots())
@@ -135,15 +139,14 @@ def journal_class(world):
                 world.process.expect_failure(self.directory)
                 raise VenueError("the simulated disk has failed")
 
-        async def _late(self, answer, share=0.1):
-            await self._dawdle(share)
+        async def _late(self, answer):
+            await self._dawdle()
             return answer
 
-        async def _dawdle(self, share=0.1):
-            """A job is a low-priority process, so a great deal can happen between two of its steps."""
-            is_job = not hasattr(self, "_writer")
-            if is_job and not world.is_calm and chance.random() < share:
-                await asyncio.sleep(chance.expovariate(1 / 0.7))
+        async def _dawdle(self):
+            """A reader is a low-priority process, so a great deal can happen between two of its steps."""
+            if self._is_starved and not world.is_calm and chance.random() < 0.5:
+                await asyncio.sleep(chance.expovariate(1 / 0.5))
             await disk.read_delay()
 
     return SimulatedJournal

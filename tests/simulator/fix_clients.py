@@ -35,7 +35,7 @@ class Firm(Client):
         self.next_out = self.next_in = 1
         self.on_next_logon = None
         self._is_idle = username.startswith("DROP") or (username == "FIX3" and self.chance.random() < 0.3)
-        self._cancelling_share = self.chance.choice([0, 0.2, 0.7])
+        self._cancelling_share = 0  # of this session's orders
         self._starts_afresh_each_day = self.chance.random() < 0.5
         self._must_reset = self._is_asking_to_reset = self._is_logging_out = False
         self._sent = {}  # application messages by number, each a type, a body and a time
@@ -79,7 +79,8 @@ class Firm(Client):
             self._begin_again()
         self._must_reset = resets or self.next_out == 1  # if no answer comes
         self._is_asking_to_reset = resets
-        cancels = not self.username.startswith("DROP") and self.chance.random() < self._cancelling_share
+        cancels = not self.username.startswith("DROP") and self.chance.random() < 0.25
+        self._cancelling_share = self.chance.choice([0, 0, 0.8])
         terms = f"108={CANCELLING_INTERVAL}|95=1|96=1|" if cancels else "108=2|"
         self.send("A", f"142=NY|98=0|{terms}383=4096|554={self.mpids[0]}|{'141=Y|' * resets}")
 

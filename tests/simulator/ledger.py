@@ -31,6 +31,7 @@ class Request:
     follows: "Request | None" = None  # on the same connection
     answered_on: int = 0  # the day
     is_lost: bool = False
+    numbering: int = 0  # that its line had when it was answered
 
 
 def cents(text):
@@ -47,6 +48,8 @@ class Ledger:
         self.drop_copy = []  # each a day, and a report or a correction
         self.last_dead_quote = 0
         self._world = world
+        self._numberings = Counter()  # how often each line's numbers may have begun again
+        self._next_numbers = Counter()
         self._routed = set()  # the orders that have had contracts away, which no cancel can reach
         self._is_cancelling = {}  # whether each line's session has had cancel on disconnect all along
 
@@ -87,6 +90,7 @@ class Ledger:
         if isinstance(report, orders.Cancelled) and key in self.orders:
             self._change(key, report.left, report.cause)
         elif isinstance(report, orders.CarriedOver):
+            assert key in self.orders, f"an order has outlasted its login: {report}"
             assert self.orders[key].left == report.left, report
         elif isinstance(report, orders.StrategyFilled | orders.FilledAway) or (
             isinstance(report, orders.Filled) and not _is_complex(self.requests[report.id].message)
@@ -120,6 +124,8 @@ class Ledger:
 
     def read_fix(self, username, day, fields):
         type, login = fields[35], self._world.record.logins.get(username)
+        self._numberings[username] += type == "A" and (141 in fields or int(fields[34]) != self._next_numbers[username])
+        self._next_numbers[username] = int(fields[34]) + 1
         if type == "A" and login is not None and fields[108] != str(LIVE_RESET_INTERVAL):
             self.expect_cancels(username, of_all=self._is_cancelling.get(username, False))
             self._is_cancelling[username] = fields[108] == str(CANCELLING_INTERVAL) or (
@@ -166,6 +172,8 @@ class Ledger:
             return
         request = self.requests[username, name]
         may_be_new = day > request.answered_on + 1 or (day > request.answered_on and is_refusal)
+        may_be_new |= is_refusal and request.numbering != self._numberings[username]
+        request.numbering = self._numberings[username]
         assert not request.answered_on or may_be_new, f"{username}'s {name} is answered twice"
         request.answered_on = request.answered_on if request.answered_on and day == request.answered_on + 1 else day
 

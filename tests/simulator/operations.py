@@ -40,7 +40,8 @@ class Operations:
             return int(head.split()[1]), json.loads(answer)
         return 0, None
 
-    async def roll(self):
+    async def roll(self, after_seconds=0):
+        await asyncio.sleep(after_seconds)
         await self.call("POST", "day/close")
         await asyncio.sleep(self._chance.choice([0, 0.002, 0.1]))
         await self.call("POST", "day/open")
@@ -106,10 +107,11 @@ class Operations:
     async def try_a_backup(self):
         """What was verified must start."""
         if self._chance.random() < 0.5:
-            self._world.start_errand(self.roll())
-        directory, last = await self._back_up_and_restore()
-        if directory is not None:
-            await start_and_stop(self._world.process.files_by_batch[last], directory)
+            self._world.start_errand(self.roll(after_seconds=self._chance.uniform(0, 1)))
+        directory, checksum = await self._back_up_and_restore()
+        files = self._world.process.files_by_checksum
+        if checksum in files:  # unless it ends with what a process wrote after its crash
+            await start_and_stop(files[checksum], directory)
 
     async def move_to_a_backup(self):
         """The venue is stopped first, so the backup has everything."""
@@ -139,14 +141,12 @@ class Operations:
             assert is_excused, f"a backup failed: {error}"
             return None, 0
         world.note("backup through", summary.last)
-        if data != disk.data:  # the backup went on beside a process that had crashed
-            return None, 0
         comparisons = []  # `restore` is a command with a loop of its own, which cannot run inside this one
         with closing(Bundle(file)) as source:
             backup.verify(source, lambda _: None)
             with patch.object(asyncio, "run", lambda comparison: comparisons.append(comparison.close())):
                 restore.restore_local(source, Location(str(directory)), lambda _: None)
-        return directory, summary.last
+        return directory, summary.state.checksum
 
     def _archived(self, pattern):
         return sorted((self._world.disk.data / "archive").glob(pattern))

@@ -7,6 +7,7 @@ from primebook.admin.activity import RecentActivity
 from primebook.admin.requests import ProcessStatus
 from primebook.admin.server import admin_port
 from primebook.config.loader import build
+from primebook.journal.batches import CHECKSUM_SIZE
 from primebook.journal.location import Location
 from primebook.journal.recovery import stand_by
 from primebook.process.errors import VenueError
@@ -20,7 +21,7 @@ from simulator.cast import PORTS
 class Process:
     def __init__(self, world):
         self.file = world.first_file  # the venue file, as a table
-        self.files_by_batch = {}  # the one that was in force when each was written
+        self.files_by_checksum = {}  # the one that was in force when each batch was written
         self.is_ready = False
         self.while_stopped = None  # work to do before the next start
         self._world = world
@@ -35,8 +36,8 @@ class Process:
         self._tables[id(config)] = (config, self.file)
         return config
 
-    def note_write(self, number):
-        self.files_by_batch[number] = self._tables[id(self._venue.config)][1]
+    def note_write(self, batch):
+        self.files_by_checksum[batch[:CHECKSUM_SIZE]] = self._tables[id(self._venue.config)][1]
 
     def expect_failure(self, directory):
         self._failing.add(directory)
@@ -75,7 +76,7 @@ class Process:
         try:
             await self._serve(data)
         except Contradiction:
-            good = self.files_by_batch[self._world.record.last_batch]
+            good = self.files_by_checksum[self._world.record.last_checksum]
             assert self.file is not good, "a start refused the very file that the journal was written under"
             self.file = good
         except Exception as error:

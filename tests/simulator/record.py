@@ -28,6 +28,7 @@ def username_of(stream):
 class Record:
     def __init__(self, world):
         self.last_batch = 0
+        self.last_checksum = b""
         self.last_change = 0  # the latest batch that has a command
         self.day = 0
         self.logins = {}  # those of the venue file in force
@@ -48,6 +49,7 @@ class Record:
     def add(self, number, data):
         assert number == self.last_batch + 1, f"batch {number} follows batch {self.last_batch}"
         self.last_batch, batch, ledger = number, batches.decode(number, data), self._world.ledger
+        self.last_checksum = data[: batches.CHECKSUM_SIZE]
         self.digest.update(data)
         if batch.commands:
             self.last_change = number
