@@ -769,3 +769,20 @@ class ForceOpen(Command):
     ) -> None:
         self.underlying = underlying
         self.option = option
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class JoinFirm(Command):
+    """MPIDs that have joined one firm are one member in the rules."""
+
+    TAG: ClassVar[int] = 35
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "firm")
+
+    def __init__(
+        self,
+        member: str,
+        firm: str,  # "" makes it a firm of its own
+    ) -> None:
+        self.member = member
+        self.firm = firm

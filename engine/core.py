@@ -14,7 +14,7 @@ from .events import Event
 from .matching import handling
 from .opening import rotation, uncrossing
 from .revisions import REVISION
-from .risk import protection, pulling
+from .risk import firms, protection, pulling
 from .routing import isos
 from .state.auction import Auction
 from .state.exchange import Exchange
@@ -52,7 +52,8 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.ResetProtection: protection.reset,
     commands.SetArm: protection.set_arm,
     commands.SetLimits: protection.set_limits,
-    commands.PreventSelfTrades: protection.prevent_self_trades,
+    commands.PreventSelfTrades: firms.prevent_self_trades,
+    commands.JoinFirm: firms.join_firm,
     commands.KillSwitch: protection.kill_switch,
     commands.Disconnected: protection.disconnected,
     commands.CancelOrders: protection.cancel_orders,

@@ -779,3 +779,20 @@ class Opened(Event):
         self.option = option
         self.price = price
         self.size = size
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class FirmJoined(Event):
+    """It is stated again as each day opens, unless the MPID is a firm of its own."""
+
+    TAG: ClassVar[int] = 28
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "firm")
+
+    def __init__(
+        self,
+        member: str,
+        firm: str,  # "" if it is now a firm of its own
+    ) -> None:
+        self.member = member
+        self.firm = firm

@@ -6,7 +6,7 @@ A change to any outcome needs a new revision, and a name here for the behaviour 
 from typing import Final, final
 
 FIRST_REVISION: Final = 1
-REVISION: Final = 2
+REVISION: Final = 3
 
 
 @final

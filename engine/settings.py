@@ -61,7 +61,7 @@ class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     def __post_init__(self) -> None:
         tick = 5 if self.ticks is Ticks.NICKEL_DIME else 1
         for name, low, high in (
-            ("valid_width", tick, 500),
+            ("valid_width", tick, 1000),
             ("priority_width", tick, self.valid_width),
             ("min_quote_size", 1, MAX_SIZE),
             ("prime_max_size", 1, MAX_SIZE),

@@ -42,7 +42,7 @@ class Walk:
         self.steps: list[Step] = []
         self.moved: dict[int, int] = {}  # in a cPRIME, where the interest at each net price will trade
         self.ending = ending if ending is not None and self.own.reaches(auction.stop, ending.price) else None
-        self.initiator = None if exchange.legacy.own_interest_competes else auction.agency.member
+        self.initiator = None if exchange.legacy.own_interest_competes else auction.agency.member.firm
 
     def prices(self) -> list[int]:
         auction = self.auction
@@ -156,7 +156,7 @@ def _entitlement(walk: Walk, interest: Interest, base: int) -> Why:
     """515A.11: the higher percentage is for a contra that has exactly one other participant."""
     settings = walk.auction.book.option_class.settings
     orders = interest.participants(settings.count_filled) + (walk.already_filled() if settings.count_filled else [])
-    members = {order.member.name for order in orders if not is_own(order, walk.initiator)}
+    members = {order.member.firm for order in orders if not is_own(order, walk.initiator)}
     percent = settings.sole_percent if len(members) == 1 else settings.percent
     rule = Rule.FINAL_ENTITLEMENT if walk.auction.auto_match else Rule.ENTITLEMENT
     return Why(rule, base, 0, 0, percent, len(members))

@@ -7,7 +7,7 @@ from primebook.terms import Origin
 from ..events import Why
 from ..matching.tiers import Claim, Pool, auction_claim
 from ..state.auction import Auction
-from ..state.member import Member
+from ..state.member import Firm
 from ..state.order import Order, place_of
 from ..terms import Rule
 from .midpoint import EndingSell
@@ -28,7 +28,7 @@ GROUPS: Final = (
 class Interest:
     """`initiator` is the member whose own interest is never matched or counted."""
 
-    def __init__(self, auction: Auction, price: int, ending: EndingSell | None, initiator: Member | None) -> None:
+    def __init__(self, auction: Auction, price: int, ending: EndingSell | None, initiator: Firm | None) -> None:
         self.price = price
         self.ending = ending
         self.customers: list[Claim] = []
@@ -87,9 +87,9 @@ class Interest:
         self.serve_groups(pool)
 
 
-def is_own(order: Order, initiator: Member | None) -> bool:
+def is_own(order: Order, initiator: Firm | None) -> bool:
     """The initiating member's public customers trade for themselves."""
-    return order.member is initiator and not order.public
+    return order.member.firm is initiator and not order.public
 
 
 def is_priority_response(auction: Auction, response: Order) -> bool:

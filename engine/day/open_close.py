@@ -5,7 +5,7 @@ Trading stops with the close's first slice, and begins with the opening's last.
 
 from ..commands import CloseDay, OpenDay
 from ..complex.order_entry import strategy_listing
-from ..events import ArmChanged, Carried, DayClosed, DayOpened
+from ..events import ArmChanged, Carried, DayClosed, DayOpened, FirmJoined
 from ..matching.handling import follow_away_move
 from ..opening.rotation import enter_pre_open
 from ..risk.pulling import cancel_all, day_orders
@@ -99,6 +99,8 @@ def _announce_instruments(exchange: Exchange) -> Chore:
 def _carry_over(exchange: Exchange, member: Member) -> Chore:
     member.forget_quotes()
     member.used_ids, member.locks, member.engagements = UsedIds({}), {}, {}
+    if member.firm.name:
+        exchange.events.append(FirmJoined(member.name, member.firm.name))
     for order in list(member.orders.values()):
         member.used_ids.add(order.id)
         book, side, limit = order.side.book, order.side_as_entered(), order.limit_as_entered()

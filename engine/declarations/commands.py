@@ -278,6 +278,13 @@ class ForceOpen(Record, tag=34):
     option: int = 0  # 0 is all of the class's
 
 
+class JoinFirm(Record, tag=35):
+    """MPIDs that have joined one firm are one member in the rules."""
+
+    member: str
+    firm: str  # "" makes it a firm of its own
+
+
 # What a member asks for, under an id of its own.
 Request = (
     NewOrder

@@ -290,3 +290,10 @@ class Opened(Record, tag=27):
     option: int
     price: int  # 0 if it has none
     size: int
+
+
+class FirmJoined(Record, tag=28):
+    """It is stated again as each day opens, unless the MPID is a firm of its own."""
+
+    member: str
+    firm: str  # "" if it is now a firm of its own

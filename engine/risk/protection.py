@@ -116,7 +116,3 @@ def set_limits(exchange: Exchange, command: commands.SetLimits) -> None:
     member.size_max = command.size or MISSING
     member.notional_max = command.notional
     member.open_orders_max = command.open_orders or MISSING
-
-
-def prevent_self_trades(exchange: Exchange, command: commands.PreventSelfTrades) -> None:
-    exchange.member(command.member).prevents_self_trades = command.on

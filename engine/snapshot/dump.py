@@ -97,6 +97,7 @@ def _member(member: Member) -> schema.SavedMember:
         {underlying: list(engagement.fills) for underlying, engagement in member.engagements.items()},
         [(each.id, each.carried, each.bought, each.sold) for each in member.positions.values()],
         member.prevents_self_trades,
+        member.firm.name,
     )
 
 

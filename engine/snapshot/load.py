@@ -5,6 +5,7 @@ from ..complex.triggers import set_triggers
 from ..continuous.quotes import new_quote
 from ..events import Party
 from ..revisions import Legacy
+from ..risk.firms import move_to_firm
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
@@ -88,6 +89,8 @@ def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> No
             order.quote = quote
             quote.put(side.buys, order)
     member.used_ids, member.prevents_self_trades = UsedIds(state.used_ids), state.prevents_self_trades
+    if state.firm or state.prevents_self_trades:
+        move_to_firm(exchange, member, state.firm)
     member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
     member.size_max, member.notional_max, member.open_orders_max = (
         state.size_max,

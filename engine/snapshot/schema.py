@@ -54,6 +54,7 @@ class SavedMember(Record):
     engagements: dict[str, list[tuple[int, int]]]
     positions: list[tuple[int, int, int, int]] = []  # noqa: RUF012
     prevents_self_trades: bool = False
+    firm: str = ""
 
 
 class SavedAuction(Record):

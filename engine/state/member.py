@@ -1,4 +1,4 @@
-"""What the engine knows of one MPID."""
+"""What the engine knows of one MPID, and of the firm that trades under it."""
 
 from collections import deque
 from typing import Final, final
@@ -36,9 +36,19 @@ class Engagement:
 
 
 @final
+class Firm:
+    """Own interest, the count of participants and self-trade prevention go by firm. All else goes by MPID."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name  # "" for an MPID that has joined none
+        self.prevents_self_trades = False  # one of its MPIDs has asked for that
+
+
+@final
 class Member:
     def __init__(self, name: str) -> None:
         self.name = name
+        self.firm = Firm("")
         self.orders: dict[int, Order] = {}  # live orders and responses, by the member's id
         self.equotes: dict[int, Order] = {}  # those of them that are eQuotes
         self.quotes: dict[str, list[Quote]] = {}  # by class

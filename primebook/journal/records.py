@@ -137,6 +137,9 @@ def write_command(out: BytesWriter, command: commands.Command) -> None:
     if isinstance(command, commands.ForceOpen):
         return _write_force_open(out, command)
 
+    if isinstance(command, commands.JoinFirm):
+        return _write_join_firm(out, command)
+
     raise TypeError(command)
 
 
@@ -243,6 +246,9 @@ def read_command(reader: Reader) -> commands.Command:
 
     if tag == 34:
         return _read_force_open(reader, count)
+
+    if tag == 35:
+        return _read_join_firm(reader, count)
 
     raise ValueError(f"no command has the tag {tag}")
 
@@ -864,6 +870,18 @@ def _read_force_open(reader: Reader, count: int) -> commands.ForceOpen:
     return commands.ForceOpen(reader.text(), (reader.integer()) if count > 1 else 0)
 
 
+def _write_join_firm(out: BytesWriter, record: commands.JoinFirm) -> None:
+    packing.array(out, 3)
+    out.append(35)
+    packing.text(out, record.member)
+    packing.text(out, record.firm)
+
+
+def _read_join_firm(reader: Reader, count: int) -> commands.JoinFirm:
+    packing.check_count(count, 2, 2)
+    return commands.JoinFirm(reader.text(), reader.text())
+
+
 def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.Accepted):
         return _write_accepted(out, event)
@@ -945,6 +963,9 @@ def write_event(out: BytesWriter, event: events.Event) -> None:
 
     if isinstance(event, events.Opened):
         return _write_opened(out, event)
+
+    if isinstance(event, events.FirmJoined):
+        return _write_firm_joined(out, event)
 
     raise TypeError(event)
 
@@ -1031,6 +1052,9 @@ def read_event(reader: Reader) -> events.Event:
 
     if tag == 27:
         return _read_opened(reader, count)
+
+    if tag == 28:
+        return _read_firm_joined(reader, count)
 
     raise ValueError(f"no event has the tag {tag}")
 
@@ -1701,6 +1725,18 @@ def _write_opened(out: BytesWriter, record: events.Opened) -> None:
 def _read_opened(reader: Reader, count: int) -> events.Opened:
     packing.check_count(count, 3, 3)
     return events.Opened(reader.integer(), reader.integer(), reader.integer())
+
+
+def _write_firm_joined(out: BytesWriter, record: events.FirmJoined) -> None:
+    packing.array(out, 3)
+    out.append(28)
+    packing.text(out, record.member)
+    packing.text(out, record.firm)
+
+
+def _read_firm_joined(reader: Reader, count: int) -> events.FirmJoined:
+    packing.check_count(count, 2, 2)
+    return events.FirmJoined(reader.text(), reader.text())
 
 
 def _write_side(out: BytesWriter, word: Side) -> None:

@@ -89,6 +89,8 @@ class _LivePlayer:
         return outcomes.all
 
     async def _act(self, step: Step, command: Command | None, outcomes: Outcomes) -> None:
+        for joining in translation.firm_commands(self._symbols, step):
+            self._venue.sequencer.submit(joining)
         if step.verb == "wait":
             for waited in range(0, step.size, CLOCK_STEP_MS_MAX):
                 await self._client.advance_clock(min(CLOCK_STEP_MS_MAX, step.size - waited))

@@ -35,6 +35,8 @@ class Player:
             on = translation.instrument_of(self.symbols, step)
             book = self.engine.exchange.book(on.id, on.complex)
             return [bbo(on, {} if book is None else {side: _displayed(book.side(side)) for side in Side})]
+        for joining in translation.firm_commands(self.symbols, step):
+            self.apply(joining)
         command = translation.command_of(self.symbols, step)
         if step.verb == "wait":
             self.time += step.size * MILLISECOND

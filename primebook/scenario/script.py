@@ -67,6 +67,8 @@ class _Reader:
         self.script = script
         self._command: Line | None = None
         self._strategies: set[str] = set()
+        self._firms: set[str] = set()
+        self._mpids: set[str] = set()
         self._waited = 0
 
     def take(self, number: int, text: str) -> None:
@@ -93,6 +95,7 @@ class _Reader:
         else:
             script.options = script.options or {DEFAULT_OPTION.name: DEFAULT_OPTION}
             self._check_names(step)
+            self._check_mpids(step)
             self._check_ranges(step)
 
     def _declare_option(self, step: Step) -> None:
@@ -121,6 +124,15 @@ class _Reader:
             self._strategies.add(step.name)
         if step.underlying and all(option.underlying != step.underlying for option in options.values()):
             raise ValueError(f"no option has the underlying {step.underlying!r}")
+
+    def _check_mpids(self, step: Step) -> None:
+        if step.verb == "firm":
+            if step.name in self._firms:
+                raise ValueError(f"the name {step.name!r} is declared twice")
+            if used := [mpid for mpid in step.mpids if mpid in self._mpids]:
+                raise ValueError(f"a firm must be declared before its MPIDs are used, and {used[0]!r} has been")
+            self._firms.add(step.name)
+        self._mpids.update(step.mpids_used())
 
     def _check_ranges(self, step: Step) -> None:
         if step.verb == "wait":

@@ -26,6 +26,7 @@ COMMANDS = [
     "cancel ID [on=NAME]",
     "replace ID SIZE PRICE [on=NAME]",
     "report ID EXCHANGE FILLED [on=NAME]",
+    "firm NAME MEMBER MEMBER ...",
     "stp MEMBER",
     "halt UNDERLYING",
     "resume UNDERLYING",
@@ -77,7 +78,13 @@ class Step:
     member: str = ""
     on: str = ""
     legs: list[tuple[str, int]] = field(default_factory=list)
+    mpids: list[str] = field(default_factory=list)  # of a firm
     flags: set[str] = field(default_factory=set)
+
+    def mpids_used(self) -> list[str]:
+        if self.verb in ("order", "prime", "solicit", "cross", "respond", "quote", "stp"):
+            return [self.member or self.name]
+        return self.mpids
 
 
 def _whole_number(word: str) -> int:
@@ -145,6 +152,8 @@ def parse_step(words: list[str]) -> Step:
     if verb not in COMMAND_FORMS:
         raise ValueError(unknown("command", words[0], COMMAND_FORMS))
     try:
+        if verb == "firm":
+            return _read_firm(words[1:])
         return _read_strategy(words[1:]) if verb == "strategy" else _read_form(verb, words[1:])
     except ValueError as error:
         raise ValueError(f"{error}\n  expected: {COMMAND_FORMS[verb]}") from None
@@ -188,6 +197,12 @@ def _read_strategy(words: list[str]) -> Step:
     if len(words) < 3 or len(words) % 2 == 0:
         raise ValueError("a strategy has a name, then a ratio and an option for each leg")
     return Step("strategy", words[0], legs=list(zip(words[2::2], map(_whole_number, words[1::2]))))
+
+
+def _read_firm(words: list[str]) -> Step:
+    if len(words) < 3 or len(set(words[1:])) < len(words[1:]):
+        raise ValueError("a firm has a name, then two or more different MPIDs")
+    return Step("firm", words[0], mpids=words[1:])
 
 
 def _fill(step: Step, slot: str, word: str) -> None:

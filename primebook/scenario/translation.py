@@ -46,8 +46,14 @@ def name_strategy(symbols: SymbolTable, step: Step, id: int) -> None:
     symbols.instruments[step.name] = Instrument(id, True, is_reversed(_legs(symbols, step)))
 
 
+def firm_commands(symbols: SymbolTable, step: Step) -> list[Command]:
+    """Return one for each MPID of a `firm` line, and none for any other step."""
+    mpids = [symbols.members.of(name) for name in step.mpids]
+    return [commands.JoinFirm(mpid, mpids[0]) for mpid in mpids]
+
+
 def command_of(symbols: SymbolTable, step: Step) -> Command | None:
-    """None for a step that asks nothing of the engine."""
+    """Return None for a `firm` line, and for a step that asks nothing of the engine."""
     on = instrument_of(symbols, step)
     match step.verb:
         case "order":

@@ -64,6 +64,7 @@ class ScenarioWriter:
         if strategy is not None:
             legs = " ".join(f"{ratio:+} P{option}" for option, ratio in strategy.definition())
             self.lines.append(f"strategy {STRATEGY} {legs}")
+        self._write_firms()
         self._write_market()
         self.lines += [f"stp {name}" for name, member in exchange.members.items() if member.prevents_self_trades]
 
@@ -92,6 +93,12 @@ class ScenarioWriter:
             self.lines += lines
 
     # The market as it stood.
+
+    def _write_firms(self) -> None:
+        firms: dict[str, list[str]] = {}
+        for mpid, member in self._exchange.members.items():
+            firms.setdefault(member.firm.name, []).append(mpid)
+        self.lines += [f"firm {_word(name)} {' '.join(mpids)}" for name, mpids in firms.items() if name and mpids[1:]]
 
     def _write_market(self) -> None:
         for option in self._options.values():
