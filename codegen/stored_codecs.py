@@ -18,7 +18,7 @@ from librt.strings import BytesWriter
 from primebook.engine import commands, events
 from primebook.engine.record import PastTrade, Series
 from primebook.engine.settings import Settings
-from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
+from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
 from primebook.journal import packing
 from primebook.journal.packing import Reader
 from primebook.terms import Origin, Side, TimeInForce

@@ -484,6 +484,7 @@ class ComplexOrder(Request):
         "auction",
         "kind",
         "account",
+        "protection_ticks",
     )
 
     def __init__(
@@ -501,6 +502,7 @@ class ComplexOrder(Request):
         auction: bool = False,
         kind: Kind = Kind.ORDER,
         account: str = "",
+        protection_ticks: int | None = None,  # None is the class's
     ) -> None:
         self.member = member
         self.id = id
@@ -515,6 +517,7 @@ class ComplexOrder(Request):
         self.auction = auction
         self.kind = kind
         self.account = account
+        self.protection_ticks = protection_ticks
 
 
 @final

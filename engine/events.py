@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 from primebook.terms import Origin, Side
 
 from .record import Legs, PastTrade, Series
-from .terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
+from .terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
 from .value import Value
 
 
@@ -89,7 +89,7 @@ class Why(Value):
 class Shortfall(Value):
     """The numbers behind contracts that a rule cancelled unfilled."""
 
-    FIELDS: ClassVar[tuple[str, ...]] = ("limit", "protection", "ours", "away", "priority")
+    FIELDS: ClassVar[tuple[str, ...]] = ("limit", "protection", "ours", "away", "priority", "obstacle")
 
     def __init__(
         self,
@@ -98,12 +98,14 @@ class Shortfall(Value):
         ours: int | None,  # the best booked price on the other side
         away: int | None,
         priority: bool,  # it was a response of priority interest
+        obstacle: Obstacle | None = None,
     ) -> None:
         self.limit = limit
         self.protection = protection
         self.ours = ours
         self.away = away
         self.priority = priority
+        self.obstacle = obstacle
 
 
 @final

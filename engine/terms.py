@@ -126,6 +126,17 @@ class Cause(StrEnum):
     PRICE_PROTECTION = "price_protection"
     SELF_TRADE = "self_trade"
     OPENING_OVER = "opening_over"
+    IMBALANCE_OVER = "imbalance_over"
+
+
+class Obstacle(StrEnum):
+    """What kept an order from a price that was within its limit."""
+
+    LEG_IN_AUCTION = "leg_in_auction"
+    LEG_ON_ROUTE_TIMER = "leg_on_route_timer"
+    LEG_BETTER_AWAY = "leg_better_away"
+    LEG_TOO_SMALL = "leg_too_small"
+    OUTSIDE_ROUTE_TIMER = "outside_route_timer"
 
 
 class Rule(StrEnum):

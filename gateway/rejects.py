@@ -15,7 +15,7 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.order import Order
 from primebook.engine.state.strategy import Strategy, is_reversed, is_valid
 from primebook.engine.state.ticks import in_range, tick_at
-from primebook.engine.terms import MAX_PRICE, MAX_SIZE, MILLISECOND, PROTECTION_TICKS_MAX, Reason
+from primebook.engine.terms import MAX_PRICE, MAX_SIZE, MILLISECOND, PROTECTION_TICKS_MAX, Kind, Reason
 from primebook.prices import dollars
 from primebook.terms import Origin, TimeInForce
 
@@ -121,7 +121,8 @@ def _on(
 
 def _bad_size(it: _Interest) -> str:
     least = it.settings.min_quote_size
-    is_small = isinstance(it.command, commands.Quotes) and 0 < it.size < least
+    is_quote = isinstance(it.command, commands.Quotes) or getattr(it.command, "kind", None) is Kind.EQUOTE
+    is_small = is_quote and 0 < it.size < least
     return f"{it.size} is under the class's least quote size, {least}" if is_small else ""
 
 
@@ -143,13 +144,13 @@ def _bad_terms(it: _Interest) -> str:
         ):
             return f"the auto-match limit, {dollars(command.auto_match_limit)}, must be better than the stop"
         return "auto-match goes only with a PRIME's own contra, and last priority with a single-price one"
-    if isinstance(command, commands.NewOrder):
-        if command.auction:
+    if isinstance(command, commands.NewOrder | commands.ComplexOrder):
+        if command.auction and not it.book.is_complex:
             return "only an order on a strategy can ask for an auction"
         if not 0 <= (command.protection_ticks or 0) <= PROTECTION_TICKS_MAX:
             return f"price protection is from 0 to {PROTECTION_TICKS_MAX} ticks"
     if it.book.is_complex:
-        return "an order on a strategy needs a limit, and is never an ISO, opening only or price-protected"
+        return "an order on a strategy needs a limit, and is never an ISO or opening only"
     if isinstance(command, commands.Respond) or getattr(command, "time_in_force", None) is TimeInForce.OPG:
         return "it is for the opening only, and the option is open"
     return "an ISO needs a limit, and cannot be GTC"
@@ -224,8 +225,11 @@ def _bad_stop(it: _Interest) -> str:
 
 def _behind_book(it: _Interest) -> str:
     if isinstance(it.command, commands.PairedOrder) and it.command.cross:
+        for side in (it.own, it.own.opposite()):
+            if text := it.beyond(side, "our best booked {}", side.best_price()):
+                return text
         side = it.own if has_customer(it.own, it.command.price) else it.own.opposite()
-        return f"a customer's order to {side.name} is booked at {dollars(it.command.price)} or better"
+        return f"a customer's order to {side.name} is booked at {dollars(it.command.price)}"
     best = f"our best {it.name(it.own)}, {dollars(it.own.displayed())}"
     return f"an order is displayed at {best}, which the stop must better"
 

@@ -37,10 +37,12 @@ class Walk:
 
     def __init__(self, exchange: Exchange, auction: Auction, ending: EndingSell | None) -> None:
         self.auction = auction
+        self.legacy = exchange.legacy
         self.own = auction.agency.side
         self.left = auction.agency.left
         self.steps: list[Step] = []
         self.moved: dict[int, int] = {}  # in a cPRIME, where the interest at each net price will trade
+        self._moved_to: dict[int, list[int]] = {}
         self.ending = ending if ending is not None and self.own.reaches(auction.stop, ending.price) else None
         self.initiator = None if exchange.legacy.own_interest_competes else auction.agency.member.firm
 
@@ -51,11 +53,20 @@ class Walk:
         prices.add(auction.stop)
         if self.ending is not None:
             prices.add(self.ending.price)
+        if self.moved and not self.legacy.moved_offers_keep_their_rank:
+            prices = set(self.moved.values())
         return sorted(prices, reverse=not self.own.buys)
 
     def interest_at(self, price: int) -> Interest:
         ending = self.ending if self.ending is not None and self.ending.price == price else None
-        return Interest(self.auction, price, ending, self.initiator)
+        is_merged = bool(self.moved) and not self.legacy.moved_offers_keep_their_rank
+        return Interest(self.auction, price, self._moved_to[price] if is_merged else [price], ending, self.initiator)
+
+    def move(self, moved: dict[int, int]) -> None:
+        """In a cPRIME, all that would trade at one net price shares it as one price."""
+        self.moved = moved
+        for price, net in moved.items():
+            self._moved_to.setdefault(net, []).append(price)
 
     def record(self, price: int, pool: Pool) -> None:
         self.steps.append(Step(price, pool))
@@ -74,7 +85,7 @@ def plan(walk: Walk, contra: Order | None) -> list[Step]:
         interest, wanted = walk.interest_at(price), walk.left
         _share_price(walk, interest, contra)
         if not walk.left:
-            if not walk.auction.book.is_complex:
+            if not (walk.auction.book.is_complex and walk.legacy.responses_skip_resting_complex_orders):
                 _step_around_customer(walk, interest, wanted)
             break
     return walk.steps
@@ -142,6 +153,8 @@ def _share_with_contra(walk: Walk, interest: Interest, contra: Order) -> None:
     pool = Pool(walk.left)
     interest.serve_customers(pool)
     base = pool.left if auction.auto_match else auction.size
+    if not walk.legacy.own_ending_order_ranks_first:
+        interest.demote_own_ending_order()
     interest.serve_ending_order(pool)
     if interest.groups and not auction.last_priority:  # with nobody to share with, it is all balance
         why = _entitlement(walk, interest, base)
@@ -171,6 +184,9 @@ def _step_around_customer(walk: Walk, interest: Interest, wanted: int) -> None:
     """515A(a)(2)(iii)(K): the agency order pays a cent more, unless customers bidding its last price can fill too."""
     bids = walk.own.find(interest.price)
     if bids is None or interest.price == walk.auction.stop:
+        return
+    is_held_to_away = walk.auction.kind is AuctionKind.SOLICITATION and not walk.legacy.solicitation_steps_through_away
+    if is_held_to_away and interest.price == walk.own.opposite().away:  # 515A(b)(2)(iii): it is not stopped
         return
     customer_size = bids.customer_size(interest.real_size + 1)
     if customer_size and interest.real_size < wanted + customer_size:

@@ -4,23 +4,23 @@ from primebook.terms import Side, TimeInForce
 
 from ..commands import PairedOrder
 from ..complex.legging import leg_market
-from ..complex.matching import NetPrice, execute, tradable_price
+from ..complex.matching import NetPrice, best_tradable, execute, tradable_price
 from ..complex.order_entry import legs_named, naming_check, room_check, strategy_of
 from ..complex.pricing import LegRange, leg_prices, leg_ranges
-from ..matching.execution import furthest_price
+from ..matching.handling import resting_price
 from ..record import Legs
 from ..risk.checks import protection_check, usual_checks
 from ..risk.pulling import clear
-from ..risk.self_trades import avoids_itself, own_interest
 from ..state import registry
 from ..state.auction import Auction
 from ..state.book import BookSide
 from ..state.exchange import Exchange
+from ..state.ladder import Ladder
 from ..state.member import Member
 from ..state.order import Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed
 from ..state.ticks import net_in_range
-from ..terms import MILLISECOND, AuctionKind, Bound, Kind, Reason
+from ..terms import MILLISECOND, AuctionKind, Bound, Ending, Kind, Reason
 from .allocation import Walk, plan
 from .eligibility import has_used_contra_id, is_eligible, terms_agree
 
@@ -78,7 +78,7 @@ def _check_strategy(exchange: Exchange, member: Member, strategy: Strategy, comm
     option_class, options = strategy.option_class, [leg.option for leg in strategy.legs]
     prices = (command.price, command.limit, command.auto_match_limit)
     prices_are_good = all(price is None or net_in_range(price) for price in prices)
-    reason = usual_checks(exchange, member, command.id, option_class, command.size, prices_are_good)
+    reason = usual_checks(exchange, member, command.id, option_class, command.size, prices_are_good, Kind.AGENCY)
     reason = reason or protection_check(member, option_class, Kind.AGENCY, True, command.size, command.price)
     if reason is not None:
         return reason
@@ -104,28 +104,28 @@ def _is_good_stop(strategy: Strategy, own: BookSide, stop: int) -> bool:
     return leg_prices(strategy, leg_ranges(strategy), stop) is not None
 
 
-def would_trade(strategy: Strategy, order: Order) -> bool:
-    """An unrelated complex order, with the strategy book, or with the legs if the auction did not hold them."""
-    level = order.side.opposite().best_level()
-    if (
-        level is not None
-        and order.side.reaches(order.limit, level.price)
-        and tradable_price(strategy, level.price, order.limit)
-    ):
-        return True
-    return leg_market(strategy, order.side, order.limit, strategy.auction) is not None
+def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending | None:
+    """Return why an unrelated complex order ends a cPRIME, if it does."""
+    strategy, side, reach = exchange.strategies[auction.book.id], order.side, order.reach()
+    if _can_trade_with(strategy, side.opposite(), order) or leg_market(strategy, side, reach, auction) is not None:
+        return Ending.MARKETABLE
+    if side is not auction.agency.side or exchange.legacy.responses_skip_resting_complex_orders:
+        return None
+    if _can_trade_with(strategy, auction.responses, order):
+        return Ending.MARKETABLE
+    would_rest = order.time_in_force is not TimeInForce.IOC and not order.is_held_back()
+    return Ending.THROUGH_STOP if would_rest and side.better(reach, auction.stop) else None
 
 
-def would_take_leg_prices(strategy: Strategy, stop: int, order: Order) -> bool:
+def _can_trade_with(strategy: Strategy, offers: Ladder, order: Order) -> bool:
+    return best_tradable(strategy, offers, order) is not None
+
+
+def would_take_leg_prices(exchange: Exchange, auction: Auction, order: Order) -> bool:
     """An unrelated order or quote on a leg. Trading only widens the leg's market, so what counts is where it rests."""
-    side, far = order.side, order.side.opposite()
-    price = furthest_price(order)
-    follows_away = price == far.away and (order.routable or not order.is_market())
-    if order.time_in_force is TimeInForce.IOC or not (follows_away or (price == order.limit != side.market)):
-        return False
-    taken = far.levels_to(price)
-    own = [each for level in taken for each in own_interest(order, level)] if avoids_itself(order) else []
-    if order.left <= sum([level.size for level in taken]) - sum([each.left for each in own]):
+    strategy, stop, side = exchange.strategies[auction.book.id], auction.stop, order.side
+    price = resting_price(exchange, order)
+    if price is None:
         return False
     for heeds_away in (True, False):
         ranges = leg_ranges(strategy, heeds_away)
@@ -153,8 +153,7 @@ def _range_after(leg: Leg, order: Order, price: int, heeds_away: bool) -> LegRan
 def allocate(exchange: Exchange, auction: Auction) -> None:
     strategy = exchange.strategies[auction.book.id]
     walk = Walk(exchange, auction, None)
-    if auction.auto_match_limit is not None:
-        walk.moved = {net: _net_price(strategy, auction, net).net for net in walk.prices()}
+    walk.move({net: _net_price(strategy, auction, net).net for net in walk.prices()})
     for step in plan(walk, auction.contra):
         price = _net_price(strategy, auction, step.price)
         for fill in step.pool.fills if price.net != step.price else []:

@@ -40,7 +40,7 @@ def _check(exchange: Exchange, member: Member, book: Book, command: PairedOrder)
         return Reason.DUPLICATE_ID
     option_class, price = book.option_class, command.price
     price_is_good = book.is_complex or on_tick(option_class.ticks, price)
-    reason = usual_checks(exchange, member, command.id, option_class, command.size, price_is_good)
+    reason = usual_checks(exchange, member, command.id, option_class, command.size, price_is_good, Kind.AGENCY)
     reason = reason or protection_check(member, option_class, Kind.AGENCY, False, command.size, price)
     if reason is not None:
         return reason
@@ -56,7 +56,10 @@ def _check(exchange: Exchange, member: Member, book: Book, command: PairedOrder)
         book.side(command.side), command
     ):
         return Reason.BAD_STOP
-    return Reason.BEHIND_BOOK if has_customer(book.bids, price) or has_customer(book.offers, price) else None
+    if has_customer(book.bids, price) or has_customer(book.offers, price):
+        return Reason.BEHIND_BOOK
+    is_within_book = book.bids.best_price() <= price <= book.offers.best_price()
+    return None if is_within_book or exchange.legacy.crosses_pass_managed_interest else Reason.BEHIND_BOOK
 
 
 def _is_eligible(settings: Settings, command: PairedOrder) -> bool:

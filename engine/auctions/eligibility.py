@@ -23,7 +23,7 @@ def check(exchange: Exchange, member: Member, option: Book, command: PairedOrder
         return Reason.DUPLICATE_ID
     prices = (command.price, command.limit, command.auto_match_limit)
     prices_are_good = all(price is None or in_range(price) for price in prices)
-    reason = usual_checks(exchange, member, command.id, option.option_class, command.size, prices_are_good)
+    reason = usual_checks(exchange, member, command.id, option.option_class, command.size, prices_are_good, Kind.AGENCY)
     reason = reason or protection_check(member, option.option_class, Kind.AGENCY, False, command.size, command.price)
     if reason is not None:
         return reason

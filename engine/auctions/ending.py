@@ -5,7 +5,7 @@ from primebook.terms import Origin, TimeInForce
 from ..complex import handling as complex_orders
 from ..events import AuctionEnded
 from ..matching.execution import execute, furthest_price, next_level, take_level
-from ..matching.handling import handle
+from ..matching.handling import handle, resting_price
 from ..matching.tiers import Pool, ranked_claims
 from ..risk.self_trades import prevent_self_trade
 from ..state import registry
@@ -15,7 +15,7 @@ from ..state.ladder import Level
 from ..state.long_queue import Ranking
 from ..state.order import Order
 from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
-from . import complex_prime, solicitation
+from . import complex_leftovers, complex_prime, solicitation
 from .allocation import Walk, allocate
 from .interest import is_priority_response
 from .midpoint import at_midpoint
@@ -31,10 +31,11 @@ def receive(exchange: Exchange, order: Order) -> None:
 
 def receive_complex(exchange: Exchange, order: Order) -> None:
     """The same for a complex order."""
-    strategy = exchange.strategies[order.side.book.id]
-    auction = strategy.auction
-    if auction is not None and auction.kind is AuctionKind.COMPLEX_PRIME and complex_prime.would_trade(strategy, order):
-        conclude(exchange, auction, Ending.MARKETABLE, order)
+    auction = order.side.book.auction
+    if auction is not None and auction.kind is AuctionKind.COMPLEX_PRIME:
+        ending = complex_prime.early_ending(exchange, auction, order)
+        if ending is not None:
+            conclude(exchange, auction, ending, order)
     complex_orders.handle(exchange, order, None)
 
 
@@ -46,7 +47,7 @@ def end_auction_for(exchange: Exchange, unrelated: Order) -> None:
     if auction.kind is not AuctionKind.COMPLEX_PRIME:
         if (ending := early_ending(exchange, auction, unrelated)) is not None:
             conclude(exchange, auction, ending, unrelated)
-    elif complex_prime.would_take_leg_prices(exchange.strategies[auction.book.id], auction.stop, unrelated):
+    elif complex_prime.would_take_leg_prices(exchange, auction, unrelated):
         conclude(exchange, auction, Ending.MARKETABLE, unrelated)
 
 
@@ -61,11 +62,20 @@ def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending |
     if side is auction.agency.side:
         if side.reaches(order.limit, responses.best_price()):
             return Ending.MARKETABLE
-        may_rest = order.time_in_force is not TimeInForce.IOC or exchange.legacy.ioc_ends_through_stop
-        return Ending.THROUGH_STOP if may_rest and side.better(order.limit, auction.stop) else None
+        return Ending.THROUGH_STOP if _would_pass_stop(exchange, auction, order) else None
     if order.kind is Kind.QUOTE or order.is_market() or not responses.levels:
         return None
     return Ending.IMPROVED if side.better(order.limit, responses.levels[0].price) else None
+
+
+def _would_pass_stop(exchange: Exchange, auction: Auction, buy: Order) -> bool:
+    """Departure: the auction would otherwise print below our own bid."""
+    if not buy.side.better(buy.limit, auction.stop):
+        return False
+    if exchange.legacy.through_stop_goes_by_limit:
+        return buy.time_in_force is not TimeInForce.IOC or exchange.legacy.ioc_ends_through_stop
+    price = resting_price(exchange, buy)
+    return price is not None and buy.side.better(price, auction.stop)
 
 
 def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Order | None) -> None:
@@ -78,13 +88,21 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
         auction.agency.in_auction = False
         complex_orders.allocate_auction(exchange, auction)
     elif auction.kind is AuctionKind.COMPLEX_PRIME:
-        complex_prime.allocate(exchange, auction)
+        _settle_complex_prime(exchange, auction, ended_by)
     else:
         _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
     for response in auction.responses.orders():
         exchange.give_up(response, Cause.AUCTION_OVER, response.origin is Origin.MM and response.member in makers)
     if auction.contra is not None:
         exchange.cancel(auction.contra, Cause.AUCTION_OVER)
+
+
+def _settle_complex_prime(exchange: Exchange, auction: Auction, unrelated: Order | None) -> None:
+    complex_prime.allocate(exchange, auction)
+    if not exchange.legacy.responses_skip_resting_complex_orders:
+        complex_leftovers.fill_locked_customers(exchange, auction)
+        if unrelated is not None and unrelated.side is auction.agency.side:
+            complex_leftovers.take_leftover_responses(exchange, auction, unrelated)
 
 
 def _settle_paired(exchange: Exchange, auction: Auction, unrelated: Order | None) -> None:

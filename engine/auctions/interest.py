@@ -26,9 +26,11 @@ GROUPS: Final = (
 
 @final
 class Interest:
-    """`initiator` is the member whose own interest is never matched or counted."""
+    """It is booked at `booked_at`, and trades at `price`. `initiator`'s own is never matched or counted."""
 
-    def __init__(self, auction: Auction, price: int, ending: EndingSell | None, initiator: Firm | None) -> None:
+    def __init__(
+        self, auction: Auction, price: int, booked_at: list[int], ending: EndingSell | None, initiator: Firm | None
+    ) -> None:
         self.price = price
         self.ending = ending
         self.customers: list[Claim] = []
@@ -37,7 +39,7 @@ class Interest:
         self.size = 0 if ending is None else ending.order.left  # with responses capped
         self.real_size = self.size
         self._initiator = initiator
-        for order in _orders_at(auction, price):
+        for order in _orders_at(auction, booked_at):
             self._add(auction, order)
 
     def _add(self, auction: Auction, order: Order) -> None:
@@ -50,6 +52,12 @@ class Interest:
             self.customers.append(claim)
         else:
             self.groups.setdefault(_group_of(auction, order, self.price), []).append(claim)
+
+    def demote_own_ending_order(self) -> None:
+        """515A(a)(2)(iii)(H), (I): where the contra shares, the initiator gains nothing by ending its own auction."""
+        if self.ending is not None and is_own(self.ending.order, self._initiator):
+            self.groups.setdefault(Rule.PROFESSIONAL, []).append(Claim(self.ending.order, self.ending.order.left))
+            self.ending = None
 
     def put_own_interest_last(self) -> None:
         """515A(a)(2)(iii)(H), (I): what follows the contra's entitlement is for others than the initiating member."""
@@ -97,10 +105,12 @@ def is_priority_response(auction: Auction, response: Order) -> bool:
     return response.origin is Origin.MM and (member is auction.requoting or auction.is_priority_maker(member))
 
 
-def _orders_at(auction: Auction, price: int) -> list[Order]:
-    responses, offers = auction.responses.find(price), auction.agency.side.opposite().find(price)
-    orders = [] if responses is None else responses.orders()
-    return orders if offers is None else sorted(orders + offers.orders(), key=place_of)
+def _orders_at(auction: Auction, prices: list[int]) -> list[Order]:
+    """Return them in time order, though a price's responses alone have their customers first."""
+    found = [ladder.find(price) for ladder in (auction.responses, auction.agency.side.opposite()) for price in prices]
+    levels = [level for level in found if level is not None]
+    orders = [order for level in levels for order in level.orders()]
+    return orders if len(levels) == 1 and levels[0].ladder is auction.responses else sorted(orders, key=place_of)
 
 
 def _group_of(auction: Auction, order: Order, price: int) -> Rule:

@@ -3,15 +3,18 @@
 from primebook.terms import TimeInForce
 
 from ..commands import Respond
+from ..matching.execution import next_level, take_level
 from ..risk.checks import book_protection_check, protection_check, usual_checks
 from ..risk.price_protection import monitor_check, protect
+from ..risk.self_trades import prevent_self_trade
 from ..state.auction import Auction
 from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
+from ..state.ladder import Level
 from ..state.member import Member
 from ..state.order import Order
 from ..state.ticks import in_range, net_in_range, on_tick
-from ..terms import Cause, Ending, Kind, Reason
+from ..terms import Cause, Ending, Kind, Obstacle, Reason
 from .ending import conclude, receive
 
 
@@ -32,7 +35,7 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
     price_is_good = net_in_range(price) if book.is_complex else in_range(price)
     if command.opening_only:
         price_is_good = on_tick(book.option_class.ticks, price)
-    reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good)
+    reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good, command.kind)
     reason = reason or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
     if reason is not None:
         return reason
@@ -89,10 +92,33 @@ def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respon
 
 def _enter_as_order(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> None:
     """529(b)(2)(i): timed interest is there to be traded with at once. 503: the opening takes it at its own time."""
-    order = _admit(exchange, member, side, command.price, command)
+    order, legacy = _admit(exchange, member, side, command.price, command), exchange.legacy
     order.time_in_force = TimeInForce.OPG if side.book.is_pre_open else TimeInForce.IOC
     protect(order, None)
-    receive(exchange, order)
+    if side.book.is_pre_open:
+        order.answers_imbalance = not command.opening_only and not legacy.imbalance_always_opens
+        receive(exchange, order)
+    elif legacy.route_responses_trade_anywhere:
+        receive(exchange, order)
+    else:
+        _answer_route_timer(exchange, order)
+
+
+def _answer_route_timer(exchange: Exchange, response: Order) -> None:
+    """516(b)(4): it trades only in its event, which is our best price while some of the interest there is timed."""
+    level = next_level(response)
+    if level is not None and _has_timed_interest(response.side.opposite(), level):
+        prevent_self_trade(exchange, response, level)
+        is_in_event = _has_timed_interest(response.side.opposite(), level)
+        while is_in_event and response.left and level.size:
+            take_level(exchange, response, level)
+    if response.left:
+        obstacle = None if next_level(response) is None else Obstacle.OUTSIDE_ROUTE_TIMER
+        exchange.give_up(response, Cause.UNFILLED, obstacle=obstacle)
+
+
+def _has_timed_interest(side: BookSide, level: Level) -> bool:
+    return side.route_timer is not None and any(order.level is level for order in side.route_timer.orders.values())
 
 
 def _admit(exchange: Exchange, member: Member, side: BookSide, price: int, command: Respond) -> Order:

@@ -6,7 +6,7 @@ from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.order import Order
 from ..terms import Cause
-from . import first_revision, matching, resting
+from . import first_revision, legging, matching, resting
 
 
 def handle(exchange: Exchange, order: Order, auction: Auction | None) -> None:
@@ -17,13 +17,17 @@ def handle(exchange: Exchange, order: Order, auction: Auction | None) -> None:
         first_revision.match(exchange, strategy, order, auction)
     elif strategy.is_open():
         matching.match(exchange, strategy, order, auction)
-    if order.left and order.time_in_force is TimeInForce.IOC:
-        exchange.give_up(order, Cause.UNFILLED)
-    elif order.left:
-        order.side.rest(order)
+    if not order.left:
+        return
+    if order.time_in_force is TimeInForce.IOC:
+        legging.give_up(exchange, strategy, order, Cause.UNFILLED)
+    elif order.is_held_back() and strategy.is_open():
+        legging.give_up(exchange, strategy, order, Cause.PRICE_PROTECTION)
+    else:
+        strategy.rest(order)
 
 
 def allocate_auction(exchange: Exchange, auction: Auction) -> None:
     if not exchange.legacy.auction_legs_in_first:
-        resting.trade_ahead_of(exchange, exchange.strategies[auction.book.id], auction.agency)
+        resting.trade_ahead_of(exchange, exchange.strategies[auction.book.id], auction)
     handle(exchange, auction.agency, auction)

@@ -11,7 +11,7 @@ from ..state.ladder import Level
 from ..state.option import Option
 from ..state.order import Order
 from ..state.strategy import Strategy
-from ..terms import Context
+from ..terms import Cause, Context, Obstacle
 
 
 @final
@@ -50,6 +50,24 @@ def open_level(option: Option, far: BookSide, ending: Auction | None = None) -> 
         return None
     level = None if option.is_pre_open else far.best_level()
     return None if level is None or far.better(far.away, level.price) else level
+
+
+def give_up(exchange: Exchange, strategy: Strategy, order: Order, cause: Cause) -> None:
+    """Cancel what is left of a complex order. If the legs' prices were within its reach, say what was in the way."""
+    implied = strategy.implied(order.side)
+    is_in_reach = implied is not None and order.side.reaches(order.reach(), implied)
+    exchange.give_up(order, cause, obstacle=_obstacle(strategy, order.side) if is_in_reach else None)
+
+
+def _obstacle(strategy: Strategy, side: BookSide) -> Obstacle:
+    for leg in strategy.legs:
+        if leg.option.holder is not None:
+            return Obstacle.LEG_IN_AUCTION
+        if leg.option.bids.route_timer is not None or leg.option.offers.route_timer is not None:
+            return Obstacle.LEG_ON_ROUTE_TIMER
+        if open_level(leg.option, leg.taken_by(side)) is None:
+            return Obstacle.LEG_BETTER_AWAY
+    return Obstacle.LEG_TOO_SMALL
 
 
 def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auction: int) -> None:

@@ -12,7 +12,7 @@ from ..risk.self_trades import prevent_self_trade
 from ..state.auction import Auction
 from ..state.book import shrink
 from ..state.exchange import Exchange
-from ..state.ladder import Level
+from ..state.ladder import Ladder
 from ..state.order import Order, place_of
 from ..state.strategy import Strategy
 from ..terms import Bound, Context, Kind, Rule
@@ -28,9 +28,14 @@ class NetPrice:
 
 
 def match(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> None:
-    traded = True
-    while order.left and traded:
-        traded = take_offers(exchange, strategy, order, auction) or take_legs(exchange, strategy, order, auction)
+    while order.left and take_best(exchange, strategy, order, auction):
+        pass
+
+
+def take_best(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
+    """Trade at the best net price, with an ended auction's responses too. Return whether there was one."""
+    responses = None if auction is None else auction.responses
+    return take_offers(exchange, strategy, order, auction) or take_legs(exchange, strategy, order, auction, responses)
 
 
 def tradable_price(strategy: Strategy, offer: int, limit: int, heeds_away: bool = True) -> NetPrice | None:
@@ -41,46 +46,48 @@ def tradable_price(strategy: Strategy, offer: int, limit: int, heeds_away: bool 
     return None if net is None or prices is None else NetPrice(net, prices)
 
 
+def best_tradable(strategy: Strategy, offers: Ladder, buy: Order) -> NetPrice | None:
+    """Return where a buy would trade with the best of some offers. If they have no price, the others have none."""
+    best = offers.best_price()
+    return tradable_price(strategy, best, buy.reach()) if buy.side.reaches(buy.reach(), best) else None
+
+
 def take_offers(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
-    """Trade with the best offers and responses. If they have no price, the others have none either."""
-    levels = _best_levels(order, auction)
-    price = tradable_price(strategy, levels[0].price, order.limit) if levels else None
+    """Trade with the best offers and responses. All that would trade at one net price shares it as one price."""
+    far = order.side.opposite()
+    ladders: list[Ladder] = [far] if auction is None else [far, auction.responses]
+    best = ladders[-1] if far.better(ladders[-1].best_price(), far.best_price()) else far
+    price = best_tradable(strategy, best, order)
     if price is None:
         return False
-    if auction is None and prevent_self_trade(exchange, order, levels[0]):
+    furthest = best.best_price() if exchange.legacy.moved_offers_keep_their_rank else price.net
+    levels = [level for ladder in ladders for level in ladder.levels_to(furthest)]
+    if auction is None and [level for level in levels if prevent_self_trade(exchange, order, level)]:
         return True
-    if len(levels) == 1 and levels[0].ladder is order.side.opposite():
+    if len(levels) == 1 and levels[0].ladder is far:
         execute(exchange, strategy, order, share_level(levels[0], order.left, None), price, auction)
     else:
         share_out(exchange, strategy, order, [other for level in levels for other in level.orders()], price, auction)
     return True
 
 
-def take_legs(exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None) -> bool:
+def take_legs(
+    exchange: Exchange, strategy: Strategy, order: Order, auction: Auction | None, responses: Ladder | None
+) -> bool:
     """Leg in at the legs' best prices.
 
-    Customers there may be all that keeps an offer from having leg prices, so it gets another look once they are filled.
+    Customers there may be all that keeps an offer or one of the `responses` from having leg prices, so it gets another
+    look once they are filled.
     """
-    market = leg_market(strategy, order.side, order.limit)
+    market, far = leg_market(strategy, order.side, order.reach()), order.side.opposite()
     if market is None:
         return False
     if auction is None and [level for level in market.levels if prevent_self_trade(exchange, order, level)]:
         return True
-    levels = _best_levels(order, auction)
-    contested = bool(levels) and order.side.reaches(market.price, levels[0].price)
-    units = market.units_with_customers(order.left) if contested else 0
+    best = far.best_of(far.best_price(), far.missing if responses is None else responses.best_price())
+    units = market.units_with_customers(order.left) if order.side.reaches(market.price, best) else 0
     leg_in(exchange, order, market, units or market.units, 0 if auction is None else auction.id)
     return True
-
-
-def _best_levels(order: Order, auction: Auction | None) -> list[Level]:
-    """The strategy book's and the responses', at the best price of the two, if that is within the order's limit."""
-    far = order.side.opposite()
-    found = [far.best_level(), None if auction is None else auction.responses.best_level()]
-    best = order.limit
-    for level in found:
-        best = best if level is None else far.best_of(best, level.price)
-    return [level for level in found if level is not None and level.price == best]
 
 
 def share_out(
@@ -88,7 +95,10 @@ def share_out(
 ) -> None:
     """A strategy has no quotes, so there are only customers and professional interest."""
     others = sorted(others, key=place_of)
-    claims = [Claim(other, other.left) if auction is None else auction_claim(other, auction) for other in others]
+    is_auctioned = auction is not None and order is auction.agency  # for any other, responses have their real sizes
+    claims = [
+        auction_claim(other, auction) if auction and is_auctioned else Claim(other, other.left) for other in others
+    ]
     pool = Pool(order.left)
     pool.in_time_order([claim for claim in claims if claim.order.customer], Rule.CUSTOMER)
     pool.pro_rata([claim for claim in claims if not claim.order.customer], Rule.PROFESSIONAL)
@@ -99,7 +109,7 @@ def execute(
     exchange: Exchange, strategy: Strategy, order: Order, pool: Pool, price: NetPrice, auction: Auction | None
 ) -> None:
     for fill in pool.fills:
-        if fill.order.limit != price.net and fill.order.kind is not Kind.CONTRA:
+        if fill.order.reach() != price.net and fill.order.kind is not Kind.CONTRA and not fill.why.stepped:
             fill.why.bound = Bound.LEG_PRICES
         _trade(exchange, strategy, order, fill, price, 0 if auction is None else auction.id)
 

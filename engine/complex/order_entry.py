@@ -6,16 +6,17 @@ from ..commands import ComplexOrder, DefineStrategy
 from ..events import StrategyListed
 from ..record import Legs
 from ..risk.checks import collar_check, protection_check, trading_check, usual_checks
+from ..risk.price_protection import net_protection, renew_complex_protection, ticks_for
 from ..risk.pulling import clear
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.option import Option
-from ..state.order import Order
+from ..state.order import UNPROTECTED, Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed, is_valid
 from ..state.ticks import net_in_range
-from ..terms import IDS_PER_PARTITION, MILLISECOND, AuctionKind, Reason
+from ..terms import IDS_PER_PARTITION, MILLISECOND, PROTECTION_TICKS_MAX, AuctionKind, Reason
 
 
 def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
@@ -87,9 +88,37 @@ def admit(exchange: Exchange, command: ComplexOrder) -> Order | None:
     )
     order.flipped = flipped
     order.time_in_force = command.time_in_force
-    if command.auction:
-        _start_auction(exchange, strategy, order)
-    return None if command.auction else order
+    order.protection_ticks = _protection_ticks(exchange, legs, command)
+    renew_complex_protection(strategy, order)
+    if not _starts_auction(exchange, legs, command, limit):
+        return order
+    _start_auction(exchange, strategy, order)
+    return None
+
+
+def _protection_ticks(exchange: Exchange, legs: Legs, command: ComplexOrder) -> int:
+    if exchange.legacy.complex_orders_have_no_protection:
+        return UNPROTECTED
+    return ticks_for(exchange.options[legs[0][0]].option_class, command.origin, command.protection_ticks)
+
+
+def _starts_auction(exchange: Exchange, legs: Legs, command: ComplexOrder, limit: int) -> bool:
+    """515A.01: a buy below the bid that its legs' NBBOs imply could not trade, and would hold them for nothing."""
+    if not command.auction or exchange.legacy.any_price_starts_complex_auction:
+        return command.auction
+    buys, written = command.side is Side.BUY, [Leg(exchange.options[id], ratio) for id, ratio in legs]
+    protection = net_protection(written, buys, _protection_ticks(exchange, legs, command))
+    prices = [limit] if protection is None else [limit, protection]
+    bound = sum([leg.ratio * _national_or_outermost(leg.option, buys == (leg.ratio > 0)) for leg in written])
+    return min(prices) >= bound if buys else max(prices) <= bound
+
+
+def _national_or_outermost(option: Option, is_bid: bool) -> int:
+    """A leg that nobody bids for counts as bid a cent, and one that nobody offers as offered its strike above that."""
+    bid, offer = max(1, option.bids.national()), option.offers.national()
+    if is_bid:
+        return bid
+    return bid + option.series.strike if offer == option.offers.missing else offer
 
 
 def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Reason | None:
@@ -97,16 +126,20 @@ def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder
         return reason
     options: list[Option] = [exchange.options[option] for option, _ in legs]
     price_is_good = command.limit is None or net_in_range(command.limit)
-    reason = usual_checks(exchange, member, command.id, options[0].option_class, command.size, price_is_good)
+    reason = usual_checks(
+        exchange, member, command.id, options[0].option_class, command.size, price_is_good, command.kind
+    )
     if reason is not None:
         return reason
     if command.limit is None or command.iso or command.time_in_force is TimeInForce.OPG:
+        return Reason.BAD_TERMS
+    if command.protection_ticks is not None and not 0 <= command.protection_ticks <= PROTECTION_TICKS_MAX:
         return Reason.BAD_TERMS
     if (command.auction or command.time_in_force is TimeInForce.IOC) and any(each.is_pre_open for each in options):
         return Reason.NOT_OPEN
     reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
     reason = reason or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
-    if reason is None and command.auction and not registry.is_free(options):
+    if reason is None and _starts_auction(exchange, legs, command, command.limit) and not registry.is_free(options):
         return Reason.AUCTION_IN_PROGRESS
     return reason or room_check(exchange, legs)
 
@@ -127,12 +160,12 @@ def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int)
 
 def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:
     """518(d): it holds every leg, and is announced at its limit, or at the implied offer if that is lower."""
-    side, implied = order.side, strategy.implied(order.side)
-    price = order.limit if implied is None else side.worst_of(order.limit, implied)
+    side, implied, limit = order.side, strategy.implied(order.side), order.reach()
+    price = limit if implied is None else side.worst_of(limit, implied)
     due = exchange.now + strategy.option_class.settings.complex_response_ms * MILLISECOND
     held = [leg.option for leg in strategy.legs]
     order.in_auction = True
     matched = min(order.left, sum([level.size for level in side.opposite().levels_to(price)]))
     registry.announce(
-        exchange, Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX, order, order.limit, held), price, matched
+        exchange, Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX, order, limit, held), price, matched
     )

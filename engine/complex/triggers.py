@@ -98,7 +98,7 @@ def _triggers_for(strategy: Strategy) -> list[tuple[BookSide, Thresholds, int]]:
     for side in (strategy.bids, strategy.offers):
         if not side.levels:
             continue
-        if not strategy.is_open():
+        if not strategy.is_open() or strategy.has_held_back_orders:
             return _on_any_change(strategy)
         limit, implied = side.best_price(), strategy.implied(side)
         taken = [leg.taken_by(side) for leg in strategy.legs]

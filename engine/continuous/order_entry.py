@@ -6,7 +6,7 @@ from ..auctions.ending import receive, receive_complex
 from ..commands import Cancel, ComplexOrder, NewOrder, Replace
 from ..complex import order_entry as complex_entry
 from ..risk.checks import book_protection_check, protection_check, terms_check, usual_checks
-from ..risk.price_protection import monitor_check, protect, renew_protection
+from ..risk.price_protection import monitor_check, protect, renew_complex_protection, renew_protection
 from ..state.book import BookSide, shrink
 from ..state.exchange import Exchange
 from ..state.order import Order
@@ -23,7 +23,7 @@ def new_order(exchange: Exchange, command: NewOrder) -> None:
     side = option.side(command.side)
     price = side.market if limit is None else limit
     price_is_good = limit is None or on_tick(option.option_class.ticks, price)
-    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good)
+    reason = usual_checks(exchange, member, id, option.option_class, size, price_is_good, command.kind)
     reason = reason or monitor_check(side, price, iso) or _terms_check(side, command)
     reason = reason or book_protection_check(member, command.kind, side, size, price)
     if reason is not None:
@@ -32,8 +32,9 @@ def new_order(exchange: Exchange, command: NewOrder) -> None:
     order = exchange.admit(member, id, command.kind, command.origin, side, size, price)
     order.time_in_force = command.time_in_force
     order.iso = iso
-    order.routable = order.public and not iso and not command.do_not_route
-    protect(order, command.protection_ticks)
+    if not (iso and exchange.legacy.opening_leftovers_go_by_time):  # an ISO is an ordinary order after a reopening
+        order.routable = order.public and not command.do_not_route
+        protect(order, command.protection_ticks)
     exchange.arrival = order
     receive(exchange, order)
 
@@ -91,6 +92,7 @@ def replace(exchange: Exchange, command: Replace) -> None:
         order.place = exchange.next_serial()
         exchange.arrival = order
         if order.side.book.is_complex:
+            renew_complex_protection(exchange.strategies[order.side.book.id], order)
             receive_complex(exchange, order)
         else:
             renew_protection(order)
@@ -106,7 +108,7 @@ def _replace_check(exchange: Exchange, order: Order, command: Replace) -> Reason
         return Reason.IN_AUCTION
     book, limit, to_market = order.side.book, _new_limit(order, command), command.limit is None
     price_is_good = to_market or (net_in_range(limit) if book.is_complex else on_tick(book.option_class.ticks, limit))
-    reason = terms_check(exchange, book.option_class, command.size, price_is_good)
+    reason = terms_check(exchange, book.option_class, command.size, price_is_good, order.kind)
     if reason is not None or order.away:
         return reason or Reason.ROUTING
     if (to_market and (book.is_complex or order.iso)) or (order.iso and command.time_in_force is TimeInForce.GTC):

@@ -179,6 +179,7 @@ class ComplexOrder(Record, tag=18):
     auction: bool = False
     kind: Kind = Kind.ORDER
     account: str = ""
+    protection_ticks: int | None = None  # None is the class's
 
 
 class CloseDay(Record, tag=19):

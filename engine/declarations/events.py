@@ -3,7 +3,7 @@
 from primebook.terms import Origin, Side
 
 from ..record import Legs, PastTrade, Record, Series
-from ..terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
+from ..terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
 
 
 class Party(Record):
@@ -40,6 +40,7 @@ class Shortfall(Record):
     ours: int | None  # the best booked price on the other side
     away: int | None
     priority: bool  # it was a response of priority interest
+    obstacle: Obstacle | None = None
 
 
 class Best(Record):

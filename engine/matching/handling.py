@@ -3,6 +3,7 @@
 from primebook.terms import TimeInForce
 
 from ..risk.protection import enforce_arm
+from ..risk.self_trades import avoids_itself, own_interest
 from ..routing import isos, route_timer
 from ..state.book import Book, BookSide, unbook
 from ..state.exchange import Exchange
@@ -10,7 +11,7 @@ from ..state.order import Order, place_of
 from ..state.route import RouteTimer
 from ..state.ticks import next_above, next_below
 from ..terms import Cause, Ending
-from .execution import match, next_level
+from .execution import furthest_price, match, next_level
 
 
 def handle(exchange: Exchange, order: Order) -> None:
@@ -28,7 +29,7 @@ def handle(exchange: Exchange, order: Order) -> None:
         exchange.give_up(order, Cause.UNFILLED)
     elif reaches_away and isos.may_route(exchange, order):
         _route_or_wait(exchange, order)
-    elif not reaches_away and side.better(order.limit, order.protection):
+    elif not reaches_away and order.is_held_back():
         exchange.give_up(order, Cause.PRICE_PROTECTION)
     elif order.is_market():
         exchange.give_up(order, Cause.UNFILLED)
@@ -38,6 +39,20 @@ def handle(exchange: Exchange, order: Order) -> None:
         side.manage(order, order.limit, order.limit)
     else:
         side.rest(order)
+
+
+def resting_price(exchange: Exchange, order: Order) -> int | None:
+    """Return where `handle` would book or route what is left of an order, or None if it would fill or be cancelled."""
+    side, far, furthest = order.side, order.side.opposite(), furthest_price(order)
+    levels = far.levels_to(furthest)
+    own = [each for level in levels for each in own_interest(order, level)] if avoids_itself(order) else []
+    tradable = sum([level.size for level in levels]) - sum([each.left for each in own])
+    if order.left <= tradable or order.time_in_force is TimeInForce.IOC:
+        return None
+    if not order.iso and side.reaches(order.reach(), far.away):
+        may_route = order.routable and (exchange.has_router or exchange.legacy.through_stop_goes_by_limit)
+        return far.away if may_route or not order.is_market() else None
+    return None if order.is_market() or order.is_held_back() else order.limit
 
 
 def handle_again(exchange: Exchange, orders: list[Order]) -> None:
@@ -91,7 +106,7 @@ def _follow(exchange: Exchange, side: BookSide) -> None:
 def _is_stranded(order: Order) -> bool:
     """Price protection lets it neither follow the away offer nor rest at its limit."""
     side = order.side
-    return side.better(order.limit, order.protection) and not side.reaches(order.protection, side.opposite().away)
+    return order.is_held_back() and not side.reaches(order.protection, side.opposite().away)
 
 
 def route_when_due(exchange: Exchange, timer: RouteTimer) -> None:

@@ -2,10 +2,13 @@
 
 from typing import final
 
+from ..revisions import Legacy
 from ..state.book import BookSide
 from ..state.option import Option
 from ..state.order import MISSING, Order
 from ..state.ticks import next_above, next_below
+
+Range = tuple[int, int]  # its bottom and its top
 
 
 @final
@@ -19,28 +22,40 @@ class Cross:
         self.size = size
 
 
-def quote_range(option: Option) -> tuple[int, int] | None:
-    """From the lowest bid to the highest offer of the valid-width quotes, if there is one."""
-    low, high, width = MISSING, -MISSING, option.option_class.settings.valid_width
+def valid_quotes(option: Option) -> list[tuple[Order, Order]]:
+    """Return the bid and the offer of each quote that is no wider than the valid width."""
+    found, width = [], option.option_class.settings.valid_width
     for level in option.bids.levels:
-        bid = level.first if level.last_customer is None else level.last_customer.behind
-        while bid is not None:
+        for bid in level.after_customers():
             offer = None if bid.quote is None else bid.quote.offer
             if offer is not None and offer.limit - bid.limit <= width:
-                low, high = min(low, bid.limit), max(high, offer.limit)
-            bid = bid.behind
-    return None if low == MISSING else (low, high)
+                found.append((bid, offer))
+    return found
 
 
-def opening_range(option: Option) -> tuple[int, int]:
-    """Narrowed to the ABBO. An end that nothing sets is missing."""
-    low, high = quote_range(option) or (-MISSING, MISSING)
+def opening_range(option: Option, legacy: Legacy) -> Range:
+    """Return the best bid and offer of the valid-width quotes and the ABBO. An end that nothing sets is missing.
+
+    The largest quotes are taken first, and one that crosses them is left out, so that it cannot move the opening.
+    """
+    low, high, quotes = -MISSING, MISSING, valid_quotes(option)
+    if legacy.range_spans_all_quotes and quotes:
+        low, high = min([bid.limit for bid, _ in quotes]), max([offer.limit for _, offer in quotes])
+    else:
+        for bid, offer in sorted(quotes, key=_largest_first):
+            if bid.limit <= high and offer.limit >= low:
+                low, high = max(low, bid.limit), min(high, offer.limit)
     return max(low, option.bids.away), min(high, option.offers.away)
 
 
-def best_cross(option: Option, bids: list[Order], offers: list[Order]) -> Cross | None:
+def _largest_first(quote: tuple[Order, Order]) -> tuple[int, int]:
+    bid, offer = quote
+    return -min(bid.left, offer.left), bid.place
+
+
+def best_cross(option: Option, bids: list[Order], offers: list[Order], within: Range) -> Cross | None:
     """The valid price in the range at which most contracts trade, or among several their midpoint, rounded up."""
-    ticks, (low, high) = option.option_class.ticks, opening_range(option)
+    ticks, (low, high) = option.option_class.ticks, within
     if not bids or not offers or max([bid.reach() for bid in bids]) < min([offer.reach() for offer in offers]):
         return None
     if low == -MISSING or high == MISSING:  # House: a missing end is the furthest price that anybody has named

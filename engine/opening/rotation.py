@@ -8,8 +8,7 @@ from ..state.exchange import Exchange
 from ..state.option import Option, OptionClass
 from ..state.rotation import Rotation
 from ..terms import MILLISECOND, Phase, Reason
-from .price import quote_range
-from .uncrossing import open_or_announce
+from .uncrossing import lacks_quote, open_or_announce
 
 
 def enter_pre_open(exchange: Exchange, option_class: OptionClass, is_reopening: bool) -> None:
@@ -59,7 +58,7 @@ def _open_if_ready(exchange: Exchange, option: Option | None) -> int:
     if option is None or rotation is None or not rotation.has_started or not _is_waiting(exchange, option):
         return 0
     clear(exchange, option)
-    if option.option_class.settings.opening is Opening.ROTATION and quote_range(option) is None:
+    if lacks_quote(option):
         return 0
     return open_or_announce(exchange, option)
 
@@ -81,4 +80,7 @@ def force(exchange: Exchange, command: ForceOpen) -> None:
 
 def _force(exchange: Exchange, options: list[Option]) -> Chore:
     for option in options:
-        yield 1 + (open_or_announce(exchange, option) if _is_waiting(exchange, option) else 0)
+        steps = open_or_announce(exchange, option) if _is_waiting(exchange, option) else 0
+        if option.imbalance is not None and not exchange.legacy.imbalance_always_opens:
+            option.imbalance.is_forced = True
+        yield 1 + steps

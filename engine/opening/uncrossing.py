@@ -1,31 +1,36 @@
 """One option's way out of pre-open."""
 
-from primebook.terms import TimeInForce
-
 from ..events import Imbalance, Opened
-from ..matching.handling import handle_again
 from ..matching.tiers import Fill, Pool, real_claims, share_orders
-from ..risk.price_protection import protect_from
 from ..risk.protection import enforce_arm
 from ..risk.pulling import clear
-from ..state.book import BookSide, unbook
+from ..settings import Opening
+from ..state.book import BookSide
 from ..state.chores import Chore
 from ..state.exchange import Exchange
 from ..state.option import Option
 from ..state.order import Order, place_of
 from ..state.rotation import ImbalanceTimer
 from ..terms import MILLISECOND, Cause, Context, Phase, Rule
-from .price import Cross, best_cross, opening_range
+from .leftovers import enter_leftovers
+from .price import Cross, Range, best_cross, opening_range, valid_quotes
+
+
+def lacks_quote(option: Option) -> bool:
+    """Whether it must wait for a quote of valid width, unless it is forced."""
+    return option.option_class.settings.opening is Opening.ROTATION and not valid_quotes(option)
 
 
 def open_or_announce(exchange: Exchange, option: Option) -> int:
     """An imbalance is announced once, and holds the option until its timer fires. Returns the steps taken."""
     clear(exchange, option)
-    bids, offers = option.bids.orders(), option.offers.orders()
-    cross = best_cross(option, bids, offers)
-    imbalance = None if cross is None else _imbalance(option, bids, cross) or _imbalance(option, offers, cross)
+    bids, offers, within = option.bids.orders(), option.offers.orders(), opening_range(option, exchange.legacy)
+    cross = best_cross(option, bids, offers, within)
+    imbalance = None
+    if cross is not None:
+        imbalance = _imbalance(option, bids, cross, within) or _imbalance(option, offers, cross, within)
     if imbalance is None:
-        _open(exchange, option, bids, offers, cross)
+        _open(exchange, option, bids, offers, cross, within)
     else:
         due = exchange.now + option.option_class.settings.imbalance_ms * MILLISECOND
         option.imbalance = ImbalanceTimer(exchange.next_event_id(), due, option)
@@ -36,31 +41,46 @@ def open_or_announce(exchange: Exchange, option: Option) -> int:
 
 def open_when_due(exchange: Exchange, timer: ImbalanceTimer) -> None:
     exchange.timers.stop(timer)
-    exchange.chores.begin_within_slice(_open_unless_stopped(exchange, timer.option))
+    exchange.chores.begin_within_slice(_end_imbalance(exchange, timer))
 
 
-def _open_unless_stopped(exchange: Exchange, option: Option) -> Chore:
-    option.imbalance = None
-    if exchange.phase_of(option.option_class) is Phase.OPEN:
-        clear(exchange, option)
-        bids, offers = option.bids.orders(), option.offers.orders()
-        _open(exchange, option, bids, offers, best_cross(option, bids, offers))
-        yield len(bids) + len(offers)
+def _end_imbalance(exchange: Exchange, timer: ImbalanceTimer) -> Chore:
+    """An option whose only valid-width quote has gone meanwhile waits for another."""
+    option = timer.option
+    if exchange.phase_of(option.option_class) is not Phase.OPEN:
+        _forget_imbalance(exchange, option)
+        return
+    clear(exchange, option)
+    bids, offers, within = option.bids.orders(), option.offers.orders(), opening_range(option, exchange.legacy)
+    if lacks_quote(option) and not timer.is_forced and not exchange.legacy.imbalance_always_opens:
+        _forget_imbalance(exchange, option)
+    else:
+        option.imbalance = None
+        _open(exchange, option, bids, offers, best_cross(option, bids, offers, within), within)
+    yield len(bids) + len(offers)
 
 
 def stop_imbalance(exchange: Exchange, timer: ImbalanceTimer) -> None:
     exchange.timers.stop(timer)
-    timer.option.imbalance = None
+    _forget_imbalance(exchange, timer.option)
 
 
-def _imbalance(option: Option, orders: list[Order], cross: Cross) -> Imbalance | None:
-    """If some of them that are priced through the opening price would be left."""
+def _forget_imbalance(exchange: Exchange, option: Option) -> None:
+    """516(b)(4), 517(a)(2)(ii): a response expires with its event."""
+    option.imbalance = None
+    for order in option.bids.orders() + option.offers.orders():
+        if order.answers_imbalance:
+            exchange.cancel(order, Cause.IMBALANCE_OVER)
+
+
+def _imbalance(option: Option, orders: list[Order], cross: Cross, within: Range) -> Imbalance | None:
+    """Return one side's imbalance: interest priced through the opening price that would not fill."""
     side, eligible = orders[0].side, _eligible(orders, cross)
     filled = sum([fill.size for fill in _share(eligible, cross.size) if side.better(fill.order.reach(), cross.price)])
     if _size_beyond(side, orders, cross.price) == filled:
         return None
     unfilled = sum([order.left for order in eligible]) - cross.size
-    through_range = max(0, _size_beyond(side, orders, opening_range(option)[side.buys]) - cross.size)
+    through_range = max(0, _size_beyond(side, orders, within[1] if side.buys else within[0]) - cross.size)
     return Imbalance(option.id, side.name, cross.price, cross.size, unfilled, through_range)
 
 
@@ -68,22 +88,14 @@ def _size_beyond(side: BookSide, orders: list[Order], price: int) -> int:
     return sum([order.left for order in orders if side.better(order.reach(), price)])
 
 
-def _open(exchange: Exchange, option: Option, bids: list[Order], offers: list[Order], cross: Cross | None) -> None:
-    low, high = opening_range(option)
+def _open(
+    exchange: Exchange, option: Option, bids: list[Order], offers: list[Order], cross: Cross | None, within: Range
+) -> None:
     exchange.events.append(Opened(option.id, 0 if cross is None else cross.price, 0 if cross is None else cross.size))
     if cross is not None:
         _trade(exchange, option, bids, offers, cross)
-        low = high = cross.price
         enforce_arm(exchange)
-    for order in bids + offers:
-        if order.left and order.time_in_force is TimeInForce.OPG:
-            exchange.give_up(order, Cause.OPENING_OVER)
-        unbook(order)
-        if order.protection == order.side.market and order.is_market():  # House: it had no market to measure from
-            protect_from(order, high if order.side.buys else low)
-    option.is_pre_open = False
-    exchange.restate(option)
-    handle_again(exchange, bids + offers)
+    enter_leftovers(exchange, option, bids + offers, within, None if cross is None else cross.price)
 
 
 def _trade(exchange: Exchange, option: Option, bids: list[Order], offers: list[Order], cross: Cross) -> None:

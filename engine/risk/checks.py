@@ -12,21 +12,25 @@ def trading_check(exchange: Exchange, option_class: OptionClass) -> Reason | Non
     return None if phase is Phase.OPEN else Reason.HALTED if phase is Phase.HALTED else Reason.CLOSED
 
 
-def terms_check(exchange: Exchange, option_class: OptionClass, size: int, price_is_good: bool) -> Reason | None:
+def terms_check(
+    exchange: Exchange, option_class: OptionClass, size: int, price_is_good: bool, kind: Kind
+) -> Reason | None:
     reason = trading_check(exchange, option_class)
     if reason is not None:
         return reason
     if not 0 < size <= MAX_SIZE:
         return Reason.BAD_SIZE
+    if kind is Kind.EQUOTE and size < option_class.min_quote_size and not exchange.legacy.equotes_have_no_least_size:
+        return Reason.BAD_SIZE  # 604(b)(2)
     return None if price_is_good else Reason.BAD_PRICE
 
 
 def usual_checks(
-    exchange: Exchange, member: Member, id: int, option_class: OptionClass, size: int, price_is_good: bool
+    exchange: Exchange, member: Member, id: int, option_class: OptionClass, size: int, price_is_good: bool, kind: Kind
 ) -> Reason | None:
     if member.used_ids.has(id):
         return Reason.DUPLICATE_ID
-    reason = terms_check(exchange, option_class, size, price_is_good)
+    reason = terms_check(exchange, option_class, size, price_is_good, kind)
     return Reason.TOO_MANY_ORDERS if reason is None and len(member.orders) >= member.open_orders_max else reason
 
 

@@ -14,20 +14,17 @@ def join_firm(exchange: Exchange, command: JoinFirm) -> None:
 
 
 def move_to_firm(exchange: Exchange, member: Member, name: str) -> None:
-    before = member.firm
-    namesakes = [each.firm for each in exchange.members.values() if name and each.firm.name == name]
-    member.firm = namesakes[0] if namesakes else Firm(name)
-    _follow_mpids(exchange, before)
-    _follow_mpids(exchange, member.firm)
+    is_preventing = member.prevents_self_trades
+    set_prevention(member, False)
+    member.firm = exchange.firms.setdefault(name, Firm(name)) if name else Firm("")
+    set_prevention(member, is_preventing)
 
 
 def prevent_self_trades(exchange: Exchange, command: PreventSelfTrades) -> None:
-    member = exchange.member(command.member)
-    member.prevents_self_trades = command.on
-    _follow_mpids(exchange, member.firm)
+    set_prevention(exchange.member(command.member), command.on)
 
 
-def _follow_mpids(exchange: Exchange, firm: Firm) -> None:
-    firm.prevents_self_trades = any(
-        each.prevents_self_trades for each in exchange.members.values() if each.firm is firm
-    )
+def set_prevention(member: Member, is_on: bool) -> None:
+    if is_on != member.prevents_self_trades:
+        member.prevents_self_trades = is_on
+        member.firm.mpids_preventing_self_trades += 1 if is_on else -1

@@ -5,7 +5,9 @@ from typing import Final
 from primebook.terms import Origin
 
 from ..state.book import BookSide
+from ..state.option import OptionClass
 from ..state.order import UNPROTECTED, Order
+from ..state.strategy import Leg, Strategy
 from ..state.ticks import next_above, next_below
 from ..terms import Reason
 
@@ -39,26 +41,62 @@ def furthest_limit(buys: bool, national: int) -> int:
     return national - through if national > CHEAP_BID else 0
 
 
-def protect(order: Order, ticks: int | None) -> None:
+def ticks_for(option_class: OptionClass, origin: Origin, asked: int | None) -> int:
+    """Return an order's N, or `UNPROTECTED`."""
+    return UNPROTECTED if origin is Origin.MM else option_class.protection_ticks if asked is None else asked
+
+
+def protect(order: Order, asked: int | None) -> None:
     """Call it as an order arrives, with the ticks that it asks for."""
-    ticks = order.side.book.option_class.protection_ticks if ticks is None else ticks
-    if ticks != UNPROTECTED and order.origin is not Origin.MM and not order.iso:
+    ticks = ticks_for(order.side.book.option_class, order.origin, asked)
+    if ticks != UNPROTECTED:
         order.protection_ticks = ticks
         renew_protection(order)
 
 
 def renew_protection(order: Order) -> None:
-    """515(c)(1): from the national offer, or from ours if the NBBO is crossed. It must not be on the book."""
-    side, far = order.side, order.side.opposite()
-    national = far.national()
-    protect_from(order, far.displayed() if side.better(side.national(), national) else national)
+    """The order must not be on the book."""
+    if not order.iso:
+        protect_from(order, _reference_price(order.side))
 
 
 def protect_from(order: Order, price: int) -> None:
-    side, ticks = order.side, order.side.book.option_class.ticks
+    side = order.side
     if order.protection_ticks == UNPROTECTED or price == side.opposite().missing:
         order.protection = side.market
-        return
-    for _ in range(order.protection_ticks):
+    else:  # no limit lies below the lowest price
+        order.protection = _ticks_beyond(side, price, order.protection_ticks) or side.market
+
+
+def net_protection(legs: list[Leg], buys: bool, ticks: int) -> int | None:
+    """House: return the net of the protection limits that an order in each leg would get, if they all would."""
+    if ticks == UNPROTECTED:
+        return None
+    net = 0
+    for leg in legs:
+        side = leg.option.bids if buys == (leg.ratio > 0) else leg.option.offers
+        price = _reference_price(side)
+        if price == side.opposite().missing:
+            return None
+        net += leg.ratio * (_ticks_beyond(side, price, ticks) or next_above(side.book.option_class.ticks, 0))
+    return net
+
+
+def renew_complex_protection(strategy: Strategy, order: Order) -> None:
+    net = net_protection(strategy.legs, order.side.buys, order.protection_ticks)
+    order.protection = order.side.market if net is None else net
+
+
+def _reference_price(side: BookSide) -> int:
+    """515(c)(1): the national offer, or ours if the NBBO is crossed."""
+    far = side.opposite()
+    national = far.national()
+    return far.displayed() if side.better(side.national(), national) else national
+
+
+def _ticks_beyond(side: BookSide, price: int, count: int) -> int:
+    """Return 0 if that is below the lowest valid price."""
+    ticks = side.book.option_class.ticks
+    for _ in range(count):
         price = next_above(ticks, price) if side.buys else next_below(ticks, max(1, price))
-    order.protection = price or side.market  # no limit lies below the lowest price
+    return price

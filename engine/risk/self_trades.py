@@ -17,14 +17,11 @@ def prevent_self_trade(exchange: Exchange, incoming: Order, level: Level) -> boo
 
 
 def avoids_itself(incoming: Order) -> bool:
-    return incoming.member.firm.prevents_self_trades and not incoming.public
+    return incoming.member.firm.mpids_preventing_self_trades > 0 and not incoming.public
 
 
 def own_interest(incoming: Order, level: Level) -> list[Order]:
     """Public customers trade for themselves."""
-    found, order = [], level.first if level.last_customer is None else level.last_customer.behind
-    while order is not None:
-        if order.member.firm is incoming.member.firm and not order.public:
-            found.append(order)
-        order = order.behind
-    return found
+    return [
+        order for order in level.after_customers() if order.member.firm is incoming.member.firm and not order.public
+    ]

@@ -67,6 +67,7 @@ def _rotation(exchange: Exchange, rotation: Rotation) -> schema.SavedRotation:
         exchange.timers.running.get(rotation.id) is rotation,
         [option.id for option in options if option.is_pre_open],
         [(each.imbalance.id, each.imbalance.due, each.id) for each in options if each.imbalance is not None],
+        [each.id for each in options if each.imbalance is not None and each.imbalance.is_forced],
     )
 
 
@@ -128,6 +129,7 @@ def _order(order: Order) -> schema.SavedOrder:
         None if order.displayed_at is None else order.displayed_at.price,
         order.protection_ticks,
         None if order.protection == order.side.market else order.protection,
+        order.answers_imbalance,
     )
 
 

@@ -5,7 +5,7 @@ from ..complex.triggers import set_triggers
 from ..continuous.quotes import new_quote
 from ..events import Party
 from ..revisions import Legacy
-from ..risk.firms import move_to_firm
+from ..risk.firms import move_to_firm, set_prevention
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
@@ -15,6 +15,7 @@ from ..state.order import MISSING, Order, place_of
 from ..state.position import Position
 from ..state.rotation import ImbalanceTimer, Rotation
 from ..state.route import Route, RouteTimer
+from ..state.strategy import Strategy
 from ..state.used_ids import UsedIds
 from ..terms import Phase
 from . import schema
@@ -73,8 +74,10 @@ def _rotation(exchange: Exchange, state: schema.SavedRotation) -> None:
         exchange.timers.start(rotation)
     for option in state.pre_open:
         exchange.options[option].is_pre_open = True
+    forced = set(state.forced)
     for id, due, option in state.imbalances:
         timer = exchange.options[option].imbalance = ImbalanceTimer(id, due, exchange.options[option])
+        timer.is_forced = option in forced
         exchange.timers.start(timer)
 
 
@@ -88,9 +91,9 @@ def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> No
             order = _order(exchange, member, side, prices)
             order.quote = quote
             quote.put(side.buys, order)
-    member.used_ids, member.prevents_self_trades = UsedIds(state.used_ids), state.prevents_self_trades
-    if state.firm or state.prevents_self_trades:
-        move_to_firm(exchange, member, state.firm)
+    member.used_ids = UsedIds(state.used_ids)
+    move_to_firm(exchange, member, state.firm)
+    set_prevention(member, state.prevents_self_trades)
     member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
     member.size_max, member.notional_max, member.open_orders_max = (
         state.size_max,
@@ -113,6 +116,7 @@ def _order(exchange: Exchange, member: Member, state: schema.SavedOrder, prices:
     order.time_in_force, order.iso, order.routable = state.time_in_force, state.iso, state.routable
     order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
     order.cancelled, order.flipped = state.cancelled, state.flipped
+    order.answers_imbalance = state.answers_imbalance
     order.protection_ticks = state.protection_ticks
     order.protection = side.market if state.protection is None else state.protection
     if state.booked is not None:
@@ -126,6 +130,8 @@ def _book(order: Order, booked: int, displayed: int | None) -> None:
         side.book.auction.responses.level_at(booked).join(order)
     elif order.managed:
         side.manage(order, booked, displayed or 0)
+    elif isinstance(side.book, Strategy):
+        side.book.rest(order)
     else:
         side.rest(order)
     if order.timed and side.route_timer is not None:

@@ -38,6 +38,7 @@ class SavedOrder(Record):
     displayed: int | None
     protection_ticks: int = UNPROTECTED
     protection: int | None = None
+    answers_imbalance: bool = False
 
 
 class SavedMember(Record):
@@ -111,6 +112,7 @@ class SavedRotation(Record):
     is_running: bool  # as a timer
     pre_open: list[int]
     imbalances: list[tuple[int, int, int]]  # id, due, option
+    forced: list[int] = []  # noqa: RUF012
 
 
 class SavedExchange(Record):

@@ -73,7 +73,10 @@ class BookSide(Ladder):
 
     def rest(self, order: Order) -> None:
         """Book and display an order at its limit."""
-        level = self.level_at(order.limit)
+        self.rest_at(order, order.limit)
+
+    def rest_at(self, order: Order, price: int) -> None:
+        level = self.level_at(price)
         level.join(order)
         level.display(order, order.left)
         order.displayed_at = level

@@ -19,10 +19,10 @@ from ..events import (
     Why,
 )
 from ..revisions import FIRST_REVISION, Legacy
-from ..terms import Cause, Context, Ending, Kind, Phase, Reason
+from ..terms import Cause, Context, Ending, Kind, Obstacle, Phase, Reason
 from .book import Book, BookSide, shrink, unbook
 from .chores import Chores
-from .member import Member
+from .member import Firm, Member
 from .option import Identity, Option, OptionClass
 from .order import Order
 from .route import Route, RouteTimer
@@ -46,6 +46,7 @@ class Exchange:
         self.options: ById[Option] = ById()
         self.strategies: dict[int, Strategy] = {}
         self.members: dict[str, Member] = {}
+        self.firms: dict[str, Firm] = {}  # those that have a name
         self._latest_member: Member | None = None  # requests come in runs
         self.timers = Timers()
         self.chores = Chores()
@@ -159,7 +160,7 @@ class Exchange:
             self.report_cancelled(order, size, cause, shortfall)
             self.release_if_done(order)
 
-    def give_up(self, order: Order, cause: Cause, priority: bool = False) -> None:
+    def give_up(self, order: Order, cause: Cause, priority: bool = False, obstacle: Obstacle | None = None) -> None:
         """Cancel what a rule has left unfilled, with the market that it met."""
         side, far, level = order.side, order.side.opposite(), order.level
         limit = level.price if order.in_auction and level is not None else order.limit
@@ -170,6 +171,7 @@ class Exchange:
             None if ours == far.missing else ours,
             None if far.away == far.missing else far.away,
             priority,
+            obstacle,
         )
         self.cancel(order, cause, shortfall)
 

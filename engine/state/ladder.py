@@ -41,6 +41,13 @@ class Level:
             order = order.behind
         return found
 
+    def after_customers(self) -> list[Order]:
+        found, order = [], self.first if self.last_customer is None else self.last_customer.behind
+        while order is not None:
+            found.append(order)
+            order = order.behind
+        return found
+
     def join(self, order: Order) -> None:
         ahead = self.last_customer if order.customer else self.last
         if ahead is not None and ahead.place > order.place and ahead.customer == order.customer:

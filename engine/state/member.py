@@ -41,7 +41,7 @@ class Firm:
 
     def __init__(self, name: str) -> None:
         self.name = name  # "" for an MPID that has joined none
-        self.prevents_self_trades = False  # one of its MPIDs has asked for that
+        self.mpids_preventing_self_trades = 0  # any one of them speaks for it
 
 
 @final

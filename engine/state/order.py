@@ -53,10 +53,11 @@ class Order:
         self.customer = origin is Origin.CUSTOMER
         self.public = self.customer or origin is Origin.PRO_CUSTOMER
         self.iso = False
-        self.routable = False
+        self.routable = False  # though never while it is an ISO
         self.managed = False  # follows the away market, by itself or on a route timer
         self.timed = False  # on its side's route timer
         self.in_auction = False
+        self.answers_imbalance = False
         self.cancelled = False
         self.flipped = False  # a complex order that named its legs the reverse way round
         self.protection_ticks: i16 = UNPROTECTED
@@ -70,6 +71,10 @@ class Order:
     def reach(self) -> int:
         """Its limit, or its protection limit if that is nearer."""
         return self.side.worst_of(self.limit, self.protection)
+
+    def is_held_back(self) -> bool:
+        """Whether its protection limit is nearer than its own, so that it may not rest."""
+        return self.side.better(self.limit, self.protection)
 
     def side_as_entered(self) -> Side:
         return Side.BUY if self.side.buys != self.flipped else Side.SELL

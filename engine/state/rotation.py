@@ -22,3 +22,4 @@ class ImbalanceTimer(Timer):
     def __init__(self, id: int, due: int, option: Option) -> None:
         super().__init__(id, due)
         self.option = option
+        self.is_forced = False  # so the option opens as it ends, even with no valid-width quote

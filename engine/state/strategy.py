@@ -9,6 +9,7 @@ from ..record import Legs
 from .book import Book, BookSide
 from .leg_triggers import Thresholds
 from .option import Option
+from .order import Order
 
 LEGS_MIN: Final = 2
 LEGS_MAX: Final = 8
@@ -34,6 +35,11 @@ class Strategy(Book):
         super().__init__(id, legs[0].option.option_class, True)
         self.legs = legs
         self.triggers: list[tuple[BookSide, Thresholds, int]] = []
+        self.has_held_back_orders = False  # they wait for its legs to open, and then trade or go
+
+    def rest(self, order: Order) -> None:
+        order.side.rest_at(order, order.reach())
+        self.has_held_back_orders = self.has_held_back_orders or order.is_held_back()
 
     def definition(self) -> Legs:
         return [(leg.option.id, leg.ratio) for leg in self.legs]

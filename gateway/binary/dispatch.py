@@ -27,6 +27,7 @@ MESSAGE_TYPES: Final = [  # the commonest first
     MessageType(own.ComplexPrime, strategies.complex_prime, replies.ORDER),
     MessageType(own.DefineStrategy, strategies.define_strategy, replies.STRATEGY),
     MessageType(own.ComplexOrder, strategies.complex_order, replies.ORDER),
+    MessageType(own.ProtectedComplexOrder, strategies.protected_complex_order, replies.ORDER),
     MessageType(own.AuctionResponse, orders.respond, replies.ORDER),
     MessageType(own.ReplaceOrder, orders.replace, replies.ORDER),
     MessageType(own.CancelQuote, quotes.cancel_quote, replies.ORDER),

@@ -75,12 +75,15 @@ def explain_complex(trade: ComplexTrade, leg_names: list[str]) -> str:
     """A trade between two complex orders."""
     legs = ", ".join(f"{name} at {dollars(price)}" for name, price in zip(leg_names, trade.leg_prices or []))
     share = "" if trade.why is None else f"{STEPS[trade.why.rule][0]}, {arithmetic(trade)}, "
-    return f"{share}{complex_citation(trade)}; legs: {legs}"
+    stepped = f"; moved for a resting customer, {PRIME}(K)" if trade.why is not None and trade.why.stepped else ""
+    return f"{share}{complex_citation(trade)}{stepped}; legs: {legs}"
 
 
 def complex_citation(trade: ComplexTrade) -> str:
     if trade.taker.kind is Kind.AGENCY and trade.why is not None:
         return f"{STEPS[trade.why.rule][2]}, by 515A.12"
+    if trade.why is not None and trade.why.rule in (Rule.LOCKED_CUSTOMER, Rule.LEFTOVER_RESPONSE):
+        return f"{STEPS[trade.why.rule][1]}, by 515A.12"
     return "518(d)" if trade.auction else "518"
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from primebook.audit.explanations import arithmetic, maker_of
 from primebook.engine import events
 from primebook.engine.events import Cancelled, ComplexTrade, Event, Party, Shortfall, Trade
-from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, OPENINGS, Cause, Context, Kind, Rule
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, OPENINGS, Cause, Context, Kind, Obstacle, Rule
 from primebook.prices import dollars
 from primebook.terms import Origin, Side
 
@@ -31,8 +31,15 @@ CAUSES = {
     Cause.DELISTED: "the option was delisted",
     Cause.OPERATOR: "an operator cancelled it",
     Cause.PRICE_PROTECTION: "it reached its protection limit",
-    Cause.SELF_TRADE: "its member's incoming interest would have traded with it",
+    Cause.SELF_TRADE: "its firm's incoming interest reached its price, and the firm prevents self-trades",
     Cause.OPENING_OVER: "it was for the opening alone",
+    Cause.IMBALANCE_OVER: "the imbalance that it answered ended with no opening",
+}
+_LEG_OBSTACLES = {
+    Obstacle.LEG_IN_AUCTION: "an auction holds one of them",
+    Obstacle.LEG_ON_ROUTE_TIMER: "a route timer runs in one of them",
+    Obstacle.LEG_BETTER_AWAY: "an away market has a better price for one of them",
+    Obstacle.LEG_TOO_SMALL: "one of them has too few contracts there for a whole unit",
 }
 _PRIORITY = (Rule.PRIORITY, Rule.STANDING_PRIORITY, Rule.SWEPT_MAKER, Rule.MAKER_AT_STOP, Rule.LEAD, Rule.LEAD_REST)
 _GROUPS = {
@@ -228,7 +235,12 @@ def _of_taker(cancel: Cancelled, numbers: Shortfall) -> str:
     if cancel.complex:
         book = "the strategy book is empty" if ours is None else f"the strategy's best {far} is {dollars(ours)}"
         lacking = ", which has no leg prices" * (ours is not None and reaches(ours))
-        return f"the legs could not fill it at {dollars(limit or 0)}, and {book}{lacking}"
+        price = f"{'' if limit == numbers.limit else 'its protection limit of '}{dollars(limit or 0)}"
+        if numbers.obstacle is not None:
+            return f"the legs' prices are within {price}, but {_LEG_OBSTACLES[numbers.obstacle]}; {book}{lacking}"
+        return f"the legs could not fill it at {price}, and {book}{lacking}"
+    if numbers.obstacle is not None:
+        return f"it trades only with its route timer, and none of our best {far}, {dollars(ours or 0)}, is on one"
     here = f"we have no {far} left" if ours is None else f"our best {far} is {dollars(ours)}"
     if away is not None and reaches(away):
         return f"the away {far}, {dollars(away)}, comes first, and it may not be routed; {here}"

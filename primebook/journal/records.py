@@ -9,7 +9,7 @@ from librt.strings import BytesWriter
 from primebook.engine import commands, events
 from primebook.engine.record import PastTrade, Series
 from primebook.engine.settings import Settings
-from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Reason, Rule, Ticks
+from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
 from primebook.journal import packing
 from primebook.journal.packing import Reader
 from primebook.terms import Origin, Side, TimeInForce
@@ -27,6 +27,7 @@ _PAST_TRADE: Final = msgspec.msgpack.Decoder(PastTrade)
 _RULE: Final = {word.value: word for word in Rule}
 _BOUND: Final = {word.value: word for word in Bound}
 _TUPLE_INT_INT: Final = msgspec.msgpack.Decoder(tuple[int, int])
+_OBSTACLE: Final = {word.value: word for word in Obstacle}
 _TICKS: Final = {word.value: word for word in Ticks}
 _REASON: Final = {word.value: word for word in Reason}
 _CONTEXT: Final = {word.value: word for word in Context}
@@ -625,7 +626,7 @@ def _read_define_strategy(reader: Reader, count: int) -> commands.DefineStrategy
 
 
 def _write_complex_order(out: BytesWriter, record: commands.ComplexOrder) -> None:
-    packing.array(out, 14)
+    packing.array(out, 15)
     out.append(18)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -643,10 +644,14 @@ def _write_complex_order(out: BytesWriter, record: commands.ComplexOrder) -> Non
     packing.flag(out, record.auction)
     _write_kind(out, record.kind)
     packing.text(out, record.account)
+    if record.protection_ticks is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.protection_ticks)
 
 
 def _read_complex_order(reader: Reader, count: int) -> commands.ComplexOrder:
-    packing.check_count(count, 8, 13)
+    packing.check_count(count, 8, 14)
     return commands.ComplexOrder(
         reader.text(),
         reader.integer(),
@@ -661,6 +666,7 @@ def _read_complex_order(reader: Reader, count: int) -> commands.ComplexOrder:
         (reader.flag()) if count > 10 else False,
         (_KIND[reader.text()]) if count > 11 else Kind.ORDER,
         (reader.text()) if count > 12 else "",
+        (None if reader.nil() else reader.integer()) if count > 13 else None,
     )
 
 
@@ -1118,7 +1124,7 @@ def _read_why(reader: Reader, count: int) -> events.Why:
 
 
 def _write_shortfall(out: BytesWriter, record: events.Shortfall) -> None:
-    packing.array(out, 5)
+    packing.array(out, 6)
     if record.limit is None:
         packing.nil(out)
     else:
@@ -1136,16 +1142,21 @@ def _write_shortfall(out: BytesWriter, record: events.Shortfall) -> None:
     else:
         packing.integer(out, record.away)
     packing.flag(out, record.priority)
+    if record.obstacle is None:
+        packing.nil(out)
+    else:
+        _write_obstacle(out, record.obstacle)
 
 
 def _read_shortfall(reader: Reader, count: int) -> events.Shortfall:
-    packing.check_count(count, 5, 5)
+    packing.check_count(count, 5, 6)
     return events.Shortfall(
         None if reader.nil() else reader.integer(),
         None if reader.nil() else reader.integer(),
         None if reader.nil() else reader.integer(),
         None if reader.nil() else reader.integer(),
         reader.flag(),
+        (None if reader.nil() else _OBSTACLE[reader.text()]) if count > 5 else None,
     )
 
 
@@ -1870,6 +1881,9 @@ def _write_cause(out: BytesWriter, word: Cause) -> None:
     if word is Cause.OPENING_OVER:
         return out.write(b"\xacopening_over")
 
+    if word is Cause.IMBALANCE_OVER:
+        return out.write(b"\xaeimbalance_over")
+
     raise TypeError(word)
 
 
@@ -1958,6 +1972,25 @@ def _write_bound(out: BytesWriter, word: Bound) -> None:
 
     if word is Bound.LEG_PRICES:
         return out.write(b"\xaaleg_prices")
+
+    raise TypeError(word)
+
+
+def _write_obstacle(out: BytesWriter, word: Obstacle) -> None:
+    if word is Obstacle.LEG_IN_AUCTION:
+        return out.write(b"\xaeleg_in_auction")
+
+    if word is Obstacle.LEG_ON_ROUTE_TIMER:
+        return out.write(b"\xb2leg_on_route_timer")
+
+    if word is Obstacle.LEG_BETTER_AWAY:
+        return out.write(b"\xafleg_better_away")
+
+    if word is Obstacle.LEG_TOO_SMALL:
+        return out.write(b"\xadleg_too_small")
+
+    if word is Obstacle.OUTSIDE_ROUTE_TIMER:
+        return out.write(b"\xb3outside_route_timer")
 
     raise TypeError(word)
 

@@ -62,10 +62,9 @@ def _complex_order(command: commands.ComplexOrder) -> Message:
         command.origin,
         command.time_in_force,
     )
-    legs = wire_legs(command.legs)
-    return orders.ComplexOrder(
-        command.id, command.member, command.strategy, *terms, command.iso, command.auction, command.account, legs
-    )
+    fields = (command.id, command.member, command.strategy, *terms, command.iso, command.auction, command.account)
+    legs, ticks = wire_legs(command.legs), command.protection_ticks
+    return orders.ComplexOrder(*fields, legs) if ticks is None else orders.ProtectedComplexOrder(*fields, ticks, legs)
 
 
 def _response(command: commands.Respond) -> Message:

@@ -102,10 +102,12 @@ def _order(symbols: SymbolTable, step: Step, on: Instrument) -> Command:
     flags, limit = step.flags, None if step.market else _price_on(on, step.price)
     time_in_force = next((each for each in TimeInForce if each.value in flags), TimeInForce.DAY)
     terms, ticks = (on.side(step.side), _size(step.size), limit, step.origin, time_in_force), step.protection_ticks
-    has_bad_ticks = ticks is not None and not 0 <= ticks <= PROTECTION_TICKS_MAX
-    if on.complex:  # it has no price protection, and an ISO is just as bad a term
-        return commands.ComplexOrder(mpid, id, on.id, [], *terms, "iso" in flags or has_bad_ticks, "auction" in flags)
-    ticks = PROTECTION_TICKS_MAX + 1 if has_bad_ticks else ticks
+    if ticks is not None and not 0 <= ticks <= PROTECTION_TICKS_MAX:
+        ticks = PROTECTION_TICKS_MAX + 1
+    if on.complex:
+        return commands.ComplexOrder(
+            mpid, id, on.id, [], *terms, "iso" in flags, "auction" in flags, protection_ticks=ticks
+        )
     return commands.NewOrder(
         mpid, id, on.id, *terms, "iso" in flags, "dnr" in flags, "auction" in flags, protection_ticks=ticks
     )

@@ -133,7 +133,8 @@ class ScenarioWriter:
         if order.flipped:
             self._flipped.add(name)
         crosses = bool(side.managed) and not order.managed and side.reaches(order.limit, side.opposite().away)
-        flag = "iso" if crosses else "dnr" if order.public and not order.routable and not side.book.is_complex else ""
+        is_unrouted = order.public and (order.iso or not order.routable) and not side.book.is_complex
+        flag = "iso" if crosses else "dnr" if is_unrouted else ""
         limit = None if order.reach() == side.market else order.reach()
         self.lines.append(
             self._order(
@@ -180,8 +181,8 @@ class ScenarioWriter:
                 return self._returned(self._away[command.route], happened)
         return []
 
-    def _protection(self, order: commands.NewOrder) -> str:
-        own, default = order.protection_ticks, self._options[order.option].option_class.settings.protection_ticks
+    def _protection(self, order: commands.NewOrder | commands.ComplexOrder) -> str:
+        own, default = order.protection_ticks, self._exchange.classes[self.underlying].settings.protection_ticks
         return "" if own is None and default is None else f"protect={default if own is None else own}"
 
     def _returned(self, order: Order, happened: list[Event]) -> list[str]:
@@ -203,10 +204,11 @@ class ScenarioWriter:
         return name
 
     def _response(self, command: commands.Respond) -> str:
-        """A scenario's `respond` would go to the auction, so one that answers a route timer is the order it acts as."""
+        """A scenario's `respond` goes to the auction if there is one, so one to a route timer is then an order."""
         terms = f"{command.origin} {command.side} {command.size} {dollars(command.price)} member={command.member}"
         line = f"{self._new(command)} {terms} {_on(command.instrument, command.complex)}"
-        return f"respond {line}" if command.auction in self._auctions else f"order {line} ioc"
+        is_unambiguous = command.auction in self._auctions or self._strategy is not None
+        return f"respond {line}" if is_unambiguous else f"order {line} ioc"
 
     def _way_round(self, id: int, legs: Legs) -> int:
         """1 for an order on our strategy, -1 if it names the legs the reverse way round, and 0 for any other."""
@@ -222,7 +224,7 @@ class ScenarioWriter:
         name, side = self._new(command), command.side if way > 0 else command.side.opposite
         if way < 0:
             self._flipped.add(name)
-        flags = [_time_in_force(command), "auction" * command.auction]
+        flags = [_time_in_force(command), "auction" * command.auction, self._protection(command)]
         return [
             self._order(name, command.member, command.origin, side, command.size, way * command.limit, flags, 0, True)
         ]

@@ -130,6 +130,25 @@ class ComplexOrder(Message, frozen=True):
     legs: list[Leg]
 
 
+class ProtectedComplexOrder(Message, frozen=True):
+    """The same, with a price protection of its own."""
+
+    code = b"nk"
+    id: U32
+    mpid: Mpid
+    strategy: Annotated[U32, "0 if legs follow"]
+    side: SideCode
+    size: U32
+    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    iso: Annotated[Flag, "must be `N`"]
+    auction: Annotated[Flag, "start a Complex Auction"]
+    account: Account
+    protection_ticks: Annotated[U8, "0 to 20, for each leg"]
+    legs: list[Leg]
+
+
 class AuctionResponse(Message, frozen=True):
     """Responds to an auction with an auction-or-cancel order."""
 
@@ -475,6 +494,7 @@ REQUESTS: list[type[Message]] = [
     ComplexPrime,
     DefineStrategy,
     ComplexOrder,
+    ProtectedComplexOrder,
     AuctionResponse,
     CancelOrder,
     ReplaceOrder,

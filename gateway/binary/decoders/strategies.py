@@ -17,7 +17,7 @@ def define_strategy(request: BinaryRequest) -> commands.Request:
     return commands.DefineStrategy(request.member, request.id, _legs(request))
 
 
-def complex_order(request: BinaryRequest) -> commands.Request:
+def complex_order(request: BinaryRequest) -> commands.ComplexOrder:
     order = requests.ComplexOrder(request.data, request.start)
     return commands.ComplexOrder(
         request.member,
@@ -34,6 +34,13 @@ def complex_order(request: BinaryRequest) -> commands.Request:
         Kind.ORDER,
         printable(order.account),
     )
+
+
+def protected_complex_order(request: BinaryRequest) -> commands.Request:
+    """It begins as `nc` does."""
+    order = complex_order(request)
+    order.protection_ticks = requests.ProtectedComplexOrder(request.data, request.start).protection_ticks
+    return order
 
 
 def complex_prime(request: BinaryRequest) -> commands.Request:

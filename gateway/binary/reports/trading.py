@@ -14,6 +14,7 @@ from primebook.wire.generated import write_gateway as write
 from ..session import Directory
 
 _CAUSE_WORDS: Final = {cause: cause.value for cause in Cause}
+_UNUSED_IN_OPENING: Final = (Cause.OPENING_OVER, Cause.IMBALANCE_OVER)
 # A quote that goes for any other cause goes with all its class, and one `QP` tells of them all.
 _QUOTE_CANCEL_REASONS: Final = {
     Cause.REQUESTED: "S",
@@ -84,7 +85,7 @@ def cancelled(directory: Directory, event: events.Cancelled) -> None:
     time = directory.time_of_day()
     if kind is Kind.EQUOTE:
         _cancel_notice(
-            stream.packet(), time, event, "C" if event.complex else "E", "W" if cause is Cause.OPENING_OVER else "S"
+            stream.packet(), time, event, "C" if event.complex else "E", "W" if cause in _UNUSED_IN_OPENING else "S"
         )
     elif kind is not Kind.QUOTE:
         write.cancelled(stream.packet(), time, party.id, party.member, event.size, party.left, _CAUSE_WORDS[cause])

@@ -125,6 +125,23 @@ class ComplexOrder:
 
 @final
 @mypyc_attr(acyclic=True, free_list_len=1)
+class ProtectedComplexOrder:
+    def __init__(self, data: bytes, at: int) -> None:
+        self.id = int(read_u32_le(data, at + 2))
+        self.strategy = int(read_u32_le(data, at + 10))
+        self.side = data[at + 14]
+        self.size = int(read_u32_le(data, at + 15))
+        self.limit = int(read_i64_le(data, at + 19))
+        self.origin = data[at + 27]
+        self.time_in_force = data[at + 28]
+        self.iso = data[at + 29]
+        self.auction = data[at + 30]
+        self.account = read_any_text(data, at + 31, 10)
+        self.protection_ticks = data[at + 41]
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class AuctionResponse:
     def __init__(self, data: bytes, at: int) -> None:
         self.id = int(read_u32_le(data, at + 2))

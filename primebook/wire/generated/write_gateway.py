@@ -202,6 +202,36 @@ def complex_order(
     write_text(out, account, 10)
 
 
+def protected_complex_order(
+    out: BytesWriter,
+    id: int,
+    mpid: str,
+    strategy: int,
+    side: Side,
+    size: int,
+    limit: int | None,
+    origin: Origin,
+    time_in_force: TimeInForce,
+    iso: bool,
+    auction: bool,
+    account: str,
+    protection_ticks: int,
+) -> None:
+    out.write(b"nk")
+    write_u32_le(out, id)
+    write_text(out, mpid, 4)
+    write_u32_le(out, strategy)
+    out.append(codes.side_code(side))
+    write_u32_le(out, size)
+    write_i64_le(out, -9223372036854775808 if limit is None else limit * UNITS_PER_CENT)
+    out.append(codes.origin_code(origin))
+    out.append(codes.time_in_force_code(time_in_force))
+    out.append(codes.flag_code(iso))
+    out.append(codes.flag_code(auction))
+    write_text(out, account, 10)
+    out.append(protection_ticks)
+
+
 def auction_response(
     out: BytesWriter,
     id: int,
@@ -985,6 +1015,7 @@ WRITERS: Final[dict[type[Message], Callable[..., None]]] = {
     orders.ComplexPrime: complex_prime,
     orders.DefineStrategy: define_strategy,
     orders.ComplexOrder: complex_order,
+    orders.ProtectedComplexOrder: protected_complex_order,
     orders.AuctionResponse: auction_response,
     orders.CancelOrder: cancel_order,
     orders.ReplaceOrder: replace_order,
