@@ -39,6 +39,7 @@ class Legacy:
         self.legging_goes_by_time = before_third
         self.any_price_starts_complex_auction = before_third
         self.responses_skip_resting_complex_orders = before_third
+        self.complex_prime_passes_bids = before_third
         self.complex_orders_have_no_protection = before_third
         self.range_spans_all_quotes = before_third
         self.imbalance_always_opens = before_third  # and its responses were plain opening-only orders

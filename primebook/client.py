@@ -272,13 +272,17 @@ class MemberClient:
         origin: Origin = Origin.CUSTOMER,
         time_in_force: TimeInForce = TimeInForce.DAY,
         auction: bool = False,
+        protection_ticks: int | None = None,
         account: str = "",
     ) -> int:
         """Enter an order at a net price, on a strategy's ID or on its legs. Reports keep to the terms given here."""
         id = self.next_id()
         known, legs = (strategy, []) if isinstance(strategy, int) else (0, self._legs(strategy))
         terms = (side, size, limit, origin, time_in_force, False, auction, account)
-        await self._ask(orders.ComplexOrder(id, self._mpid, known, *terms, legs))
+        if protection_ticks is None:
+            await self._ask(orders.ComplexOrder(id, self._mpid, known, *terms, legs))
+        else:
+            await self._ask(orders.ProtectedComplexOrder(id, self._mpid, known, *terms, protection_ticks, legs))
         return id
 
     async def respond(

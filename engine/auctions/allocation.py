@@ -85,7 +85,7 @@ def plan(walk: Walk, contra: Order | None) -> list[Step]:
         interest, wanted = walk.interest_at(price), walk.left
         _share_price(walk, interest, contra)
         if not walk.left:
-            if not (walk.auction.book.is_complex and walk.legacy.responses_skip_resting_complex_orders):
+            if not (walk.auction.book.is_complex and walk.legacy.complex_prime_passes_bids):
                 _step_around_customer(walk, interest, wanted)
             break
     return walk.steps

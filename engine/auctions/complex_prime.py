@@ -109,7 +109,7 @@ def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending |
     strategy, side, reach = exchange.strategies[auction.book.id], order.side, order.reach()
     if _can_trade_with(strategy, side.opposite(), order) or leg_market(strategy, side, reach, auction) is not None:
         return Ending.MARKETABLE
-    if side is not auction.agency.side or exchange.legacy.responses_skip_resting_complex_orders:
+    if side is not auction.agency.side or exchange.legacy.complex_prime_passes_bids:
         return None
     if _can_trade_with(strategy, auction.responses, order):
         return Ending.MARKETABLE

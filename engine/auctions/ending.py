@@ -99,7 +99,7 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
 
 def _settle_complex_prime(exchange: Exchange, auction: Auction, unrelated: Order | None) -> None:
     complex_prime.allocate(exchange, auction)
-    if not exchange.legacy.responses_skip_resting_complex_orders:
+    if not exchange.legacy.complex_prime_passes_bids:
         complex_leftovers.fill_locked_customers(exchange, auction)
         if unrelated is not None and unrelated.side is auction.agency.side:
             complex_leftovers.take_leftover_responses(exchange, auction, unrelated)

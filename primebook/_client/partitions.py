@@ -61,9 +61,11 @@ class Partitions:
 
     def _session_for(self, request: Message) -> GatewaySession | None:
         match request:
-            case orders.DefineStrategy() | orders.ComplexOrder() | orders.ComplexPrime() if request.legs:
+            case (
+                orders.DefineStrategy() | orders.ComplexOrder() | orders.ProtectedComplexOrder() | orders.ComplexPrime()
+            ) if request.legs:
                 return self._session_of(request.legs[0].product)
-            case orders.ComplexOrder() | orders.ComplexPrime() | mei.ComplexEQuote():
+            case orders.ComplexOrder() | orders.ProtectedComplexOrder() | orders.ComplexPrime() | mei.ComplexEQuote():
                 return self._session_of(request.strategy)
             case orders.AuctionResponse():
                 return self._session_of(request.instrument)

@@ -2,10 +2,19 @@ import re
 
 import pytest
 
+from primebook.config.text import InputError
 from primebook.scenario import script
 from primebook.scenario.player import play
 from primebook.scenario.transcript import transcript
 from support.scenarios import FILES, SIMPLE_FILES, check, mirror, name
+
+SPREAD = """
+option A XYZ 2027-07-16 20 call
+option B XYZ 2027-07-16 25 call
+strategy S +1 A -1 B
+quote MA 2.00x10 2.10x10 on=A
+quote MB 1.00x10 1.10x10 on=B
+"""
 
 
 @pytest.mark.parametrize("path", FILES, ids=name)
@@ -117,6 +126,27 @@ def notes_on(word, commands):
             "tier 3; priority responses at 1.04 took all 50; MM01 held no priority quote",
         ),
         ("order A firm buy 5 1.00\ncancel A", "its member cancelled it"),
+        (
+            f"{SPREAD}prime P buy 50 2.05 on=A\norder C customer buy 5 1.10 ioc on=S",
+            "the legs' prices are within 1.10, but an auction holds one of them; the strategy book is empty",
+        ),
+        (
+            f"{SPREAD}away X 1.01x1 - on=B\norder C customer buy 5 1.10 ioc on=S",
+            "the legs' prices are within 1.10, but an away market has a better price for one of them; the strategy "
+            "book is empty",
+        ),
+        (
+            f"{SPREAD}order C customer buy 15 1.50 protect=1 on=S",
+            "the legs could not fill it at its protection limit of 1.12, and the strategy book is empty",
+        ),
+        (
+            "stp F\norder C customer sell 5 1.00\norder O firm sell 5 1.00 member=F\norder B firm buy 5 1.00 member=F",
+            "its firm's incoming interest reached its price, and the firm prevents self-trades",
+        ),
+        (
+            "quote M 1.00x9 1.20x9\naway X - 1.10x5\norder C customer buy 5 1.10\nrespond R broker sell 9 1.00",
+            "it trades only with its route timer, and none of our best bid, 1.00, is on one",
+        ),
     ],
 )
 def test_what_is_cancelled_says_why_it_got_no_more(commands, note):
@@ -143,3 +173,18 @@ def test_a_reject_gives_its_numbers(commands, note):
 def test_no_cancel_or_reject_goes_unexplained(path):
     outcomes = [outcome for step in play(script.parse(path.read_text(), "")) for outcome in step]
     assert [each.text for each in outcomes if each.words[0] in ("cancelled", "reject") and not each.notes] == []
+
+
+@pytest.mark.parametrize(
+    ("commands", "cause"),
+    [
+        ("firm F A", "two or more different MPIDs"),
+        ("firm F A A", "two or more different MPIDs"),
+        ("order A firm buy 1 1.00\nfirm F A B", "'A' has been"),
+        ("firm F A B\nfirm G B C", "'B' has been"),
+        ("firm F A B\nfirm F C D", "declared twice"),
+    ],
+)
+def test_a_firm_is_declared_once_and_before_its_mpids_are_used(commands, cause):
+    with pytest.raises(InputError, match=cause):
+        script.parse(commands, "")

@@ -77,3 +77,11 @@ async def test_legging_prints_on_both_feeds_and_strategies_can_be_refreshed(venu
     assert await next_of(complex_top, ctom.StrategySale) == ctom.StrategySale(0, 1, 1, 170, 3, "L")
     assert [update.message.offer for update in await complex_top.refresh("T")] == [180]
     assert [update.message.count for update in await complex_top.refresh("C")] == [2]
+
+
+async def test_a_complex_order_may_ask_for_its_own_price_protection(venue):
+    maker, broker = await venue.member("MM001"), await venue.member("BRK01")
+    await maker.quote(1, (200, 10), (210, 10))
+    await maker.quote(3, (100, 10), (110, 10))
+    await broker.complex_order({1: 1, 3: -1}, Side.BUY, 15, 150, protection_ticks=1)
+    assert [(each.size, each.cause) for each in await reports(broker, orders.Cancelled)] == [(5, "price_protection")]

@@ -6,7 +6,7 @@ import pytest
 
 from primebook import Side
 from primebook.engine.commands import Halt, Resume
-from primebook.wire import feeds
+from primebook.wire import feeds, mei
 from support.harness import next_of
 from support.raw import bulk_quote, equote
 
@@ -142,3 +142,20 @@ async def test_a_halt_is_announced_and_pulls_quotes(venue):
     assert await statuses(maker, bulk_quote(2, b"MM01", quote)) == b"C"
     await venue.operate(Resume("XYZ"))
     assert await statuses(maker, bulk_quote(3, b"MM01", quote)) == b" "
+
+
+@pytest.mark.parametrize("type", ["I", "A", "complex"])
+async def test_an_equote_of_any_kind_has_the_least_quote_size(harness, type):
+    await harness.start(classes={"XYZ": {"min_quote_size": 10}, "ABC": {}})
+    maker, broker = await harness.member("MM001"), await harness.member("BRK01")
+    await broker.prime(1, Side.BUY, 50, 105)
+    await broker.define_strategy({2: 1, 4: -1})
+
+    async def status_of(size):
+        if type == "complex":
+            equote = mei.ComplexEQuote(maker.next_id(), "", 0, 1, "N", "I", 0, 0, 50, size, Side.SELL, " ")
+        else:
+            equote = mei.EQuote(maker.next_id(), "", 0, 1, "N", type, int(type == "A"), 0, 105, size, Side.SELL)
+        return (await maker.request(equote)).status
+
+    assert [await status_of(9), await status_of(10)] == ["V", " "]
