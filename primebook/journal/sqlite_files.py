@@ -56,8 +56,8 @@ def check_present(path: Path, others: str) -> None:
 def check_log_belongs(path: Path) -> None:
     """Nobody may be writing. The log must carry on from the last batch in the database itself."""
     log = log_of(path)
-    if not log.exists() or not log.stat().st_size:
-        return
+    if not log.exists() or not any(frame.pages_after_commit for frame in _frames(log)):
+        return  # it holds nothing. A connection without locks would delete it, even from under a reader
     try:
         with closing(connect_without_locks(path, with_log=False)) as alone:
             last = alone.execute(f"{_ROWS} ORDER BY number DESC LIMIT 1").fetchone()

@@ -9,6 +9,7 @@ from primebook.gateway.fix import answered
 from primebook.runtime.venue import PRIVATE_PORTS
 from support.fix import cross, now, option, shown, terms
 from support.harness import eventually
+from support.venues import broker
 
 COPY = {"header": "97=Y|"}
 
@@ -47,8 +48,8 @@ async def test_a_copy_of_a_mass_cancel_leaves_later_orders_alone(venue, call):
 
 @pytest.mark.parametrize("price", [1.05, 1.055])
 async def test_what_may_be_a_copy_from_the_day_before_is_refused(venue, call, price):
-    firm, broker = await venue.firm(), await venue.member("BRK01")
-    await broker.order(1, Side.SELL, 5, 105)
+    firm, seller = await venue.firm(), await venue.member("BRK01")
+    await seller.order(1, Side.SELL, 5, 105)
     await firm.ask("D", f"11=A|{call}54=1|{terms(5, price)}")
     await venue.roll()
     await come_back(venue, firm)
@@ -58,7 +59,7 @@ async def test_what_may_be_a_copy_from_the_day_before_is_refused(venue, call, pr
 
 
 async def test_a_new_order_is_answered_though_another_line_has_used_its_clordid(harness):
-    lines = {name: {"secret": "DEMO", "roles": ["orders"], "mpids": ["FX01"]} for name in ("FIX01", "FIX02")}
+    lines = {name: broker("FX01") | {"protocols": ["fix"]} for name in ("FIX01", "FIX02")}
     await harness.start(demo_config(PRIVATE_PORTS | {"logins": lines}))
     first, second = await harness.firm(), await harness.firm("FIX02")
     order = f"11=A|{option(harness.series(1))}54=1|{terms(5, 1.05)}"

@@ -172,6 +172,7 @@ async def test_on_a_new_day_a_firm_may_begin_again_or_go_on(venue, call, begins_
     for _ in range(3):
         await venue.roll()
     assert sorted(venue.venue.committer.state.store.tables) == [
+        "4 names FX01",
         "4 orders FX01",
         "5 names FX01",
         "5 orders FX01",

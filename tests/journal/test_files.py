@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import threading
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -207,17 +208,32 @@ def test_serving_a_venue_file_without_its_data_draws_a_warning(tmp_path):
         assert server.logged(event)[0]["beside"] == str(tmp_path / "venue/data")
 
 
-async def test_what_a_torn_write_left_in_the_log_does_not_stop_a_later_start(tmp_path):
-    async def append_and_crash(directory, number, size, torn_bytes):
-        journal = sqlite.SqliteJournal(directory, writable=True)
-        await journal.append(number, batches.encode(Chunk("", 0, 0, 0, 0, bytes(size))))
-        image = shutil.copytree(directory, tmp_path / f"after-{size}", ignore=shutil.ignore_patterns("*-shm"))
-        await journal.close()
-        os.truncate(image / LOG, (image / LOG).stat().st_size - torn_bytes)
-        return image
+def batch_of(size):
+    return batches.encode(Chunk("", 0, 0, 0, 0, bytes(size)))
 
-    image = await append_and_crash(tmp_path / "new", 1, 40_000, torn_bytes=100)
-    image = await append_and_crash(image, 1, 10, torn_bytes=0)
-    journal = sqlite.SqliteJournal(image, writable=True)
+
+async def append_and_crash(directory, size, torn_bytes):
+    """Return a copy of the directory whose log lacks its last `torn_bytes`."""
+    journal = sqlite.SqliteJournal(directory, writable=True)
+    await journal.append(1, batch_of(size))
+    image = shutil.copytree(directory, f"{directory}-{size}", ignore=shutil.ignore_patterns("*-shm"))
+    await journal.close()
+    os.truncate(f"{image}/{LOG}", Path(image, LOG).stat().st_size - torn_bytes)
+    return Path(image)
+
+
+async def test_what_a_torn_write_left_in_the_log_does_not_stop_a_later_start(tmp_path):
+    image = await append_and_crash(tmp_path / "new", 40_000, torn_bytes=100)
+    journal = sqlite.SqliteJournal(await append_and_crash(image, 10, torn_bytes=0), writable=True)
     assert await journal.last() == 1
     await journal.close()
+
+
+async def test_a_start_does_not_take_a_torn_log_from_under_a_reader(tmp_path):
+    image = await append_and_crash(tmp_path / "new", 10, torn_bytes=100)
+    reader = sqlite.SqliteJournal(image, writable=False)
+    writer = sqlite.SqliteJournal(image, writable=True)
+    await writer.append(1, batch_of(20))
+    assert await reader.read(1) == batch_of(20)
+    await reader.close()
+    await writer.close()
