@@ -215,7 +215,7 @@ def batch_of(size):
 async def append_and_crash(directory, size, torn_bytes):
     """Return a copy of the directory whose log lacks its last `torn_bytes`."""
     journal = sqlite.SqliteJournal(directory, writable=True)
-    await journal.append(1, batch_of(size))
+    await journal.append(await journal.last() + 1, batch_of(size))
     image = shutil.copytree(directory, f"{directory}-{size}", ignore=shutil.ignore_patterns("*-shm"))
     await journal.close()
     os.truncate(f"{image}/{LOG}", Path(image, LOG).stat().st_size - torn_bytes)
@@ -223,9 +223,10 @@ async def append_and_crash(directory, size, torn_bytes):
 
 
 async def test_what_a_torn_write_left_in_the_log_does_not_stop_a_later_start(tmp_path):
-    image = await append_and_crash(tmp_path / "new", 40_000, torn_bytes=100)
+    image = await append_and_crash(tmp_path / "new", 5, torn_bytes=0)
+    image = await append_and_crash(image, 40_000, torn_bytes=100)
     journal = sqlite.SqliteJournal(await append_and_crash(image, 10, torn_bytes=0), writable=True)
-    assert await journal.last() == 1
+    assert await journal.last() == 2
     await journal.close()
 
 
