@@ -14,23 +14,23 @@ class Walk:
         self.auction = auction = option.auction
         self.ending_sell = ending_sell
         self.priority = option.priority_members()
-        self.traded = set()  # members filled at the prices already passed
+        self.traded = set()  # firms filled at the prices already passed
         offers = auction.responses + option.resting(-auction.side) + ([ending_sell] if ending_sell else [])
         self.interest = [offer for offer in offers if not beyond(auction.side, offer.booked, auction.stop)]
 
     def run(self):
         auction = self.auction
-        prices = {offer.booked for offer in self.interest} | {auction.stop}
-        for price in sorted(prices, key=lambda price: auction.side * price):
+        prices = {offer: self.tradable(offer.booked) for offer in self.interest}
+        for price in sorted({*prices.values(), auction.stop}, key=lambda price: auction.side * price):
             if auction.agency.left:
-                self.fill_at(price, booked_at(price, self.interest))
+                self.fill_at(price, [offer for offer in prices if prices[offer] == price])
         if auction.agency.left:
             self.option.trade(auction.agency, auction.contra, auction.agency.left, self.leftover_price())
         raise_responses(self.option)
         self.fill_customer_bids()
 
-    def print_price(self, price):
-        """The price at which interest ranked at `price` trades."""
+    def tradable(self, price):
+        """The price that interest offered at `price` counts as."""
         return price
 
     def fill_at(self, price, offers):
@@ -44,16 +44,24 @@ class Walk:
             self.divide_by_tiers(division, price, offers)
 
         if not division.left and price != auction.stop and self.crowds_out_customers(price, offers):
-            price += auction.side
+            price = self.step_up(price)
         for seller, size in division.shares.items():
-            self.option.trade(auction.agency, seller, size, self.print_price(price))
-        self.traded |= {seller.member for seller in division.shares if self.competes(seller)}
+            self.option.trade(auction.agency, seller, size, price)
+        self.traded |= self.firms(seller for seller in division.shares if self.competes(seller))
+
+    def step_up(self, price):
+        """The cent of paragraph (K), which may not take a solicitation above the away offer."""
+        side = self.auction.side
+        if self.auction.solicitation and beyond(side, price + side, self.option.away_best(-side)):
+            return price
+        return self.tradable(price + side)
+
+    def firms(self, offers):
+        return {self.option.venue.firm(offer.member) for offer in offers}
 
     def is_own(self, offer):
-        """Whether this is a response or book offer of the initiating member, and not for a public customer."""
-        return (
-            offer.member == self.auction.agency.member and not offer.public_customer and offer is not self.ending_sell
-        )
+        """Whether this is interest of the initiating firm, and not for a public customer."""
+        return self.option.venue.same_firm(offer, self.auction.agency) and not offer.public_customer
 
     def competes(self, offer):
         return offer not in (self.auction.contra, self.ending_sell) and not self.is_own(offer)
@@ -69,7 +77,7 @@ class Walk:
         matched = sum(division.room(offer) for offer in offers if offer.kind == "response" and not self.is_own(offer))
         falls_short = sum(division.room(offer) for offer in offers) + matched < division.left
         leftover_at_limit = self.settings.auto_match_leftover == "limit" and auction.auto_limit is not None
-        if beyond(auction.side, auction.auto_limit, self.print_price(price)) or not (matched or at_stop):
+        if beyond(auction.side, auction.auto_limit, price) or not (matched or at_stop):
             self.divide_by_tiers(division, price, offers)
         elif falls_short and (not at_stop or leftover_at_limit):
             division.in_time_order(offers)
@@ -87,11 +95,12 @@ class Walk:
         auction = self.auction
         division.in_time_order(self.customers(offers))
         base = division.left if auction.auto else auction.size
-        division.in_time_order([offer for offer in offers if offer is self.ending_sell])
+        own = [offer for offer in offers if self.is_own(offer)]
+        others = [offer for offer in offers if offer not in own]
+        division.in_time_order([offer for offer in others if offer is self.ending_sell])
         if not auction.last:
             division.give(auction.contra, max(1, (base * self.percent(offers) + 50) // 100))
-        own = [offer for offer in offers if self.is_own(offer)]
-        for group in self.pro_rata_groups(price, [offer for offer in offers if offer not in own]):
+        for group in self.pro_rata_groups(price, others):
             division.pro_rata(group)
         division.pro_rata(own)
         division.give(auction.contra, division.left)
@@ -103,9 +112,9 @@ class Walk:
         """The contra's percentage, which depends on how many members compete with it (515A.11)."""
         offers = [offer for offer in offers if self.competes(offer)]
         if self.settings.count_filled:
-            members = {offer.member for offer in offers} | self.traded
+            members = self.firms(offers) | self.traded
         else:
-            members = {offer.member for offer in offers if not offer.customer}
+            members = self.firms(offer for offer in offers if not offer.customer)
         return self.settings.sole_percent if len(members) == 1 else self.settings.percent
 
     def pro_rata_groups(self, price, offers):
@@ -140,7 +149,7 @@ class Walk:
         floors = [auction.auto_limit, option.away_best(side)]
         if option.booked_best(side) is not None:
             floors.append(option.booked_best(side) + side)
-        return self.print_price(best(-side, [best(side, floors), auction.stop]))
+        return self.tradable(best(-side, [best(side, floors), auction.stop]))
 
     def customer_bids(self):
         return by_time(order for order in self.option.resting(self.auction.side) if order.customer)
@@ -152,8 +161,11 @@ class Walk:
 
     def fill_customer_bids(self):
         for bid in self.customer_bids():
-            for response, size in share_responses(bid.left, booked_at(bid.booked, self.auction.responses)).items():
+            for response, size in share_responses(bid.left, self.responses_at(bid.booked)).items():
                 self.option.trade(bid, response, size, bid.booked)
+
+    def responses_at(self, price):
+        return booked_at(price, self.auction.responses)
 
 
 def raise_responses(option):

@@ -1,6 +1,6 @@
 """Starting and ending a PRIME or a solicitation (Rule 515A)."""
 
-from . import allocation, book
+from . import allocation, book, trials
 from .sharing import has_priority
 from .state import BUY, SELL, SIDE_NAMES, best, beyond, dollars
 
@@ -137,10 +137,6 @@ def respond(option, response):
         end(option, "response_at_book")
 
 
-def may_rest(order):
-    return not order.ioc
-
-
 def ending_reason(option, order):
     """Why this unrelated order or quote side ends the running auction, or None."""
     auction = option.auction
@@ -155,7 +151,7 @@ def ending_reason(option, order):
         return "marketable"
     if not buying and order.kind == "order" and any(beyond(order.side, order.limit, price) for price in responses):
         return "improved"
-    if buying and may_rest(order) and (order.limit is None or beyond(order.side, order.limit, auction.stop)):
+    if buying and beyond(order.side, trials.resting_price(option, order), auction.stop):
         return "through_stop"
     return None
 

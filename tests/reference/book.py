@@ -29,9 +29,9 @@ def customers_among(orders):
 
 def self_trades(option, order, offers):
     """The resting offers that self-trade prevention cancels before this order shares their price."""
-    if order.member not in option.venue.stp or order.public_customer:
+    if option.venue.firm(order.member) not in option.venue.stp or order.public_customer:
         return []
-    own = [offer for offer in offers if offer.member == order.member]
+    own = [offer for offer in offers if option.venue.same_firm(offer, order)]
     return [offer for offer in own if not offer.public_customer]
 
 
@@ -156,6 +156,14 @@ def join_timer(option, order):
         option.timers[order.side].orders.append(order)
 
 
+def answer_timer(option, response):
+    """Trade a response to a route timer: at our best booked price alone, and only if the timer has interest there."""
+    bids = booked_at(option.booked_best(-response.side), option.resting(-response.side))
+    if any(option.on_timer(bid) for bid in bids):
+        take(option, response, within_reach(option, response, bids), option.settings.lead)
+    option.cancel(response)
+
+
 def may_route_at_once(option, order):
     side = order.side
     away = option.away_best(-side)
@@ -198,6 +206,7 @@ def send(option, order, price):
     for exchange, shown in option.away_top(-order.side):
         size = min(order.left, shown)
         option.venue.say("route", order.id, exchange, size, dollars(price))
+        option.routed.add(order)
         order.routes.append((exchange, size, price))
         order.left -= size
         if size < shown:

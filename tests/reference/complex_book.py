@@ -6,15 +6,17 @@ from .state import BUY, SELL, Order, best, beyond, size_of
 from .strategy import leg_side
 
 
-def best_offers(strategy, order, responses=()):
-    """The offers and responses that rank first."""
-    offers = [*responses, *strategy.resting(-order.side)]
-    return book.booked_at(best(-order.side, [offer.booked for offer in offers]), offers)
-
-
 def book_price(strategy, order, offers):
-    """The net price at which the order can trade with these offers, or None."""
-    return leg_prices.nearest(strategy.legs, order.side, offers[0].booked, order.limit) if offers else None
+    """The best net price at which the order can trade with any of these offers, or None."""
+    if not offers:
+        return None
+    lowest = best(-order.side, [offer.booked for offer in offers])
+    return leg_prices.nearest(strategy.legs, order.side, lowest, order.furthest)
+
+
+def sharing(price, order, offers):
+    """The offers that would trade at the best net price: those at it, and those below it that have no leg prices."""
+    return [offer for offer in offers if not beyond(order.side, offer.booked, price)]
 
 
 def leg_offers(strategy, order):
@@ -26,7 +28,7 @@ def leg_offers(strategy, order):
 
 def units_on_legs(strategy, order):
     """How many units could leg in at the implied price, were no leg in an auction."""
-    if not order.marketable(strategy.implied(-order.side)):
+    if not order.reaches(strategy.implied(-order.side)):
         return 0
     units = order.left
     for option, side, ratio, offers in leg_offers(strategy, order):
@@ -43,12 +45,12 @@ def customer_units(strategy, order):
     )
 
 
-def leg_in(strategy, order, rivals=(), *, in_auction=False):
+def leg_in(strategy, order, rivals, *, in_auction=False):
     """Leg in at one net price, and say whether anything changed. Only customers' units pass `rivals` at that price."""
     units = 0 if strategy.held else units_on_legs(strategy, order)
     if not units:
         return False
-    if rivals and not beyond(order.side, rivals[0].booked, strategy.implied(-order.side)):
+    if sharing(strategy.implied(-order.side), order, rivals):
         units = min(units, customer_units(strategy, order) or units)
     legs = list(leg_offers(strategy, order))
     if not in_auction and sum(book.prevent_self_trades(option, order, offers) for option, _, _, offers in legs):
@@ -62,45 +64,54 @@ def leg_in(strategy, order, rivals=(), *, in_auction=False):
     return True
 
 
-def trade_once(strategy, order, auction=None):
+def share_by_tiers(quantity, offers, response_cap=None):
+    division = Division(quantity, response_cap)
+    division.in_time_order([offer for offer in offers if offer.customer])
+    division.pro_rata([offer for offer in offers if not offer.customer])
+    return division.shares
+
+
+def trade_once(strategy, order, offers, share=share_by_tiers, *, in_auction=False):
     """Trade at the best net price there is, and say whether anything changed.
 
     Leg prices are never worse than the implied price, and do not exist at it while legging would fill a customer.
     So complex orders go first whenever they can trade at all.
     """
-    offers = best_offers(strategy, order, auction.responses if auction else ())
     price = book_price(strategy, order, offers)
     if price is None:
-        return leg_in(strategy, order, offers, in_auction=bool(auction))
-    if not auction and book.prevent_self_trades(strategy, order, offers):
+        return leg_in(strategy, order, offers, in_auction=in_auction)
+    offers = sharing(price, order, offers)
+    if not in_auction and book.prevent_self_trades(strategy, order, offers):
         return True
-    division = Division(order.left, response_cap=auction and auction.size)
-    division.in_time_order([offer for offer in offers if offer.customer])
-    division.pro_rata([offer for offer in offers if not offer.customer])
-    for offer, size in division.shares.items():
+    for offer, size in share(order.left, offers).items():
         strategy.trade(order, offer, size, price)
     return True
 
 
-def execute(strategy, order, auction=None):
-    """Trade all that can, and say whether anything changed."""
-    changed = False
-    while order.left and not strategy.pre_open and trade_once(strategy, order, auction):
-        changed = True
-    return changed
+def execute(strategy, order, offers, share=share_by_tiers, *, in_auction=False):
+    """Trade all that can with the legs and these offers, best price first."""
+    while order.left and trade_once(strategy, order, offers, share, in_auction=in_auction):
+        offers = [offer for offer in offers if offer.left]
 
 
-def handle(strategy, order, auction=None):
-    execute(strategy, order, auction)
-    if order.ioc:
+def rest_or_cancel(strategy, order):
+    """Settle a remainder. One that its protection holds back may wait only for a leg to open."""
+    if order.ioc or (order.held_back and not strategy.pre_open):
         strategy.cancel(order)
     elif order.left:
-        order.booked = order.displayed = order.limit
+        order.booked = order.displayed = order.furthest
         strategy.book.append(order)
 
 
-def by_price_and_time(orders):
-    return sorted(orders, key=lambda order: (-order.side * order.limit, order.time))
+def handle(strategy, order):
+    if not strategy.pre_open:
+        execute(strategy, order, strategy.resting(-order.side))
+    rest_or_cancel(strategy, order)
+
+
+def rank(order):
+    """The better limit first, at one limit customers, then the earlier."""
+    return -order.side * order.furthest, not order.customer, order.time
 
 
 def uncross(strategy):
@@ -108,18 +119,29 @@ def uncross(strategy):
     sides = [strategy.resting(side) for side in (BUY, SELL)]
     if not all(sides):
         return False
-    front = [min(side, key=lambda order: (-order.side * order.limit, not order.customer, order.time)) for side in sides]
-    later = max(front, key=lambda order: order.time)
-    return book_price(strategy, later, best_offers(strategy, later)) is not None and trade_once(strategy, later)
+    later = max((min(side, key=rank) for side in sides), key=lambda order: order.time)
+    offers = strategy.resting(-later.side)
+    return book_price(strategy, later, offers) is not None and trade_once(strategy, later, offers)
 
 
-def leg_in_first(strategy, orders):
-    return any(leg_in(strategy, order, best_offers(strategy, order)) for order in by_price_and_time(orders)[:1])
+def leg_in_first(strategy, side):
+    bids = strategy.resting(side)
+    return bool(bids) and leg_in(strategy, min(bids, key=rank), strategy.resting(-side))
+
+
+def cancel_held_back(strategy):
+    """Cancel the orders that waited for the opening at their protection limit, and say whether there were any."""
+    orders = [order for order in strategy.book if order.held_back]
+    for order in orders:
+        strategy.cancel(order)
+    return bool(orders)
 
 
 def retry(strategy):
     """One step for the resting orders: a locked or crossed front first, then bids leg in, then offers."""
-    return uncross(strategy) or any(leg_in_first(strategy, strategy.resting(side)) for side in (BUY, SELL))
+    return (
+        uncross(strategy) or leg_in_first(strategy, BUY) or leg_in_first(strategy, SELL) or cancel_held_back(strategy)
+    )
 
 
 def settle(strategies):

@@ -1,11 +1,11 @@
 """A PRIME on a strategy (Rule 515A.12)."""
 
 from copy import copy
-from dataclasses import replace
 
-from . import auctions, book, complex_auctions, complex_book, leg_prices
+from . import auctions, book, complex_auctions, complex_book, leg_prices, trials
 from .allocation import Walk
-from .state import BUY, SELL, Venue, beyond
+from .sharing import Division
+from .state import BUY, SELL, beyond
 
 
 def refusal(strategy, auction):
@@ -39,7 +39,7 @@ def without_away(legs):
 
 
 class ComplexWalk(Walk):
-    def print_price(self, price):
+    def tradable(self, price):
         """The nearest net price with leg prices. The order was stopped, so if need be the ABBO no longer matters."""
         auction = self.auction
         for legs in (self.option.legs, without_away(self.option.legs)):
@@ -47,17 +47,34 @@ class ComplexWalk(Walk):
                 return moved
         return auction.stop
 
-    def customer_bids(self):
-        return []  # there is no paragraph (K)
+    def responses_at(self, price):
+        """A customer's bid was not stopped, so it trades only where there are leg prices."""
+        legs, side = self.option.legs, self.auction.side
+        responses = self.auction.responses
+        return [response for response in responses if leg_prices.nearest(legs, side, response.booked, price) == price]
 
 
-def end(strategy, reason):
+def share_with_ending_buy(quantity, offers):
+    """Paragraph (M): the book's customers, then the responses as one group, then the rest of the book."""
+    resting = [offer for offer in offers if offer.kind != "response"]
+    division = Division(quantity)
+    division.in_time_order([offer for offer in resting if offer.customer])
+    division.pro_rata([offer for offer in offers if offer.kind == "response"])
+    division.pro_rata([offer for offer in resting if not offer.customer])
+    return division.shares
+
+
+def end(strategy, reason, ending_buy=None):
     auction = strategy.auction
     strategy.venue.say("end", auction.agency.id, reason)
     ComplexWalk(strategy, None).run()
+    strategy.free_legs()
+    if ending_buy:
+        offers = [*auction.responses, *strategy.resting(-auction.side)]
+        complex_book.execute(strategy, ending_buy, offers, share_with_ending_buy)
     for order in [auction.contra, *auction.responses]:
         strategy.cancel(order)
-    strategy.set_auction(None)
+    strategy.auction = None
 
 
 def running(strategy):
@@ -66,28 +83,28 @@ def running(strategy):
 
 def would_trade(strategy, order):
     """Whether a complex order would trade with the strategy book, or with the legs once they are free."""
-    price = complex_book.book_price(strategy, order, complex_book.best_offers(strategy, order))
+    offers = strategy.resting(-order.side)
+    prevented = book.self_trades(strategy, order, offers)
+    price = complex_book.book_price(strategy, order, [offer for offer in offers if offer not in prevented])
     return price is not None or complex_book.units_on_legs(strategy, order) > 0
 
 
+def reaches_response(strategy, buy):
+    return complex_book.book_price(strategy, buy, strategy.auction.responses) is not None
+
+
+def rests_above_stop(strategy, buy):
+    return not buy.ioc and not buy.held_back and beyond(buy.side, buy.limit, strategy.auction.stop)
+
+
 def before_complex_order(strategy, order):
-    if running(strategy) and would_trade(strategy, order):
-        end(strategy, "marketable")
-
-
-def after_handling(option, order):
-    """A copy of the option as it would be once this order had traded or come to rest. One that may route waits."""
-    copies = {old: replace(old, routes=[]) for old in [*option.book, order]}
-    trial = copy(option)
-    trial.venue = Venue()
-    trial.venue.stp, trial.venue.routes_at_once = option.venue.stp, False
-    trial.book = [copies[old] for old in option.book]
-    trial.away = {exchange: dict(quote) for exchange, quote in option.away.items()}
-    trial.timers = {
-        side: replace(timer, orders=[copies[old] for old in timer.orders]) for side, timer in option.timers.items()
-    }
-    book.handle(trial, copies[order])
-    return trial
+    if not running(strategy):
+        return
+    buy = order if order.side == strategy.auction.side else None
+    if would_trade(strategy, order) or (buy and reaches_response(strategy, buy)):
+        end(strategy, "marketable", buy)
+    elif buy and rests_above_stop(strategy, buy):
+        end(strategy, "through_stop", buy)
 
 
 def before_leg_order(option, order):
@@ -95,7 +112,7 @@ def before_leg_order(option, order):
     if not running(strategy):
         return
     stop = strategy.auction.stop
-    after = [(after_handling(leg, order) if leg is option else leg, ratio) for leg, ratio in strategy.legs]
+    after = [(trials.handled(leg, order)[0] if leg is option else leg, ratio) for leg, ratio in strategy.legs]
     for view in (list, without_away):
         if leg_prices.exist(view(strategy.legs), stop):
             if not leg_prices.exist(view(after), stop):

@@ -14,6 +14,11 @@ def refusal(option, buy, *, qcc):
         return "auction_in_progress"
     if any(beyond(side, option.national_best(side), price) for side in (BUY, SELL)):
         return "bad_stop"
-    if any(order.customer and not beyond(order.side, price, order.booked) for order in option.book):
+    if any(goes_first(order, price) for order in option.book):
         return "behind_book"
     return None
+
+
+def goes_first(order, price):
+    """Whether a resting order is booked at a better price than a cross, or is a customer's at the same price."""
+    return beyond(order.side, order.booked, price) or (order.customer and order.booked == price)

@@ -14,8 +14,8 @@ class Exchange:
         self.names = {}  # name -> (option or strategy, -1 if the name reverses the strategy and otherwise 1)
         self.orders = {}  # id -> (option, order), for every id ever accepted
 
-    def list_option(self, name, underlying):
-        option = self.options[name] = Option(self.venue, underlying, name)
+    def list_option(self, name, underlying, strike):
+        option = self.options[name] = Option(self.venue, underlying, name, strike)
         self.names[name] = option, 1
         if self.settings.opening == "rotation":
             opening.begin(option, 0)
@@ -68,13 +68,15 @@ class Exchange:
             return "bad_terms"
         if option.pre_open and (order.ioc or order.iso or auction):
             return "not_open"
-        if reason := collar.order_refusal(option, order):
-            return reason
-        return "auction_in_progress" if auction and option.held else None
+        return collar.order_refusal(option, order)
 
     def order(self, option, order, *, gtc=False, auction=False, any_cent=False):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=any_cent)
         if self.refuse(order.id, reason or self.order_refusal(option, order, gtc=gtc, auction=auction)):
+            return
+        auction = auction and complex_auctions.could_trade(option, order)
+        if auction and option.held:
+            self.refuse(order.id, "auction_in_progress")
             return
         self.orders[order.id] = option, order
         if auction:
@@ -86,6 +88,7 @@ class Exchange:
         """Bring in a new order, quote side or replacement."""
         order.time = self.venue.stamp()
         if isinstance(option, Strategy):
+            order.protection = protection.net_limit_on_arrival(option, order)
             cprime.before_complex_order(option, order)
             complex_book.handle(option, order)
         else:
@@ -151,16 +154,17 @@ class Exchange:
             self.respond_to_auction(option, order)
 
     def respond_to_imbalance(self, option, order):
-        order.kind, order.opg = "order", True
+        order.kind, order.opg, order.answers_imbalance = "order", True, True
         self.order(option, order, any_cent=True)
 
     def respond_to_timer(self, option, order):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
         if not reason and -order.side not in option.timers:
             reason = "wrong_side"
-        if not self.refuse(order.id, reason):
-            order.kind, order.ioc = "order", True
-            self.order(option, order, any_cent=True)
+        order.kind, order.ioc = "order", True
+        if not self.refuse(order.id, reason or self.order_refusal(option, order, gtc=False, auction=False)):
+            self.orders[order.id] = option, order
+            book.answer_timer(option, order)
 
     def respond_to_auction(self, option, order):
         reason = self.usual_refusal(option, ids=[order.id], sizes=[order.left], prices=[order.limit], any_cent=True)
@@ -263,7 +267,7 @@ class Exchange:
                     order.managed = True  # so that the resume picks it up
             for quote in [order for order in option.book if order.kind == "quote"]:
                 option.cancel(quote)
-            option.pause = option.imbalance = None
+            opening.halt(option)
             option.halted = True
 
     def resume(self, underlying):
@@ -277,6 +281,15 @@ class Exchange:
                 book.rebook_stale(option)
                 for side in (BUY, SELL):
                     book.handle_again(option, book.managed(option, side))
+
+    def force(self, underlying):
+        options = [option for option in self.options.values() if option.underlying == underlying]
+        if any(option.halted for option in options):
+            self.refuse(underlying, "halted")
+            return
+        for option in options:
+            if option.pre_open:
+                opening.force(option)
 
     def settle(self):
         """What follows every command and every timer: options open, then resting complex orders trade."""
@@ -295,7 +308,7 @@ class Exchange:
             elif timer is option.pause:
                 opening.start_rotation(option, self.options.values())
             elif timer is option.imbalance:
-                opening.open_option(option)
+                opening.imbalance_expired(option)
             else:
                 book.timer_expired(option, timer.side)
             self.settle()

@@ -19,17 +19,55 @@ def start_rotation(option, options):
             other.pause = None
 
 
+def force(option):
+    option.forced, option.pause = True, None
+
+
+def halt(option):
+    """End the pause or the imbalance. An operator's order to open lapses."""
+    end_imbalance(option)
+    option.forced, option.pause = False, None
+
+
+def end_imbalance(option):
+    option.imbalance = None
+    for response in [order for order in option.book if order.answers_imbalance]:
+        option.cancel(response)
+
+
 def valid_quotes(option):
+    """The (bid, offer) of each quote of valid width: the largest first, and of equals the earlier."""
     members = option.quoting_within(option.settings.valid_width)
-    return [order for order in option.book if order.kind == "quote" and order.member in members]
+    quotes = [sorted(option.quotes(member), key=lambda quote: quote.side != BUY) for member in members]
+    return sorted(quotes, key=lambda quote: (-min(quote[0].left, quote[1].left), quote[0].time))
+
+
+def quotes_taken(option):
+    """The valid quotes, without those that cross one taken before them."""
+    taken = []
+    for bid, offer in valid_quotes(option):
+        if all(bid.limit <= other_offer.limit and other_bid.limit <= offer.limit for other_bid, other_offer in taken):
+            taken.append((bid, offer))
+    return taken
 
 
 def price_range(option):
-    """The lowest and highest price allowed. With no valid quote left it is the ABBO, as for a forced opening."""
-    quotes = [quote.limit for quote in valid_quotes(option)]
-    low, high = (best(side, [best(-side, quotes), option.away_best(side)]) for side in (BUY, SELL))
-    named = [low, high, *(order.furthest for order in option.book)]  # what bounds an end that is still open
-    return low or best(SELL, named), high or best(BUY, named)
+    """The bottom of the range under BUY and its top under SELL. Only a forced option can lack either."""
+    sides = [side for quote in quotes_taken(option) for side in quote]
+    return {
+        side: best(side, [option.away_best(side), *(quote.limit for quote in sides if quote.side == side)])
+        for side in (BUY, SELL)
+    }
+
+
+def prices_to_try(option):
+    """The valid prices in the range. Where it has no end, the furthest price that anyone has named stands in."""
+    ends = price_range(option)
+    named = [price for price in [*ends.values(), *(order.furthest for order in option.book)] if price]
+    if not named:
+        return []
+    low, high = ends[BUY] or min(named), ends[SELL] or max(named)
+    return [price for price in range(low, high + 1) if option.settings.on_tick(price)]
 
 
 def willing(option, side, price):
@@ -42,10 +80,7 @@ def matched(option, price):
 
 def opening_price(option):
     """None if nothing trades."""
-    low, high = price_range(option)
-    if low is None:
-        return None
-    volumes = {price: matched(option, price) for price in range(low, high + 1) if option.settings.on_tick(price)}
+    volumes = {price: matched(option, price) for price in prices_to_try(option)}
     most = max(volumes.values(), default=0)
     if not most:
         return None
@@ -88,8 +123,12 @@ def imbalanced_side(option, price):
     return None
 
 
+def may_open(option):
+    return option.forced or bool(valid_quotes(option))
+
+
 def try_to_open(option):
-    if option.halted or option.pause or option.imbalance or not valid_quotes(option):
+    if option.halted or option.pause or option.imbalance or not may_open(option):
         return
     venue, price = option.venue, opening_price(option)
     if price and (side := imbalanced_side(option, price)):
@@ -97,6 +136,13 @@ def try_to_open(option):
         option.imbalance = Timer(venue.now + option.settings.imbalance_ms, venue.stamp())
     else:
         open_option(option)
+
+
+def imbalance_expired(option):
+    if may_open(option):
+        open_option(option)
+    else:
+        end_imbalance(option)
 
 
 def pair_off(option, price):
@@ -109,19 +155,43 @@ def pair_off(option, price):
                 sells[sell] -= size
 
 
+def make_ordinary(order):
+    """An ISO swept nothing of the market that there is after a halt."""
+    order.iso = False
+
+
+def protect(option, order, price):
+    """Give an order that has no protection limit one that is measured from `price`."""
+    if order.protection is None:
+        order.protection = protection.limit_from(option, order, price)
+
+
+def entry_order(orders, ends):
+    """Step 5: what is not priced through the range goes first, so that the rest finds it on the book."""
+    inside = [order for order in orders if order.limit and not beyond(order.side, order.limit, ends[-order.side])]
+    queue = by_time(inside)
+    for side in (BUY, SELL):
+        others = [order for order in orders if order.side == side and order not in inside]
+        queue += by_time(order for order in others if order.limit is None)
+        queue += by_rank(order for order in others if order.limit is not None)
+    return queue
+
+
+def by_rank(orders):
+    return sorted(orders, key=lambda order: (-order.side * order.limit, not order.customer, order.time))
+
+
 def open_option(option):
-    quotes = [quote.limit for quote in valid_quotes(option)]
-    if price := opening_price(option):
+    ends, price = price_range(option), opening_price(option)
+    if price:
         pair_off(option, price)
-    for order in option.book:
-        if order.furthest is None:  # House: a market order that had no market to measure its protection from
-            far = price or best(-order.side, [best(order.side, quotes), option.away_best(-order.side)])
-            order.protection = protection.limit_from(option, order, far)
     option.venue.say("opened", option.name)
-    option.pre_open, option.imbalance = False, None
-    waiting, option.book = by_time(option.book), []
+    option.pre_open, option.forced, option.imbalance = False, False, None
+    for order in [order for order in option.book if order.opg]:
+        option.cancel(order)
+    for order in {*option.book, *option.routed}:
+        make_ordinary(order)
+        protect(option, order, price or ends[-order.side])
+    waiting, option.book = entry_order(option.book, ends), []
     for order in waiting:
-        if order.opg:
-            option.cancel(order)
-        else:
-            book.handle(option, order)
+        book.handle(option, order)

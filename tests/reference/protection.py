@@ -1,6 +1,7 @@
 """The order monitor (Rule 519) and price protection (Rule 515(c)(1))."""
 
 from .state import BUY, SELL, Option, beyond
+from .strategy import leg_side
 
 MAX_TICKS = 20
 
@@ -33,14 +34,40 @@ def reference_price(option, side):
 
 
 def limit_on_arrival(option, order):
-    """The order's protection limit, or None. A sell whose ticks run past the lowest price has none."""
+    """The protection limit of an order on an option, or None."""
     return limit_from(option, order, reference_price(option, order.side))
 
 
 def limit_from(option, order, price):
-    ticks = option.settings.protection_ticks if order.protect is None else order.protect
-    if ticks is None or order.origin == "mm" or order.iso:
+    return ticks_beyond(option.settings, order.side, price, ticks_of(option.settings, order))
+
+
+def net_limit_on_arrival(strategy, order):
+    """The net of the limits that a complex order's legs would get, or None if one of them would get none."""
+    settings, net = strategy.settings, 0
+    ticks = ticks_of(settings, order)
+    for option, ratio in strategy.legs:
+        side = leg_side(order.side, ratio)
+        price = reference_price(option, side)
+        if ticks is None or price is None:
+            return None
+        lowest = settings.next_tick(0, +1)
+        limit = ticks_beyond(settings, side, price, ticks) or lowest
+        net += ratio * (limit if side == BUY else max(limit, lowest))
+    return net
+
+
+def ticks_of(settings, order):
+    """The order's N, or None if it is not protected."""
+    if order.origin == "mm" or order.iso:
+        return None
+    return settings.protection_ticks if order.protect is None else order.protect
+
+
+def ticks_beyond(settings, side, price, ticks):
+    """So many valid prices above a buyer's `price`. None for a seller whose ticks run past the lowest price."""
+    if ticks is None:
         return None
     for _ in range(ticks):
-        price = price and option.settings.next_tick(price, order.side)
+        price = price and settings.next_tick(price, side)
     return price

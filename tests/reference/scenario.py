@@ -12,6 +12,7 @@ FIXED_WORDS = {
     "set": 2,
     "option": 5,
     "stp": 1,
+    "force": 1,
     "cross": 3,
     "away": 3,
     "quote": 3,
@@ -96,16 +97,16 @@ def run_line(exchange, line):
     """Apply one command, and return its outcomes in sorted order."""
     command, *rest = line.split()
     command = command.lower()
-    words = rest[: FIXED_WORDS[command]] if command != "strategy" else rest
+    words = rest if command in ("strategy", "firm") else rest[: FIXED_WORDS[command]]
     flags = {key.lower(): value for key, _, value in (word.partition("=") for word in rest[len(words) :])}
 
     if command == "set":
         setattr(exchange.settings, words[0].lower(), setting_value(words[0].lower(), words[1]))
     elif command == "option":
-        exchange.list_option(words[0], words[1])
+        exchange.list_option(words[0], words[1], cents(words[3]))
     else:
         if not exchange.options:
-            exchange.list_option("XYZ", "XYZ")
+            exchange.list_option("XYZ", "XYZ", strike=None)  # it can be no leg, so its strike never matters
         exchange.wait(0)
         name = flags.get("on") or next(iter(exchange.options))
         if name in exchange.names:
@@ -120,8 +121,12 @@ def run_market_command(exchange, option, sign, command, words, flags):
     match command:
         case "strategy":
             exchange.strategy(words[0], list(zip(words[2::2], map(int, words[1::2]), strict=True)))
+        case "firm":
+            exchange.venue.firms.update(dict.fromkeys(words[1:], words[1]))
         case "stp":
-            exchange.venue.stp.add(words[0])
+            exchange.venue.stp.add(exchange.venue.firm(words[0]))
+        case "force":
+            exchange.force(words[0])
         case "cross":
             exchange.cross(option, *cross_halves(words, flags), qcc="qcc" in flags)
         case "away":

@@ -85,7 +85,7 @@ class Settings:
 @dataclass(eq=False)
 class Order:
     id: str
-    member: str
+    member: str  # its MPID
     origin: str
     side: int
     left: int  # open on this exchange, so without what is routed away
@@ -95,6 +95,7 @@ class Order:
     iso: bool = False
     dnr: bool = False
     opg: bool = False
+    answers_imbalance: bool = False
     protect: int | None = None  # the order's own number of ticks
     protection: int | None = None  # its protection limit
     sign: int = 1  # -1 if it was sent on a name that reverses its strategy
@@ -189,8 +190,16 @@ class Venue:
         self.stamps = 0
         self.lines = []
         self.trades = Counter()
-        self.stp = set()  # the members with self-trade prevention on
+        self.firms = {}  # MPID -> the first MPID of its firm
+        self.stp = set()  # the firms with self-trade prevention on
         self.routes_at_once = True
+
+    def firm(self, mpid):
+        """The firm that trades under an MPID. One that was never grouped is a firm of its own."""
+        return self.firms.get(mpid, mpid)
+
+    def same_firm(self, one, other):
+        return self.firm(one.member) == self.firm(other.member)
 
     def stamp(self):
         self.stamps += 1
@@ -308,11 +317,14 @@ class Market:
 
 
 class Option(Market):
-    def __init__(self, venue, underlying, name):
+    def __init__(self, venue, underlying, name, strike):
         super().__init__(venue, underlying)
         self.name = name
+        self.strike = strike
         self.halted = False
         self.pre_open = False
+        self.forced = False  # an operator has told it to open
+        self.routed = set()  # every order that has sent contracts away
         self.to_handle = []  # orders waiting for their turn to be handled again
         self.holder = None  # the strategy whose auction has this option as a leg
 

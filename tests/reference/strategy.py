@@ -47,11 +47,13 @@ class Strategy(Market):
     def held(self):
         return any(option.held for option in self.options)
 
-    def set_auction(self, auction):
-        """Hold every leg in the registry, or with None free them."""
-        self.auction = auction
+    def hold_legs(self):
         for option in self.options:
-            option.holder = self if auction else None
+            option.holder = self
+
+    def free_legs(self):
+        for option in self.options:
+            option.holder = None
 
     def implied(self, side, price_of=Option.booked_best):
         prices = [(ratio, price_of(option, leg_side(side, ratio))) for option, ratio in self.legs]
