@@ -9,8 +9,22 @@ from .state import BUY, MAX_SIZE, SELL, SIDE_NAMES, dollars
 def available(writer):
     """The runs that suit the state of the writer's option."""
     if not writer.option.auction:
-        return [both_away_prices_move, customer_beside_managed_offer, report_during_auction]
-    return [away_bid_passes_response, responder_requotes, buy_above_stop, customer_beside_response, initiator_competes]
+        runs = [
+            both_away_prices_move,
+            customer_beside_managed_offer,
+            report_during_auction,
+            bids_around_route_timer,
+        ]
+        return runs + [solicitation_beside_customer] * 3 if writer.style == "solicit" else runs
+    return [
+        away_bid_passes_response,
+        responder_requotes,
+        buy_above_stop,
+        buy_stopped_by_away_offer,
+        customer_beside_response,
+        initiator_competes,
+        initiator_sells,
+    ]
 
 
 def order(writer, origin, side, price, *flags, size=None):
@@ -91,6 +105,30 @@ def report_during_auction(writer):
     writer.report()
 
 
+def bids_around_route_timer(writer):
+    """A route timer runs with other bids beside or above it, and a response comes that is priced through them all."""
+    side = writer.pick([BUY, SELL])
+    price = tick_from(writer, writer.option.booked_best(side) or writer.edge(side), side)
+    away(writer, {-side: price})
+    order(writer, "customer", side, price)
+    order(writer, writer.origin(), side, writer.pick([price, tick_from(writer, price, side)]), writer.maybe(0.6, "iso"))
+    origin = writer.origin()
+    words = [SIDE_NAMES[-side], writer.pick([5, 20, 100]), dollars(writer.edge(side)), writer.member(origin)]
+    writer.write("respond", writer.new_id("R"), origin, *words, writer.on())
+
+
+def solicitation_beside_customer(writer):
+    """A response covers a solicitation at a customer's bid, which the away offer locks or only just clears."""
+    side = writer.pick([BUY, SELL])
+    price = tick_from(writer, writer.option.booked_best(side) or writer.edge(side), side)
+    away(writer, {})
+    order(writer, "customer", side, price)
+    words = [SIDE_NAMES[side], writer.settings.smallest_solicitation(), dollars(max(1, price + 2 * side)), writer.on()]
+    writer.write("solicit", writer.new_id("S"), *words)
+    away(writer, {-side: max(1, price + side * writer.pick([0, 0, 1]))})
+    respond(writer, writer.origin(), price)
+
+
 def away_bid_passes_response(writer):
     auction = writer.option.auction
     side, price = auction.side, writer.response_price(auction)
@@ -121,6 +159,27 @@ def buy_above_stop(writer):
     )
 
 
+def buy_stopped_by_away_offer(writer):
+    """A buy is priced above the stop, but the away offer, or the lack of one, decides what becomes of it."""
+    auction = writer.option.auction
+    side = auction.side
+    away(writer, writer.pick([{}, {-side: max(1, auction.stop + side * writer.pick([-1, 0, 0, 1]))}]))
+    price = writer.pick(["market", dollars(tick_from(writer, auction.stop, side))])
+    words = [writer.origin(), SIDE_NAMES[side], writer.size(), price, *writer.more_terms(), writer.on()]
+    writer.write("order", writer.new_id("O"), *words)
+
+
+def initiator_sells(writer):
+    """The initiating firm ends its auction with a sell that the away bid may raise to the stop."""
+    auction = writer.option.auction
+    side, own = auction.side, writer.initiator()
+    if writer.chance(0.7):
+        away(writer, {side: auction.stop})
+    respond(writer, writer.origin(), auction.stop)
+    price = tick_from(writer, auction.stop, -side)
+    order(writer, writer.origin(), -side, price, own, writer.maybe(0.5, "ioc"), size=auction.size)
+
+
 def customer_beside_response(writer):
     """A customer's offer and a response share a price, and a buy comes for what the agency order leaves."""
     auction = writer.option.auction
@@ -135,7 +194,7 @@ def initiator_competes(writer):
     """The initiating member responds or rests at the same price as someone else."""
     auction = writer.option.auction
     price = auction.stop if writer.chance(0.6) else writer.response_price(auction)
-    own = f"member={auction.agency.member}"
+    own = writer.initiator()
     respond(writer, writer.origin(), price)
     if writer.settings.on_tick(price) and writer.chance(0.4):
         order(writer, writer.origin(), -auction.side, price, own)

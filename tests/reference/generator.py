@@ -55,6 +55,7 @@ class Writer:
         self.write_settings()
         self.build_ladder()
         names = self.declare()
+        self.declare_members()
         self.write("show")
         self.trade(names)
         self.write("wait 1000")
@@ -70,6 +71,15 @@ class Writer:
                 "option PUT", self.pick(["XYZ", "XYZ", "ABC"]), self.pick(["2027-07-16", "2029-01-19"]), "20 put"
             )
         return names
+
+    def declare_members(self):
+        """At times, group some MPIDs into one or two firms."""
+        if self.chance(0.5):
+            mpids = self.random.sample(MEMBERS, len(MEMBERS))
+            size = self.pick([2, 3, 3, 4])
+            self.write("firm", "ONE", *mpids[:size])
+            if self.chance(0.5):
+                self.write("firm", self.pick(["TWO", "M1"]), *mpids[size:])
 
     def aim_at(self, name):
         self.name = name
@@ -112,7 +122,7 @@ class Writer:
         sometimes = self.sometimes
         sometimes(0.45, "ticks", ["penny", "penny_nickel", "nickel_dime", "nickel_dime"])
         tick = 5 if self.settings.ticks == "nickel_dime" else 1
-        sometimes(0.08, "valid_width", [dollars(tick * count) for count in (3, 5, 20)])
+        sometimes(0.12, "valid_width", ["10.00", *(dollars(tick * count) for count in (3, 5, 20))])
         widths = [tick * count for count in (1, 2, 3, 4, 5, 10) if tick * count <= self.settings.valid_width]
         sometimes(0.35, "priority_width", [dollars(width) for width in widths])
         sometimes(0.08, "mini", ["true", "true", "false"])
@@ -169,10 +179,19 @@ class Writer:
             self.exchanges.append(exchange)
         return exchange
 
+    def same_firm(self, mpid):
+        """Any MPID of the same firm."""
+        venue = self.exchange.venue
+        return self.pick([other for other in venue.firms if venue.firm(other) == venue.firm(mpid)] or [mpid])
+
+    def initiator(self):
+        return f"member={self.same_firm(self.option.auction.agency.member)}"
+
     def member(self, origin):
         if self.option.auction and self.chance(0.15):
-            return f"member={self.option.auction.agency.member}"
-        member = self.maybe(0.9, self.maker()) if origin == "mm" else self.maybe(0.35, self.pick(MEMBERS))
+            return self.initiator()
+        share = 0.7 if self.exchange.venue.firms else 0.35
+        member = self.maybe(0.9, self.maker()) if origin == "mm" else self.maybe(share, self.pick(MEMBERS))
         return member and f"member={member}"
 
     def size(self):

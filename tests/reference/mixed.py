@@ -1,6 +1,6 @@
 """Random scenarios that add the protections, crosses, the opening and strategies to the simple market."""
 
-from . import complex_commands
+from . import complex_commands, complex_corners, opening_corners
 from .corners import away, clear_quotes, order, tick_from
 from .generator import MEMBERS, Writer
 from .state import BUY, SELL, SIDE_NAMES, dollars
@@ -34,11 +34,13 @@ class MixedWriter(Writer):
             self.sometimes(0.08, "max_strategies", [1, 2])
 
     def declare(self):
-        names = complex_commands.declare(self) if "complex" in self.features else super().declare()
+        return complex_commands.declare(self) if "complex" in self.features else super().declare()
+
+    def declare_members(self):
+        super().declare_members()
         if "stp" in self.features:
             for member in self.members[: self.pick([1, 2, 3, 3])]:
                 self.write("stp", member)
-        return names
 
     def trade(self, names):
         length = len(self.lines) + self.random.randint(35, 65)
@@ -48,14 +50,18 @@ class MixedWriter(Writer):
                 getattr(self, command)()
             if self.option.pre_open and self.chance(0.4):
                 self.heavy_order()
+            if self.option.pre_open and self.chance(0.3):
+                opening_corners.rival_quotes(self)
         if self.strategies and self.settings.opening == "rotation" and self.chance(0.6):
             self.write("wait", self.settings.opening_pause_ms)
         while len(self.lines) < length:
             self.aim_at(self.next_name(names))
-            if isinstance(self.option, Strategy):
-                complex_commands.write_one(self)
-            else:
+            if not isinstance(self.option, Strategy):
                 getattr(self, self.next_command())()
+            elif not self.option.halted and self.chance(0.16):
+                self.pick(complex_corners.available(self))(self)
+            else:
+                complex_commands.write_one(self)
 
     def next_name(self, names):
         auctioned = [name for name in self.strategies if self.exchange.names[name][0].auction]
@@ -69,6 +75,7 @@ class MixedWriter(Writer):
         if self.strategies:
             weights.update({command: weights[command] / 4 for command in ("prime", "solicit", "corner")})
             weights["calm_quote"] = 10
+        weights["force"] = 0.5 if "opening" in self.features else 0.05
         if option.halted:
             return weights
         weights["cross"] = 9 if "crosses" in self.features else 0
@@ -76,13 +83,13 @@ class MixedWriter(Writer):
         if "monitor" in self.features:
             weights.update(far_order=10, wide_market=1.5)
         if "opening" in self.features:
-            weights["reopen"] = 2.5
+            weights.update(reopen=2.5, opening_corner=2)
         if option.pre_open:
             weights.update(order=45, prime=1.5, solicit=0.5, corner=0, reopen=0.7, wait=14 if option.pause else 3)
             weights["calm_quote"] = 8 if option.pause else 30
-            weights["heavy_order"] = 18
+            weights.update(heavy_order=18, opening_corner=25, force=2)
         if option.imbalance:
-            weights.update(respond=35, wait=28, calm_quote=0, withdraw_quotes=3)
+            weights.update(respond=35, wait=28, calm_quote=0, withdraw_quotes=3, opening_corner=18)
         return weights
 
     # Parts of commands
@@ -123,6 +130,12 @@ class MixedWriter(Writer):
 
     # Commands
 
+    def opening_corner(self):
+        self.pick(opening_corners.available(self))(self)
+
+    def force(self):
+        self.write("force", self.option.underlying)
+
     def calm_quote(self):
         sides = [f"{dollars(self.tick_price(side, 0))}x{self.size()}" for side in (BUY, SELL)]
         self.write("quote", self.maker(), *sides, self.on())
@@ -155,6 +168,9 @@ class MixedWriter(Writer):
         bid, offer = (self.option.national_best(side) or self.edge(side) for side in (BUY, SELL))
         inside = [price for price in self.ladder if bid <= price <= offer]
         price = self.pick(inside if inside and self.chance(0.8) else self.ladder)
+        shown = [order.displayed for order in self.option.book if order.managed and order.displayed]
+        if shown and self.chance(0.5):
+            price = self.pick(shown)
         qcc = self.maybe(0.4, "qcc")
         size = self.pick([999, 1000, 1000, 1000, 9999, 10_000]) if qcc else self.size()
         self.write("cross", self.new_id("X"), self.size_word(size), self.price_word(price), qcc, self.on())

@@ -11,9 +11,12 @@ from reference import (
     complex_auctions,
     complex_book,
     cprime,
+    crosses,
     exchange,
     opening,
     protection,
+    state,
+    trials,
 )
 
 REJECTS = """duplicate_id halted bad_size bad_price bad_terms unknown_order in_auction routing not_eligible
@@ -27,7 +30,25 @@ FAULTS = {
     "own interest is ordinary": (allocation.Walk, "is_own", lambda *_: False),
     "responses are not raised": (allocation, "raise_responses", lambda _: None),
     "a requote costs the tier": (auctions, "keep_tier", lambda *_: None),
-    "an ioc ends an auction through the stop": (auctions, "may_rest", lambda _: True),
+    "a buy's limit alone ends an auction through the stop": (trials, "resting_price", lambda _, order: order.limit),
+    "an MPID is a firm": (state.Venue, "firm", lambda _, mpid: mpid),
+    "MPIDs are counted as members": (allocation.Walk, "firms", lambda _, offers: {offer.member for offer in offers}),
+    "an ending sell is never own interest": (
+        allocation.Walk,
+        "is_own",
+        lambda walk, offer, is_own=allocation.Walk.is_own: offer is not walk.ending_sell and is_own(walk, offer),
+    ),
+    "a solicitation's cent passes the away offer": (
+        allocation.Walk,
+        "step_up",
+        lambda walk, price: walk.tradable(price + walk.auction.side),
+    ),
+    "a timer's response is any ioc": (book, "answer_timer", book.handle),
+    "a cross minds only customers": (
+        crosses,
+        "goes_first",
+        lambda order, price, goes_first=crosses.goes_first: order.customer and goes_first(order, price),
+    ),
     "the entry trade skips customers": (auctions, "customers_beside", lambda *_: []),
     "returned contracts end no auction": (auctions, "come_back", lambda option, order: book.handle(option, order)),
     "responses go before the book's customers": (book, "customers_among", lambda _: []),
@@ -48,12 +69,38 @@ FAULTS = {
         "respond_to_imbalance",
         exchange.Exchange.respond_to_auction,
     ),
+    "crossed quotes set the range": (opening, "quotes_taken", opening.valid_quotes),
+    "an option opens without its quote": (opening, "imbalance_expired", opening.open_option),
+    "responses outlive their imbalance": (opening, "end_imbalance", lambda option: setattr(option, "imbalance", None)),
+    "nothing can be forced": (opening, "force", lambda _: None),
+    "leftovers enter in time order": (opening, "entry_order", lambda orders, _: state.by_time(orders)),
+    "leftover limits have no rank": (opening, "by_rank", state.by_time),
+    "an ISO outlives a halt": (opening, "make_ordinary", lambda _: None),
+    "the opening gives no protection": (opening, "protect", lambda *_: None),
+    "complex orders have no protection": (protection, "net_limit_on_arrival", lambda *_: None),
+    "a held-back complex order waits for ever": (complex_book, "cancel_held_back", lambda _: False),
+    "complex customers have no rank": (complex_book, "rank", lambda order: (-order.side * order.furthest, order.time)),
+    "an absurd offer goes first": (
+        complex_book,
+        "sharing",
+        lambda price, order, offers, sharing=complex_book.sharing: [
+            offer
+            for offer in sharing(price, order, offers)
+            if offer.booked == state.best(-order.side, [other.booked for other in offers])
+        ],
+    ),
+    "an absurd price starts an auction": (complex_auctions, "could_trade", lambda *_: True),
+    "a cPRIME passes customers' bids": (cprime.ComplexWalk, "crowds_out_customers", lambda *_: False),
+    "a cPRIME leaves customers no responses": (cprime.ComplexWalk, "responses_at", lambda *_: []),
+    "a response never ends a cPRIME": (cprime, "reaches_response", lambda *_: False),
+    "a bid rests above a cPRIME": (cprime, "rests_above_stop", lambda *_: False),
+    "a cPRIME's ending buy goes by tiers": (cprime, "share_with_ending_buy", complex_book.share_by_tiers),
     "resting complex orders never trade": (complex_book, "settle", lambda _: None),
     "all units pass a complex order": (complex_book, "customer_units", lambda *_: 0),
-    "a Complex Auction jumps the book": (complex_auctions, "ranks_ahead", lambda *_: False),
+    "a Complex Auction jumps the book": (complex_auctions, "bids_ahead", lambda *_: []),
     "a leg never ends a cPRIME": (cprime, "before_leg_order", lambda *_: None),
     "a complex order never ends a cPRIME": (cprime, "would_trade", lambda *_: False),
-    "a cPRIME needs no leg prices": (cprime.ComplexWalk, "print_price", allocation.Walk.print_price),
+    "a cPRIME needs no leg prices": (cprime.ComplexWalk, "tradable", allocation.Walk.tradable),
 }
 
 
