@@ -15,7 +15,9 @@ def available(writer):
     """The runs that suit the state of the writer's strategy."""
     strategy = writer.option
     if strategy.auction:
-        return [responses_without_leg_prices, buy_reaches_response, buy_above_stop, bid_ranks_ahead]
+        return [responses_without_leg_prices, buy_reaches_response, buy_above_stop, buy_above_stop, bid_ranks_ahead]
+    if strategy.pre_open:
+        return [protected_bid_waits, protected_bid_waits, bids_wait_for_legs, offers_without_leg_prices]
     runs = [offers_without_leg_prices, bids_wait_for_legs, auction_at_absurd_price, bid_beyond_protection]
     return runs + [cprime_beside_customer] * 3 if writer.settings.complex_prime else runs
 
@@ -91,6 +93,19 @@ def bid_beyond_protection(writer):
     order(writer, writer.origin(), side, price, *flags, size=writer.pick([5, 30, 100]))
 
 
+def protected_bid_waits(writer):
+    """Away markets give a bid a protection limit before its legs open."""
+    name = writer.name
+    for option in writer.option.options:
+        writer.aim_at(option.name)
+        away(writer, {side: writer.tick_price(side, 0) for side in (BUY, SELL)})
+    writer.aim_at(name)
+    side = writer.pick([BUY, SELL])
+    order(writer, any_origin(writer), side, net_edge(writer, -side) + side * 200, f"protect={writer.pick([0, 1, 2])}")
+    if writer.chance(0.5):
+        writer.force()
+
+
 def cprime_beside_customer(writer):
     """A customer bids on the strategy, a cPRIME is stopped above it, and a response meets the customer's price."""
     side = writer.pick([BUY, SELL])
@@ -99,6 +114,8 @@ def cprime_beside_customer(writer):
     order(writer, "customer", side, bid)
     words = [side_word(writer, side), writer.pick([5, 10, 20]), price_word(writer, bid + side * writer.pick([1, 2, 3]))]
     writer.write("prime", writer.new_id("P"), *words, writer.maybe(0.3, "auto"), writer.member("firm"), writer.on())
+    if writer.option.auction and writer.chance(0.3):
+        buy_above_stop(writer)
     for _ in range(writer.pick([1, 2])):
         respond(writer, writer.origin(), bid)
 

@@ -9,13 +9,13 @@ from .state import BUY, MAX_SIZE, SELL, SIDE_NAMES, dollars
 def available(writer):
     """The runs that suit the state of the writer's option."""
     if not writer.option.auction:
-        runs = [
+        return [
             both_away_prices_move,
             customer_beside_managed_offer,
             report_during_auction,
             bids_around_route_timer,
+            solicitation_beside_customer,
         ]
-        return runs + [solicitation_beside_customer] * 3 if writer.style == "solicit" else runs
     return [
         away_bid_passes_response,
         responder_requotes,
@@ -120,6 +120,7 @@ def bids_around_route_timer(writer):
 def solicitation_beside_customer(writer):
     """A response covers a solicitation at a customer's bid, which the away offer locks or only just clears."""
     side = writer.pick([BUY, SELL])
+    clear_quotes(writer)
     price = tick_from(writer, writer.option.booked_best(side) or writer.edge(side), side)
     away(writer, {})
     order(writer, "customer", side, price)
