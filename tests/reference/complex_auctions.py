@@ -45,17 +45,21 @@ def bids_ahead(strategy, order):
     return sorted(ahead, key=complex_book.rank)
 
 
+def offers(strategy):
+    """The responses and the book's offers. A resting bid can reach the latter once its legging has moved the legs."""
+    return [*strategy.auction.responses, *strategy.resting(-strategy.auction.side)]
+
+
 def end(strategy, reason):
     auction = strategy.auction
     order = auction.agency
     strategy.venue.say("end", order.id, reason)
     strategy.free_legs()
     for bid in bids_ahead(strategy, order):
-        complex_book.execute(strategy, bid, list(auction.responses), in_auction=True)
+        complex_book.execute(strategy, bid, offers(strategy), in_auction=True)
     order.kind = "order"
-    offers = [*auction.responses, *strategy.resting(-order.side)]
     share = partial(complex_book.share_by_tiers, response_cap=auction.size)
-    complex_book.execute(strategy, order, offers, share, in_auction=True)
+    complex_book.execute(strategy, order, offers(strategy), share, in_auction=True)
     complex_book.rest_or_cancel(strategy, order)
     for response in list(auction.responses):
         strategy.cancel(response)

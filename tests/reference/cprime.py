@@ -70,8 +70,7 @@ def end(strategy, reason, ending_buy=None):
     ComplexWalk(strategy, None).run()
     strategy.free_legs()
     if ending_buy:
-        offers = [*auction.responses, *strategy.resting(-auction.side)]
-        complex_book.execute(strategy, ending_buy, offers, share_with_ending_buy)
+        complex_book.execute(strategy, ending_buy, complex_auctions.offers(strategy), share_with_ending_buy)
     for order in [auction.contra, *auction.responses]:
         strategy.cancel(order)
     strategy.auction = None
