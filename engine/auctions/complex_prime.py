@@ -11,11 +11,11 @@ from ..matching.handling import resting_price
 from ..record import Legs
 from ..risk.checks import protection_check, usual_checks
 from ..risk.pulling import clear
+from ..risk.self_trades import avoids_itself, own_interest
 from ..state import registry
 from ..state.auction import Auction
 from ..state.book import BookSide
 from ..state.exchange import Exchange
-from ..state.ladder import Ladder
 from ..state.member import Member
 from ..state.order import Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed
@@ -107,18 +107,23 @@ def _is_good_stop(strategy: Strategy, own: BookSide, stop: int) -> bool:
 def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending | None:
     """Return why an unrelated complex order ends a cPRIME, if it does."""
     strategy, side, reach = exchange.strategies[auction.book.id], order.side, order.reach()
-    if _can_trade_with(strategy, side.opposite(), order) or leg_market(strategy, side, reach, auction) is not None:
+    if _trades_on_book(exchange, strategy, order) or leg_market(strategy, side, reach, auction) is not None:
         return Ending.MARKETABLE
     if side is not auction.agency.side or exchange.legacy.complex_prime_passes_bids:
         return None
-    if _can_trade_with(strategy, auction.responses, order):
+    if best_tradable(strategy, auction.responses, order) is not None:
         return Ending.MARKETABLE
     would_rest = order.time_in_force is not TimeInForce.IOC and not order.is_held_back()
     return Ending.THROUGH_STOP if would_rest and side.better(reach, auction.stop) else None
 
 
-def _can_trade_with(strategy: Strategy, offers: Ladder, order: Order) -> bool:
-    return best_tradable(strategy, offers, order) is not None
+def _trades_on_book(exchange: Exchange, strategy: Strategy, buy: Order) -> bool:
+    """Offers that self-trade prevention would cancel do not count, or a firm could end the auction for nothing."""
+    passes_own = avoids_itself(buy) and not exchange.legacy.complex_prime_passes_bids
+    for offers in buy.side.opposite().levels_to(buy.reach()):
+        if not passes_own or offers.size > sum([own.left for own in own_interest(buy, offers)]):
+            return tradable_price(strategy, offers.price, buy.reach()) is not None
+    return False
 
 
 def would_take_leg_prices(exchange: Exchange, auction: Auction, order: Order) -> bool:

@@ -192,6 +192,7 @@ def open_option(option):
     for order in {*option.book, *option.routed}:
         make_ordinary(order)
         protect(option, order, price or ends[-order.side])
-    waiting, option.book = entry_order(option.book, ends), []
-    for order in waiting:
-        book.handle(option, order)
+    option.waiting, option.book = entry_order(option.book, ends), []
+    while option.waiting:
+        book.handle(option, option.waiting[0])
+        option.waiting.pop(0)

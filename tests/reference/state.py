@@ -224,6 +224,7 @@ class Market:
         self.settings = venue.settings
         self.underlying = underlying
         self.book = []
+        self.waiting = []  # what the opening has yet to bring back in
         self.away = {}  # exchange -> {side: (price, size)}, the stalest quote first
         self.timers = {}  # side -> RouteTimer
         self.auction = None
@@ -272,7 +273,7 @@ class Market:
         return self.quoting_within(self.settings.priority_width or self.settings.valid_width)
 
     def quoting_within(self, width):
-        quotes = [order for order in self.book if order.kind == "quote"]
+        quotes = [order for order in [*self.book, *self.waiting] if order.kind == "quote"]
         bids = {quote.member: quote.limit for quote in quotes if quote.side == BUY}
         offers = {quote.member: quote.limit for quote in quotes if quote.side == SELL}
         return {member for member in bids if member in offers and offers[member] - bids[member] <= width}
