@@ -26,6 +26,8 @@ INTERPRETED = {
     *"engine/declarations/commands.py engine/declarations/events.py".split(),
     *"engine/record.py engine/settings.py engine/snapshot/schema.py".split(),
     *"transport/history.py transport/replay.py".split(),
+    "gateway/fix/rows.py",
+    "gateway/fix/format_2.py",  # once, at an upgrade
     "gateway/rejects.py",  # words, and only for rejects
     # What runs once for a connection or a batch, and not for each message.
     *"gateway/binary/server.py feeds/datagrams.py feeds/refresh.py feeds/server.py".split(),

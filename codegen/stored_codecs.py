@@ -16,15 +16,16 @@ from typing import Final, cast
 import msgspec
 from librt.strings import BytesWriter
 from primebook.engine import commands, events
-from primebook.engine.record import PastTrade, Series
+from primebook.engine.record import PastTrade, Series, Ticket
+from primebook.engine.failures import Check
 from primebook.engine.settings import Settings
-from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
+from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Role, Rule, Ticks
 from primebook.journal import packing
 from primebook.journal.packing import Reader
 from primebook.terms import Origin, Side, TimeInForce
 """
 PLAIN = {int: "integer", bool: "flag", str: "text"}
-COMMONEST = ["NewOrder", "Cancel", "Quotes", "Accepted", "Top", "Cancelled", "Trade"]  # are tried first
+COMMONEST = ["NewOrder", "Cancel", "Quotes", "Entered", "Accepted", "Top", "Cancelled", "Trade"]  # are tried first
 
 
 def modules() -> dict[str, str]:

@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 
 from primebook.terms import Origin, Side, TimeInForce
 
-from .record import Legs, PastTrade, Series
+from .record import Legs, PastTrade, Series, Ticket
 from .settings import Settings
 from .terms import Cause, Kind
 from .value import Value
@@ -124,6 +124,7 @@ class NewOrder(Request):
         "kind",
         "account",
         "protection_ticks",
+        "ticket",
     )
 
     def __init__(
@@ -142,6 +143,7 @@ class NewOrder(Request):
         kind: Kind = Kind.ORDER,
         account: str = "",
         protection_ticks: int | None = None,  # None is the class's
+        ticket: Ticket | None = None,
     ) -> None:
         self.member = member
         self.id = id
@@ -157,6 +159,7 @@ class NewOrder(Request):
         self.kind = kind
         self.account = account
         self.protection_ticks = protection_ticks
+        self.ticket = ticket
 
 
 @final
@@ -180,7 +183,7 @@ class Cancel(Request):
 @mypyc_attr(acyclic=True, free_list_len=1)
 class Replace(Request):
     TAG: ClassVar[int] = 9
-    FIELDS: ClassVar[tuple[str, ...]] = ("member", "id", "target", "size", "limit", "time_in_force")
+    FIELDS: ClassVar[tuple[str, ...]] = ("member", "id", "target", "size", "limit", "time_in_force", "ticket")
 
     def __init__(
         self,
@@ -190,6 +193,7 @@ class Replace(Request):
         size: int,  # the new total, filled contracts included
         limit: int | None,  # None makes it a market order
         time_in_force: TimeInForce | None = None,  # None leaves it as it is
+        ticket: Ticket | None = None,  # and so does this
     ) -> None:
         self.member = member
         self.id = id
@@ -197,6 +201,7 @@ class Replace(Request):
         self.size = size
         self.limit = limit
         self.time_in_force = time_in_force
+        self.ticket = ticket
 
 
 @final
@@ -311,6 +316,8 @@ class PairedOrder(Request):
         "cross",
         "qcc",
         "contra_account",
+        "ticket",
+        "contra_ticket",
     )
 
     def __init__(
@@ -337,6 +344,8 @@ class PairedOrder(Request):
         cross: bool = False,  # the two orders trade at once, with no auction
         qcc: bool = False,
         contra_account: str = "",
+        ticket: Ticket | None = None,
+        contra_ticket: Ticket | None = None,
     ) -> None:
         self.member = member
         self.id = id
@@ -360,6 +369,8 @@ class PairedOrder(Request):
         self.cross = cross
         self.qcc = qcc
         self.contra_account = contra_account
+        self.ticket = ticket
+        self.contra_ticket = contra_ticket
 
 
 @final
@@ -380,6 +391,7 @@ class Respond(Request):
         "replaces",
         "complex",
         "opening_only",
+        "ticket",
     )
 
     def __init__(
@@ -397,6 +409,7 @@ class Respond(Request):
         replaces: int | None = None,  # a response of the same member, withdrawn if this one is accepted
         complex: bool = False,  # whether `instrument` is a strategy
         opening_only: bool = False,  # an eQuote for the opening, which needs no imbalance to answer
+        ticket: Ticket | None = None,
     ) -> None:
         self.member = member
         self.id = id
@@ -411,6 +424,7 @@ class Respond(Request):
         self.replaces = replaces
         self.complex = complex
         self.opening_only = opening_only
+        self.ticket = ticket
 
 
 @final
@@ -485,6 +499,7 @@ class ComplexOrder(Request):
         "kind",
         "account",
         "protection_ticks",
+        "ticket",
     )
 
     def __init__(
@@ -503,6 +518,7 @@ class ComplexOrder(Request):
         kind: Kind = Kind.ORDER,
         account: str = "",
         protection_ticks: int | None = None,  # None is the class's
+        ticket: Ticket | None = None,
     ) -> None:
         self.member = member
         self.id = id
@@ -518,6 +534,7 @@ class ComplexOrder(Request):
         self.kind = kind
         self.account = account
         self.protection_ticks = protection_ticks
+        self.ticket = ticket
 
 
 @final
@@ -789,3 +806,50 @@ class JoinFirm(Command):
     ) -> None:
         self.member = member
         self.firm = firm
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class NoteRefusal(Command):
+    """The gateway has turned an order down. This changes nothing, and only puts the order on record."""
+
+    TAG: ClassVar[int] = 36
+    FIELDS: ClassVar[tuple[str, ...]] = (
+        "member",
+        "id",
+        "reason",
+        "detail",
+        "legs",
+        "side",
+        "size",
+        "limit",
+        "origin",
+        "account",
+        "ticket",
+    )
+
+    def __init__(
+        self,
+        member: str,  # "" if the login named an MPID that is not its own
+        id: int,
+        reason: str,
+        detail: str,
+        legs: Legs,  # an option is one leg, and what was not found has none
+        side: Side,
+        size: int,
+        limit: int | None,
+        origin: Origin | None,
+        account: str,
+        ticket: Ticket | None = None,
+    ) -> None:
+        self.member = member
+        self.id = id
+        self.reason = reason
+        self.detail = detail
+        self.legs = legs
+        self.side = side
+        self.size = size
+        self.limit = limit
+        self.origin = origin
+        self.account = account
+        self.ticket = ticket

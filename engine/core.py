@@ -23,7 +23,7 @@ from .state.route import Route, RouteTimer
 from .terms import Ending
 
 
-def _let_time_pass(exchange: Exchange, command: commands.Tick) -> None:
+def _let_time_pass(exchange: Exchange, command: Command) -> None:
     """Due timers have fired before any command is handled, so nothing is left to do."""
 
 
@@ -34,7 +34,13 @@ def _continue(exchange: Exchange, command: commands.Continue) -> None:
 # These finish any work that is waiting, in one go. So a venue holds them back until there is none.
 AFTER_CHORES: Final = (commands.OpenDay, commands.Resume, commands.Delist)
 # And so does every other command during an opening, but these.
-DURING_OPENING: Final = (commands.Continue, commands.Tick, commands.Disconnected, commands.SetRouter)
+DURING_OPENING: Final = (
+    commands.Continue,
+    commands.Tick,
+    commands.Disconnected,
+    commands.SetRouter,
+    commands.NoteRefusal,
+)
 
 HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.Replace: order_entry.replace,
@@ -48,6 +54,7 @@ HANDLERS: Final[dict[type, Callable[[Exchange, Any], None]]] = {
     commands.DefineStrategy: complex_entry.define_strategy,
     commands.ComplexOrder: order_entry.complex_order,
     commands.Tick: _let_time_pass,
+    commands.NoteRefusal: _let_time_pass,
     commands.MassCancel: protection.mass_cancel,
     commands.ResetProtection: protection.reset,
     commands.SetArm: protection.set_arm,
@@ -109,18 +116,15 @@ class Engine:
         if isinstance(command, AFTER_CHORES) or (chores.is_opening and not isinstance(command, DURING_OPENING)):
             chores.finish()
             self._settle()
-        else:
-            pulling.clear_for(self.exchange, command)
 
     def _fire(self) -> None:
         exchange = self.exchange
         timer = exchange.timers.earliest()
         exchange.now = timer.due
         if isinstance(timer, Auction):
-            pulling.clear(exchange, timer.book)
             ending.conclude(exchange, timer, Ending.TIMER, None)
         elif isinstance(timer, RouteTimer):
-            pulling.clear(exchange, timer.side.book)
+            pulling.visit(exchange, timer.side.book)
             if timer.orders:
                 handling.route_when_due(exchange, timer)
         elif isinstance(timer, Route):

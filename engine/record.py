@@ -24,6 +24,25 @@ class Series(Record):
     call: bool
 
 
+class Clearing(Record):
+    """How a position is to be cleared, in FIX's codes."""
+
+    open_close: str = ""
+    covered: str = ""
+
+
+class Ticket(Record):
+    """What a FIX line calls an order, and its instructions for clearing. The engine only passes it on."""
+
+    cl_ord_id: str
+    clearing_firm: str = ""
+    clearing_account: str = ""
+    client_id: str = ""
+    billing_mpid: str = ""
+    text: str = ""
+    positions: dict[int, Clearing] = {}  # by each leg's product ID, or under 0 for an option
+
+
 class Counterparty(Record):
     member: str
     id: int

@@ -29,6 +29,8 @@ class Legacy:
         self.auction_legs_in_first = first
         self.net_prices_are_passed_over = first  # and booked prices bound no leg: see `complex.first_revision`
         before_third = revision < 3
+        self.orders_keep_no_ticket = before_third  # nor their day or account, which those snapshots lack
+        self.pulls_linger_in_auctions = before_third
         self.equotes_have_no_least_size = before_third
         self.through_stop_goes_by_limit = before_third
         self.own_ending_order_ranks_first = before_third

@@ -34,6 +34,17 @@ class Kind(StrEnum):
     CONTRA = "contra"
 
 
+class Role(StrEnum):
+    """The part that an order or a quote played in a fill."""
+
+    TAKER = "taker"
+    MAKER = "maker"
+    AGENCY = "agency"  # the order that an auction is for, or the first half of a cross
+    CONTRA = "contra"
+    RESPONDER = "responder"
+    UNRELATED = "unrelated"  # anything else that trades as an auction ends
+
+
 class Ticks(StrEnum):
     PENNY = "penny"
     PENNY_NICKEL = "penny_nickel"

@@ -51,7 +51,7 @@ class Publisher(Sink):
                 _top(self, event)
             elif isinstance(event, events.Trade):
                 _trade(self, event)
-            elif not isinstance(event, (events.Accepted, events.Cancelled)):
+            elif not isinstance(event, (events.Entered, events.Accepted, events.Cancelled)):
                 publish = _PUBLISHERS.get(type(event))
                 if publish is not None:
                     publish(self, event)

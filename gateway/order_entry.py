@@ -6,6 +6,8 @@ from mypy_extensions import mypyc_attr
 
 from primebook.engine import commands
 from primebook.engine.commands import Command, QuoteEntry
+from primebook.engine.events import Rejected
+from primebook.engine.life import asked_for
 from primebook.engine.state.book import Book
 from primebook.engine.terms import IDS_PER_PARTITION, Reason
 from primebook.terms import Origin, Side
@@ -55,7 +57,22 @@ class OrderEntry:
         self.other_partitions = other_partitions  # their gateways' addresses
 
     def submit(self, request: Request, command: commands.Request) -> None:
-        """Raises Refusal if the login may not give this command."""
+        """Raises Refusal if the login may not give this command. An order that is refused is put on record."""
+        try:
+            self._check(request, command)
+        except Refusal as refusal:
+            self._note_refused(request.entitlements, command, refusal)
+            raise
+        self.stream.submit(command, request)
+
+    def _note_refused(self, login: Entitlements, command: Command, refusal: Refusal) -> None:
+        for order in asked_for(command, {}):
+            member = order.member if order.member in login.mpids else ""
+            legs = [(order.instrument, 1)] if order.legs is None else order.legs
+            terms = (legs, order.side, order.size, order.limit, order.origin, order.account, order.ticket)
+            self.stream.submit(commands.NoteRefusal(member, order.id, refusal.reason, refusal.detail, *terms))
+
+    def _check(self, request: Request, command: commands.Request) -> None:
         login = request.entitlements
         if command.member not in login.mpids:
             raise Refusal("unknown_mpid", "the MPID does not belong to this login")
@@ -67,7 +84,6 @@ class OrderEntry:
             self._check_quotes(request, command)
         elif not isinstance(command, commands.Cancel):
             self._check_other(login, command)
-        self.stream.submit(command, request)
 
     def count_refusal(self, reason: str) -> None:
         self.refusals[reason] = self.refusals.get(reason, 0) + 1
@@ -86,13 +102,13 @@ class OrderEntry:
             for mpid in login.mpids:
                 self.stream.submit(commands.Disconnected(mpid, login.cancel_orders_on_disconnect))
 
-    def explain(self, command: Command, reason: Reason, index: int = 0) -> tuple[str, str]:
+    def explain(self, command: Command, reject: Rejected) -> tuple[str, str]:
         """The engine's reject, and why. For an instrument of another partition, it says where that is."""
         partition = (_instrument_of(command) - 1) // IDS_PER_PARTITION + 1
         elsewhere = self.other_partitions.get(partition)
-        if elsewhere is not None and reason in (Reason.UNKNOWN_INSTRUMENT, Reason.BAD_STRATEGY):
+        if elsewhere is not None and reject.reason in (Reason.UNKNOWN_INSTRUMENT, Reason.BAD_STRATEGY):
             return "wrong_partition", f"partition {partition} is at {elsewhere}"
-        return reason.value, explain_reject(self.exchange, command, reason, index)
+        return reject.reason.value, explain_reject(reject)
 
     def _check_quotes(self, request: Request, command: commands.Quotes) -> None:
         login, entries = request.entitlements, command.entries

@@ -16,11 +16,11 @@ def fill_locked_customers(exchange: Exchange, auction: Auction) -> None:
     strategy, own, responses = exchange.strategies[auction.book.id], auction.agency.side, auction.responses
     for bids in own.levels_to(responses.best_price()):
         price = tradable_price(strategy, bids.price, bids.price)
-        while price is not None and bids.first is not None and bids.first.customer:
+        while price is not None and (customer := bids.first_customer()) is not None:
             at_price = [each for each in _up_to(responses, bids.price) if _trades_at(strategy, each, bids.price)]
             if not at_price:
                 break
-            _share(exchange, auction, bids.first, at_price, price, Rule.LOCKED_CUSTOMER)
+            _share(exchange, auction, customer, at_price, price, Rule.LOCKED_CUSTOMER)
 
 
 def take_leftover_responses(exchange: Exchange, auction: Auction, buy: Order) -> None:

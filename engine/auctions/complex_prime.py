@@ -7,10 +7,12 @@ from ..complex.legging import leg_market
 from ..complex.matching import NetPrice, best_tradable, execute, tradable_price
 from ..complex.order_entry import legs_named, naming_check, room_check, strategy_of
 from ..complex.pricing import LegRange, leg_prices, leg_ranges
+from ..failures import Check, Failure, Fault
+from ..life import halves_of
 from ..matching.handling import resting_price
 from ..record import Legs
-from ..risk.checks import protection_check, usual_checks
-from ..risk.pulling import clear
+from ..risk.checks import beyond, range_check
+from ..risk.pulling import visit
 from ..risk.self_trades import avoids_itself, own_interest
 from ..state import registry
 from ..state.auction import Auction
@@ -19,26 +21,28 @@ from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.order import Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed
-from ..state.ticks import net_in_range
-from ..terms import MILLISECOND, AuctionKind, Bound, Ending, Kind, Reason
+from ..terms import MILLISECOND, AuctionKind, Bound, Ending, Reason
 from .allocation import Walk, plan
-from .eligibility import has_used_contra_id, is_eligible, terms_agree
+from .eligibility import (
+    contra_terms_check,
+    eligibility_check,
+    entry_check,
+    has_used_contra_id,
+    limit_check,
+    managed_check,
+)
 
 
 def start(exchange: Exchange, command: PairedOrder, written: Legs) -> None:
     member, legs = exchange.member(command.member), legs_named(exchange, command.option, written)
-    reason = naming_check(exchange, command.option, written, legs) or _check(exchange, member, legs, command)
-    if reason is not None:
-        exchange.reject(member.name, command.id, reason)
+    fault = naming_check(exchange, command.option, written, legs) or _check(exchange, member, legs, command)
+    if fault is not None:
+        exchange.reject(member.name, command.id, fault)
         return
     strategy, flipped = strategy_of(exchange, legs), is_reversed(legs)
-    own, stop = own_side(strategy, legs, command), -command.price if flipped else command.price
-    agency = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, command.size, stop)
-    contra = exchange.admit(
-        member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), command.size, stop
-    )
+    own, stop = _own_side(strategy, legs, command), -command.price if flipped else command.price
+    agency, contra = exchange.admit_pair(halves_of(command, strategy.id, legs), own, stop)
     agency.in_auction = contra.in_auction = True
-    agency.flipped = contra.flipped = flipped
     due, limit = exchange.now + strategy.option_class.settings.response_ms * MILLISECOND, command.auto_match_limit
     held = [leg.option for leg in strategy.legs]
     auction = Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX_PRIME, agency, stop, held)
@@ -48,60 +52,60 @@ def start(exchange: Exchange, command: PairedOrder, written: Legs) -> None:
     registry.announce(exchange, auction, stop, 0)
 
 
-def strategy_like(exchange: Exchange, legs: Legs) -> Strategy:
+def _strategy_like(exchange: Exchange, legs: Legs) -> Strategy:
     """The one that the legs make. If it does not exist, a stand-in, since a rejected order creates none."""
     existing = exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
     return existing or Strategy(0, [Leg(exchange.options[option], ratio) for option, ratio in canonical(legs)])
 
 
-def own_side(strategy: Strategy, legs: Legs, command: PairedOrder) -> BookSide:
+def _own_side(strategy: Strategy, legs: Legs, command: PairedOrder) -> BookSide:
     return strategy.bids if (command.side is Side.BUY) != is_reversed(legs) else strategy.offers
 
 
-def _check(exchange: Exchange, member: Member, legs: Legs, command: PairedOrder) -> Reason | None:
+def _check(exchange: Exchange, member: Member, legs: Legs, command: PairedOrder) -> Fault | None:
     if has_used_contra_id(member, command):
         return Reason.DUPLICATE_ID
-    strategy = strategy_like(exchange, legs)
-    clear(exchange, strategy)
-    reason = _check_strategy(exchange, member, strategy, command)
-    if reason is None:
-        stop = -command.price if is_reversed(legs) else command.price
-        is_within_limit = command.limit is None or strategy.side(command.side).reaches(command.limit, command.price)
-        if not is_within_limit or not _is_good_stop(strategy, own_side(strategy, legs, command), stop):
-            reason = Reason.BAD_STOP
+    strategy = _strategy_like(exchange, legs)
+    visit(exchange, strategy)
+    fault = _strategy_check(exchange, member, strategy, command) or limit_check(strategy.side(command.side), command)
+    fault = fault or _stop_check(strategy, _own_side(strategy, legs, command), command.price, is_reversed(legs))
     if not strategy.id:
         strategy.dismantle()
-    return reason or room_check(exchange, legs)
+    return fault or room_check(exchange, legs)
 
 
-def _check_strategy(exchange: Exchange, member: Member, strategy: Strategy, command: PairedOrder) -> Reason | None:
-    option_class, options = strategy.option_class, [leg.option for leg in strategy.legs]
-    prices = (command.price, command.limit, command.auto_match_limit)
-    prices_are_good = all(price is None or net_in_range(price) for price in prices)
-    reason = usual_checks(exchange, member, command.id, option_class, command.size, prices_are_good, Kind.AGENCY)
-    reason = reason or protection_check(member, option_class, Kind.AGENCY, True, command.size, command.price)
-    if reason is not None:
-        return reason
+def _strategy_check(exchange: Exchange, member: Member, strategy: Strategy, command: PairedOrder) -> Fault | None:
+    settings, options = strategy.option_class.settings, [leg.option for leg in strategy.legs]
+    prices = range_check(True, [command.price, command.limit, command.auto_match_limit])
+    if (fault := entry_check(exchange, member, strategy, command, prices)) is not None:
+        return fault
     if not strategy.is_open():
         return Reason.NOT_OPEN
-    if not option_class.settings.complex_prime:
-        return Reason.NOT_ELIGIBLE
-    if not terms_agree(strategy.side(command.side), command):
-        return Reason.BAD_TERMS
-    if command.iso or command.solicitation or command.cross or not is_eligible(option_class.settings, command):
-        return Reason.NOT_ELIGIBLE
-    if not registry.is_free(options):
-        return Reason.AUCTION_IN_PROGRESS
-    return Reason.MANAGED_INTEREST if any(each.bids.managed or each.offers.managed for each in options) else None
+    if not settings.complex_prime:
+        return Failure(Reason.NOT_ELIGIBLE, Check.COMPLEX_PRIME_OFF)
+    fault = contra_terms_check(strategy.side(command.side), command)
+    if fault is None and (command.iso or command.solicitation or command.cross):
+        return Failure(Reason.NOT_ELIGIBLE, Check.PLAIN_PRIME_ONLY)
+    fault = fault or eligibility_check(settings, command) or registry.free_check(exchange, options)
+    for leg in options:
+        fault = (
+            fault or managed_check(Check.MANAGED_IN_LEG, leg.bids) or managed_check(Check.MANAGED_IN_LEG, leg.offers)
+        )
+    return fault
 
 
-def _is_good_stop(strategy: Strategy, own: BookSide, stop: int) -> bool:
-    """It has leg prices, and is strictly inside both the strategy book and the market that the legs imply."""
-    for side in (own, own.opposite()):
+def _stop_check(strategy: Strategy, own: BookSide, price: int, flipped: bool) -> Fault | None:
+    """It has leg prices, and is strictly inside both the market that the legs imply and the strategy book."""
+    stop = -price if flipped else price
+    for side in (own.opposite(), own):
         implied = strategy.implied(side.opposite())
-        if not side.better(stop, side.best_of(side.best_price(), side.missing if implied is None else implied)):
-            return False
-    return leg_prices(strategy, leg_ranges(strategy), stop) is not None
+        if implied is not None and side.reaches(implied, stop):
+            return beyond(Reason.BAD_STOP, Check.IMPLIED_PRICE, stop, side, implied, flipped)
+        if side.reaches(side.best_price(), stop):
+            return beyond(Reason.BAD_STOP, Check.STRATEGY_PRICE, stop, side, side.best_price(), flipped)
+    if leg_prices(strategy, leg_ranges(strategy), stop) is None:
+        return Failure(Reason.BAD_STOP, Check.LEG_PRICES, price)
+    return None
 
 
 def early_ending(exchange: Exchange, auction: Auction, order: Order) -> Ending | None:
@@ -145,11 +149,11 @@ def _range_after(leg: Leg, order: Order, price: int, heeds_away: bool) -> LegRan
     """Once `order` has taken all that it can, and is booked at `price`."""
     side, far = order.side, order.side.opposite()
     best = side.best_of(side.best_price(), price)
-    beyond = [level.price for level in far.levels if level.size and not side.reaches(price, level.price)]
-    next_price = beyond[-1] if beyond else far.missing
+    further = [level.price for level in far.levels if level.size and not side.reaches(price, level.price)]
+    next_price = further[-1] if further else far.missing
     after = LegRange(leg.option, best if side.buys else next_price, next_price if side.buys else best, heeds_away)
     level = side.find(price)
-    has_customer = order.customer or (level is not None and level.last_customer is not None)
+    has_customer = order.customer or (level is not None and level.has_customer())
     after.customer_at_low = has_customer if after.low == price else after.customer_at_low
     after.customer_at_high = has_customer if after.high == price else after.customer_at_high
     return after

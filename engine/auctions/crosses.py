@@ -6,68 +6,63 @@ from primebook.terms import Origin
 
 from ..commands import PairedOrder
 from ..events import Why
-from ..risk.checks import protection_check, usual_checks
+from ..failures import Check, Failure, Fault
+from ..life import halves_of
+from ..risk.checks import beyond, tick_check
 from ..settings import Settings
+from ..state import registry
 from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
 from ..state.member import Member
-from ..state.ticks import on_tick
-from ..terms import Context, Kind, Reason, Rule
-from .eligibility import has_used_contra_id, is_within_limit
+from ..state.option import Option
+from ..terms import Context, Reason, Rule
+from .eligibility import entry_check, limit_check, national_check
 
 QCC_SIZE_MIN: Final = 1000
 
 
-def cross(exchange: Exchange, command: PairedOrder) -> None:
-    member, book = exchange.member(command.member), exchange.book(command.option, command.complex)
-    reason = Reason.UNKNOWN_INSTRUMENT if book is None else _check(exchange, member, book, command)
-    if reason is not None:
-        exchange.reject(member.name, command.id, reason)
-        return
-    own, size, price = exchange.options[command.option].side(command.side), command.size, command.price
-    first = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, size, price)
-    second = exchange.admit(member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), size, price)
+def cross(exchange: Exchange, option: Option, command: PairedOrder) -> None:
+    size, price = command.size, command.price
+    first, second = exchange.admit_pair(halves_of(command, option.id, None), option.side(command.side), price)
     why = Why(Rule.QCC if command.qcc else Rule.CUSTOMER_CROSS, size)
     exchange.trade(first, second, size, price, Context.CROSS, 0, why)
 
 
-def smallest_qcc(settings: Settings) -> int:
-    return 10 * QCC_SIZE_MIN if settings.mini else QCC_SIZE_MIN
-
-
-def _check(exchange: Exchange, member: Member, book: Book, command: PairedOrder) -> Reason | None:
-    if has_used_contra_id(member, command):
-        return Reason.DUPLICATE_ID
-    option_class, price = book.option_class, command.price
-    price_is_good = book.is_complex or on_tick(option_class.ticks, price)
-    reason = usual_checks(exchange, member, command.id, option_class, command.size, price_is_good, Kind.AGENCY)
-    reason = reason or protection_check(member, option_class, Kind.AGENCY, False, command.size, price)
-    if reason is not None:
-        return reason
+def check(exchange: Exchange, member: Member, book: Book, command: PairedOrder) -> Fault | None:
+    own, price = book.side(command.side), command.price
+    off_tick = None if book.is_complex else tick_check(book.option_class.ticks, price)
+    if (fault := entry_check(exchange, member, book, command, off_tick)) is not None:
+        return fault
     if command.last_priority or command.auto_match or command.auto_match_limit is not None:
-        return Reason.BAD_TERMS
+        return Failure(Reason.BAD_TERMS, Check.CONTRA_TERMS)
     if not exchange.is_open(book):
         return Reason.NOT_OPEN
-    if book.is_complex or not _is_eligible(option_class.settings, command):
-        return Reason.NOT_ELIGIBLE
-    if book.holder is not None or book.bids.route_timer is not None or book.offers.route_timer is not None:
-        return Reason.AUCTION_IN_PROGRESS
-    if not book.bids.national() <= price <= book.offers.national() or not is_within_limit(
-        book.side(command.side), command
-    ):
-        return Reason.BAD_STOP
-    if has_customer(book.bids, price) or has_customer(book.offers, price):
-        return Reason.BEHIND_BOOK
-    is_within_book = book.bids.best_price() <= price <= book.offers.best_price()
-    return None if is_within_book or exchange.legacy.crosses_pass_managed_interest else Reason.BEHIND_BOOK
+    if not isinstance(book, Option):
+        return Failure(Reason.NOT_ELIGIBLE, Check.PLAIN_PRIME_ONLY)
+    fault = _eligibility_check(book.option_class.settings, command) or registry.free_check(exchange, [book])
+    if fault is None and (timer := book.bids.route_timer or book.offers.route_timer) is not None:
+        return registry.in_progress(exchange, Check.ROUTE_TIMER_RUNNING, timer)
+    fault = fault or limit_check(own, command) or national_check(own, price, must_improve=False)
+    return fault or _book_check(exchange, own, price) or _book_check(exchange, own.opposite(), price)
 
 
-def _is_eligible(settings: Settings, command: PairedOrder) -> bool:
+def _eligibility_check(settings: Settings, command: PairedOrder) -> Fault | None:
     if command.qcc:
-        return command.size >= smallest_qcc(settings)
-    return command.origin is Origin.CUSTOMER and command.contra_origin is Origin.CUSTOMER
+        least = 10 * QCC_SIZE_MIN if settings.mini else QCC_SIZE_MIN
+        return Failure(Reason.NOT_ELIGIBLE, Check.QCC_SIZE, command.size, least) if command.size < least else None
+    if command.origin is Origin.CUSTOMER and command.contra_origin is Origin.CUSTOMER:
+        return None
+    origins = list(Origin)
+    return Failure(
+        Reason.NOT_ELIGIBLE, Check.CROSS_ORIGINS, origins.index(command.origin), origins.index(command.contra_origin)
+    )
 
 
-def has_customer(side: BookSide, price: int) -> bool:
-    """At that price or, being managed and so displayed short of where it is booked, at a better one."""
-    return any(level.last_customer is not None for level in side.levels_to(price))
+def _book_check(exchange: Exchange, side: BookSide, price: int) -> Fault | None:
+    """Managed interest is displayed short of where it is booked, so it may be better than the price."""
+    if side.better(side.best_price(), price) and not exchange.legacy.crosses_pass_managed_interest:
+        return beyond(Reason.BEHIND_BOOK, Check.BOOKED_PRICE, price, side, side.best_price())
+    for level in side.levels_to(price):
+        if level.has_customer():
+            return beyond(Reason.BEHIND_BOOK, Check.CUSTOMER_AT_PRICE, price, side, level.price)
+    return None

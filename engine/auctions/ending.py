@@ -7,6 +7,7 @@ from ..events import AuctionEnded
 from ..matching.execution import execute, furthest_price, next_level, take_level
 from ..matching.handling import handle, resting_price
 from ..matching.tiers import Pool, ranked_claims
+from ..risk.pulling import visit
 from ..risk.self_trades import prevent_self_trade
 from ..state import registry
 from ..state.auction import Auction
@@ -80,6 +81,8 @@ def _would_pass_stop(exchange: Exchange, auction: Auction, buy: Order) -> bool:
 
 def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Order | None) -> None:
     """End an auction and allocate it. The caller handles what is then left of an unrelated `ended_by`."""
+    if ended_by is None:
+        visit(exchange, auction.book)
     registry.release(exchange, auction)
     party = None if ended_by is None else ended_by.party()
     exchange.events.append(AuctionEnded(auction.id, ending, exchange.now, auction.agency.party(), party))
@@ -87,6 +90,7 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     if auction.kind is AuctionKind.COMPLEX:
         auction.agency.in_auction = False
         complex_orders.allocate_auction(exchange, auction)
+        auction.agency.role = None  # what is left of it rests
     elif auction.kind is AuctionKind.COMPLEX_PRIME:
         _settle_complex_prime(exchange, auction, ended_by)
     else:
@@ -126,11 +130,10 @@ def _fill_locked_customers(exchange: Exchange, auction: Auction) -> None:
     own = auction.agency.side
     for level in auction.responses.levels_to(own.best_price()):
         bids = own.find(level.price)
-        if bids is None or bids.last_customer is None:
+        if bids is None or not bids.has_customer():
             continue
         responses = Ranking(level, level.orders())
-        while level.size and bids.first is not None and bids.first.customer:
-            customer = bids.first
+        while level.size and (customer := bids.first_customer()) is not None:
             pool = _share_responses(level, responses, customer.left, Rule.LOCKED_CUSTOMER)
             execute(exchange, customer, pool, level.price, Context.BOOK, auction.id)
 
@@ -152,7 +155,7 @@ def _goes_first(exchange: Exchange, offers: Level, response_price: int) -> bool:
     """514(d)(1): at the responses' own price, only the book's customers are ahead of them."""
     if offers.price != response_price:
         return offers.ladder.better(offers.price, response_price)
-    return offers.last_customer is not None and not exchange.legacy.leftover_responses_pass_customers
+    return offers.has_customer() and not exchange.legacy.leftover_responses_pass_customers
 
 
 def _share_responses(level: Level, responses: Ranking, size: int, rule: Rule) -> Pool:

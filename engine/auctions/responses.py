@@ -3,9 +3,12 @@
 from primebook.terms import TimeInForce
 
 from ..commands import Respond
+from ..failures import Check, Failure, Fault
+from ..life import response_of
 from ..matching.execution import next_level, take_level
-from ..risk.checks import book_protection_check, protection_check, usual_checks
+from ..risk.checks import beyond, book_protection_check, protection_check, range_check, tick_check, usual_checks
 from ..risk.price_protection import monitor_check, protect
+from ..risk.pulling import book_named, order_named
 from ..risk.self_trades import prevent_self_trade
 from ..state.auction import Auction
 from ..state.book import Book, BookSide
@@ -13,32 +16,34 @@ from ..state.exchange import Exchange
 from ..state.ladder import Level
 from ..state.member import Member
 from ..state.order import Order
-from ..state.ticks import in_range, net_in_range, on_tick
-from ..terms import Cause, Ending, Kind, Obstacle, Reason
+from ..state.strategy import Strategy
+from ..terms import Cause, Ending, Kind, Obstacle, Reason, Role
 from .ending import conclude, receive
 
 
 def respond(exchange: Exchange, command: Respond) -> None:
     member = exchange.member(command.member)
-    book = exchange.book(command.instrument, command.complex)
-    reason = Reason.UNKNOWN_INSTRUMENT if book is None else _check(exchange, member, book, command)
-    if book is None or reason is not None:
-        exchange.reject(member.name, command.id, reason or Reason.UNKNOWN_INSTRUMENT)
+    book = book_named(exchange, command.instrument, command.complex)
+    if command.replaces is not None:
+        order_named(exchange, member.name, command.replaces)
+    fault = Reason.UNKNOWN_INSTRUMENT if book is None else _check(exchange, member, book, command)
+    if book is None or fault is not None:
+        exchange.reject(member.name, command.id, fault or Reason.UNKNOWN_INSTRUMENT)
     elif book.auction is not None and book.auction.id == command.auction:
         _enter(exchange, member, book.auction, command)
     else:
         _enter_as_order(exchange, member, book.side(command.side), command)
 
 
-def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
+def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Fault | None:
     price, auction = command.price, book.auction
-    price_is_good = net_in_range(price) if book.is_complex else in_range(price)
-    if command.opening_only:
-        price_is_good = on_tick(book.option_class.ticks, price)
-    reason = usual_checks(exchange, member, command.id, book.option_class, command.size, price_is_good, command.kind)
-    reason = reason or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
-    if reason is not None:
-        return reason
+    bad_price = (
+        tick_check(book.option_class.ticks, price) if command.opening_only else range_check(book.is_complex, [price])
+    )
+    fault = usual_checks(exchange, member, command.id, book.option_class, command.size, bad_price, command.kind)
+    fault = fault or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
+    if fault is not None:
+        return fault
     if command.replaces is not None and not _is_response(member.orders.get(command.replaces)):
         return Reason.UNKNOWN_ORDER
     if command.opening_only or book.is_pre_open:
@@ -49,24 +54,26 @@ def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> 
     if command.side is own.name:
         return Reason.WRONG_SIDE
     if not own.reaches(auction.stop, price):
-        return Reason.WORSE_THAN_STOP
-    return Reason.CROSSES_BOOK if own.better(own.displayed(), price) else None
+        return beyond(Reason.WORSE_THAN_STOP, Check.INITIATING_PRICE, price, own, auction.stop)
+    if own.better(own.displayed(), price):
+        return beyond(Reason.CROSSES_BOOK, Check.DISPLAYED_PRICE, price, own, own.displayed())
+    return None
 
 
-def _check_for_opening(exchange: Exchange, member: Member, book: Book, command: Respond) -> Reason | None:
+def _check_for_opening(exchange: Exchange, member: Member, book: Book, command: Respond) -> Fault | None:
     if not book.is_pre_open:
-        return Reason.BAD_TERMS
+        return Failure(Reason.BAD_TERMS, Check.OPENING_ONLY)
     if command.auction or not (command.opening_only or exchange.options[book.id].imbalance is not None):
         return Reason.NO_AUCTION
     return book_protection_check(member, command.kind, book.side(command.side), command.size, command.price)
 
 
-def _check_for_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> Reason | None:
+def _check_for_route_timer(exchange: Exchange, member: Member, side: BookSide, command: Respond) -> Fault | None:
     if exchange.legacy.route_timers_take_no_response:
         return Reason.NO_AUCTION
     if _runs_timer(side.opposite(), command.auction):
-        reason = monitor_check(side, command.price, False)
-        return reason or book_protection_check(member, command.kind, side, command.size, command.price)
+        fault = monitor_check(side, command.price, False)
+        return fault or book_protection_check(member, command.kind, side, command.size, command.price)
     return Reason.WRONG_SIDE if _runs_timer(side, command.auction) else Reason.NO_AUCTION
 
 
@@ -84,7 +91,7 @@ def _enter(exchange: Exchange, member: Member, auction: Auction, command: Respon
     own = auction.agency.side
     price = own.worst_of(own.best_of(command.price, own.away), auction.stop)  # never through the away bid
     response = _admit(exchange, member, own.opposite(), price, command)
-    response.in_auction = True
+    response.in_auction, response.role = True, Role.RESPONDER
     auction.responses.level_at(price).join(response)
     if price == own.displayed() and not auction.book.is_complex:
         conclude(exchange, auction, Ending.RESPONSE_AT_BOOK, response)
@@ -94,11 +101,11 @@ def _enter_as_order(exchange: Exchange, member: Member, side: BookSide, command:
     """529(b)(2)(i): timed interest is there to be traded with at once. 503: the opening takes it at its own time."""
     order, legacy = _admit(exchange, member, side, command.price, command), exchange.legacy
     order.time_in_force = TimeInForce.OPG if side.book.is_pre_open else TimeInForce.IOC
+    order.answers_imbalance = side.book.is_pre_open and not command.opening_only and not legacy.imbalance_always_opens
+    if order.answers_imbalance or not side.book.is_pre_open:
+        order.role = Role.RESPONDER
     protect(order, None)
-    if side.book.is_pre_open:
-        order.answers_imbalance = not command.opening_only and not legacy.imbalance_always_opens
-        receive(exchange, order)
-    elif legacy.route_responses_trade_anywhere:
+    if side.book.is_pre_open or legacy.route_responses_trade_anywhere:
         receive(exchange, order)
     else:
         _answer_route_timer(exchange, order)
@@ -122,11 +129,6 @@ def _has_timed_interest(side: BookSide, level: Level) -> bool:
 
 
 def _admit(exchange: Exchange, member: Member, side: BookSide, price: int, command: Respond) -> Order:
-    order = Order(member, command.id, exchange.next_serial(), command.kind, command.origin, side, command.size, price)
-    if command.replaces is not None:
-        replaced = member.orders[command.replaces]
-        order.serial = replaced.serial
-        exchange.cancel(replaced, Cause.REPLACED)
-    member.add(order)
-    exchange.accept(member.name, order.id, order.serial)
-    return order
+    legs = side.book.definition() if isinstance(side.book, Strategy) else None
+    replaced = None if command.replaces is None else member.orders[command.replaces]
+    return exchange.admit(member, response_of(command, legs), side, price, replaced)

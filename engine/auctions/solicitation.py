@@ -11,7 +11,7 @@ def settle(exchange: Exchange, walk: Walk) -> bool:
     auction, own = walk.auction, walk.own
     agency, solicited, stop, far = auction.agency, auction.contra, auction.stop, own.opposite()
     usable = [price for price in walk.prices() if own.reaches(far.away, price)]
-    customer_rests = any(level.last_customer is not None for level in far.levels_to(stop))
+    customer_rests = any(level.has_customer() for level in far.levels_to(stop))
     # (C): better prices cover the order. (B)(1): the initiating price counts too, if a customer rests within it.
     if sum([walk.interest_at(price).size for price in usable if price != stop or customer_rests]) >= agency.left:
         allocate(exchange, walk, None)

@@ -1,37 +1,37 @@
 """515A(a)(2)(i): a paired order trades with what it must, and its auction begins."""
 
 from ..commands import PairedOrder
+from ..life import halves_of
 from ..matching.execution import execute
 from ..matching.tiers import share_orders
+from ..risk.pulling import book_named
 from ..state import registry
 from ..state.auction import Auction
 from ..state.book import BookSide
 from ..state.exchange import Exchange
 from ..state.option import Option
 from ..state.order import Order
-from ..terms import MILLISECOND, AuctionKind, Cause, Context, Kind, Reason
+from ..terms import MILLISECOND, AuctionKind, Cause, Context, Reason
 from . import complex_prime, crosses, eligibility
 
 
 def paired_order(exchange: Exchange, command: PairedOrder) -> None:
+    member, book = exchange.member(command.member), book_named(exchange, command.option, command.complex)
     if command.legs is not None:
         complex_prime.start(exchange, command, command.legs)
-    elif command.cross:
-        crosses.cross(exchange, command)
-    else:
-        _start(exchange, command)
-
-
-def _start(exchange: Exchange, command: PairedOrder) -> None:
-    member, book = exchange.member(command.member), exchange.book(command.option, command.complex)
-    reason = Reason.UNKNOWN_INSTRUMENT if book is None else eligibility.check(exchange, member, book, command)
-    if reason is not None:
-        exchange.reject(member.name, command.id, reason)
         return
-    option = exchange.options[command.option]
-    own, size, stop = option.side(command.side), command.size, command.price
-    agency = exchange.admit(member, command.id, Kind.AGENCY, command.origin, own, size, stop)
-    contra = exchange.admit(member, command.contra_id, Kind.CONTRA, command.contra_origin, own.opposite(), size, stop)
+    check = crosses.check if command.cross else eligibility.check
+    fault = Reason.UNKNOWN_INSTRUMENT if book is None else check(exchange, member, book, command)
+    if fault is not None:
+        exchange.reject(member.name, command.id, fault)
+    elif command.cross:
+        crosses.cross(exchange, exchange.options[command.option], command)
+    else:
+        _start(exchange, exchange.options[command.option], command)
+
+
+def _start(exchange: Exchange, option: Option, command: PairedOrder) -> None:
+    agency, contra = exchange.admit_pair(halves_of(command, option.id, None), option.side(command.side), command.price)
     agency.in_auction = contra.in_auction = True
     swept_makers = set() if command.solicitation else _sweep(exchange, agency, command.iso)
     if agency.left:

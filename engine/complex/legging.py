@@ -73,7 +73,7 @@ def _obstacle(strategy: Strategy, side: BookSide) -> Obstacle:
 def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auction: int) -> None:
     strategy, units = market.strategy, min(units, order.left)
     shrink(order, units)
-    party = order.party()
+    party = order.party_to_fill(True, auction)
     exchange.last_complex_trade_id += 1
     exchange.events.append(
         ComplexTrade(
@@ -91,9 +91,9 @@ def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auct
         for fill in share_level(level, units * leg.contracts, None).fills:
             maker = fill.order
             exchange.fill(maker, fill.size)
-            buys = not maker.side.buys
+            making, buys = maker.party_to_fill(False, auction), not maker.side.buys
             exchange.print_trade(
-                leg.option, party, maker.party(), buys, fill.size, level.price, Context.LEGGED, auction, fill.why
+                leg.option, party, making, buys, fill.size, level.price, Context.LEGGED, auction, fill.why
             )
             exchange.release_if_done(maker)
         exchange.mark_changed(leg.option)

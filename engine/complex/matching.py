@@ -118,7 +118,7 @@ def _trade(exchange: Exchange, strategy: Strategy, order: Order, fill: Fill, pri
     other = fill.order
     shrink(order, fill.size)
     shrink(other, fill.size)
-    taker, maker = order.party(), other.party()
+    taker, maker = order.party_to_fill(True, auction), other.party_to_fill(False, auction)
     exchange.last_complex_trade_id += 1
     terms = (strategy.id, price.net, fill.size, order.side.name, auction, taker, order.flipped)
     exchange.events.append(

@@ -4,10 +4,12 @@ from primebook.terms import Side, TimeInForce
 
 from ..commands import ComplexOrder, DefineStrategy
 from ..events import StrategyListed
+from ..failures import Check, Failure, Fault
+from ..life import entry_of
 from ..record import Legs
-from ..risk.checks import collar_check, protection_check, trading_check, usual_checks
+from ..risk.checks import collar_check, protection_check, range_check, trading_check, usual_checks
 from ..risk.price_protection import net_protection, renew_complex_protection, ticks_for
-from ..risk.pulling import clear
+from ..risk.pulling import option_named, visit
 from ..state import registry
 from ..state.auction import Auction
 from ..state.exchange import Exchange
@@ -15,27 +17,27 @@ from ..state.member import Member
 from ..state.option import Option
 from ..state.order import UNPROTECTED, Order
 from ..state.strategy import Leg, Strategy, canonical, is_reversed, is_valid
-from ..state.ticks import net_in_range
-from ..terms import IDS_PER_PARTITION, MILLISECOND, PROTECTION_TICKS_MAX, AuctionKind, Reason
+from ..terms import IDS_PER_PARTITION, MILLISECOND, PROTECTION_TICKS_MAX, AuctionKind, Reason, Role
 
 
 def define_strategy(exchange: Exchange, command: DefineStrategy) -> None:
     """The acceptance's serial is the strategy's ID. Naming one that exists is no fault."""
     legs = command.legs
-    reason: Reason | None = Reason.BAD_STRATEGY
+    fault: Fault | None = Reason.BAD_STRATEGY
     if is_valid(legs, exchange.options):
-        reason = trading_check(exchange, exchange.options[legs[0][0]].option_class) or room_check(exchange, legs)
-    if reason is not None:
-        exchange.reject(command.member, command.id, reason)
+        fault = trading_check(exchange, exchange.options[legs[0][0]].option_class) or room_check(exchange, legs)
+    if fault is not None:
+        exchange.reject(command.member, command.id, fault)
     else:
         exchange.accept(command.member, command.id, strategy_of(exchange, legs).id)
 
 
-def room_check(exchange: Exchange, legs: Legs) -> Reason | None:
+def room_check(exchange: Exchange, legs: Legs) -> Fault | None:
     option_class = exchange.options[legs[0][0]].option_class
     is_new = tuple(canonical(legs)) not in option_class.strategies
-    full = len(option_class.strategies) >= option_class.settings.max_strategies
-    return Reason.TOO_MANY_STRATEGIES if is_new and full else None
+    most = option_class.settings.max_strategies
+    is_full = is_new and len(option_class.strategies) >= most
+    return Failure(Reason.TOO_MANY_STRATEGIES, Check.STRATEGIES, most) if is_full else None
 
 
 def strategy_of(exchange: Exchange, legs: Legs) -> Strategy:
@@ -62,13 +64,13 @@ def legs_named(exchange: Exchange, strategy: int, legs: Legs) -> Legs:
     named = exchange.strategies.get(strategy)
     legs = legs if named is None else named.definition()
     for option, _ in legs:
-        clear(exchange, exchange.options.get(option))
+        option_named(exchange, option)
     return legs
 
 
-def naming_check(exchange: Exchange, strategy: int, written: Legs, legs: Legs) -> Reason | None:
+def naming_check(exchange: Exchange, strategy: int, written: Legs, legs: Legs) -> Fault | None:
     if strategy and (written or not legs):
-        return Reason.BAD_TERMS if written else Reason.UNKNOWN_INSTRUMENT
+        return Failure(Reason.BAD_TERMS, Check.STRATEGY_NAMED_TWICE) if written else Reason.UNKNOWN_INSTRUMENT
     return None if is_valid(legs, exchange.options) else Reason.BAD_STRATEGY
 
 
@@ -76,18 +78,14 @@ def admit(exchange: Exchange, command: ComplexOrder) -> Order | None:
     """Returns the order, unless it is rejected or goes to auction."""
     member, limit = exchange.member(command.member), command.limit
     legs = legs_named(exchange, command.strategy, command.legs)
-    reason = _check(exchange, member, legs, command)
-    if reason is not None or limit is None:
-        exchange.reject(member.name, command.id, reason or Reason.BAD_TERMS)
+    fault = _check(exchange, member, legs, command)
+    if fault is not None or limit is None:
+        exchange.reject(member.name, command.id, fault or Reason.BAD_TERMS)
         return None
     strategy, flipped = strategy_of(exchange, legs), is_reversed(legs)
-    clear(exchange, strategy)
+    visit(exchange, strategy)
     side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
-    order = exchange.admit(
-        member, command.id, command.kind, command.origin, side, command.size, -limit if flipped else limit
-    )
-    order.flipped = flipped
-    order.time_in_force = command.time_in_force
+    order = exchange.admit(member, entry_of(command, strategy.id, legs), side, -limit if flipped else limit)
     order.protection_ticks = _protection_ticks(exchange, legs, command)
     renew_complex_protection(strategy, order)
     if not _starts_auction(exchange, legs, command, limit):
@@ -121,30 +119,28 @@ def _national_or_outermost(option: Option, is_bid: bool) -> int:
     return bid + option.series.strike if offer == option.offers.missing else offer
 
 
-def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Reason | None:
-    if (reason := naming_check(exchange, command.strategy, command.legs, legs)) is not None:
-        return reason
+def _check(exchange: Exchange, member: Member, legs: Legs, command: ComplexOrder) -> Fault | None:
+    if (fault := naming_check(exchange, command.strategy, command.legs, legs)) is not None:
+        return fault
     options: list[Option] = [exchange.options[option] for option, _ in legs]
-    price_is_good = command.limit is None or net_in_range(command.limit)
-    reason = usual_checks(
-        exchange, member, command.id, options[0].option_class, command.size, price_is_good, command.kind
-    )
-    if reason is not None:
-        return reason
+    bad_price = range_check(True, [command.limit])
+    fault = usual_checks(exchange, member, command.id, options[0].option_class, command.size, bad_price, command.kind)
+    if fault is not None:
+        return fault
     if command.limit is None or command.iso or command.time_in_force is TimeInForce.OPG:
-        return Reason.BAD_TERMS
+        return Failure(Reason.BAD_TERMS, Check.STRATEGY_TERMS)
     if command.protection_ticks is not None and not 0 <= command.protection_ticks <= PROTECTION_TICKS_MAX:
-        return Reason.BAD_TERMS
+        return Failure(Reason.BAD_TERMS, Check.PROTECTION_TICKS)
     if (command.auction or command.time_in_force is TimeInForce.IOC) and any(each.is_pre_open for each in options):
         return Reason.NOT_OPEN
-    reason = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
-    reason = reason or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
-    if reason is None and _starts_auction(exchange, legs, command, command.limit) and not registry.is_free(options):
-        return Reason.AUCTION_IN_PROGRESS
-    return reason or room_check(exchange, legs)
+    fault = protection_check(member, options[0].option_class, command.kind, True, command.size, command.limit)
+    fault = fault or complex_collar_check(exchange, legs, command.side is Side.BUY, command.limit)
+    if fault is None and _starts_auction(exchange, legs, command, command.limit):
+        fault = registry.free_check(exchange, options)
+    return fault or room_check(exchange, legs)
 
 
-def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int) -> Reason | None:
+def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int) -> Fault | None:
     """Against the offer that the legs' NBBOs imply, if they all have a price."""
     option_class = exchange.options[legs[0][0]].option_class
     if not option_class.collar or exchange.legacy.collar_spares_auctions_and_strategies:
@@ -155,7 +151,7 @@ def complex_collar_check(exchange: Exchange, legs: Legs, buys: bool, limit: int)
         if far.national() == far.missing:
             return None
         implied += ratio * far.national()
-    return collar_check(option_class, buys, limit, implied)
+    return collar_check(Check.COLLAR_ON_LEGS, option_class, buys, limit, implied)
 
 
 def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None:
@@ -164,7 +160,7 @@ def _start_auction(exchange: Exchange, strategy: Strategy, order: Order) -> None
     price = limit if implied is None else side.worst_of(limit, implied)
     due = exchange.now + strategy.option_class.settings.complex_response_ms * MILLISECOND
     held = [leg.option for leg in strategy.legs]
-    order.in_auction = True
+    order.in_auction, order.role = True, Role.AGENCY
     matched = min(order.left, sum([level.size for level in side.opposite().levels_to(price)]))
     registry.announce(
         exchange, Auction(exchange.next_event_id(), due, AuctionKind.COMPLEX, order, limit, held), price, matched

@@ -72,7 +72,7 @@ def _protected(legs: list[LegRange], span: int) -> list[list[Range]]:
 
 def _has_customer(option: Option, price: int) -> bool:
     level = option.bids.find(price)
-    if level is not None and level.last_customer is not None:
+    if level is not None and level.has_customer():
         return True
     level = option.offers.find(price)
-    return level is not None and level.last_customer is not None
+    return level is not None and level.has_customer()

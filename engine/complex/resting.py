@@ -79,8 +79,7 @@ def _heads(side: BookSide) -> list[Order]:
     level = side.best_level()
     if level is None:
         return []
-    after_customers = None if level.last_customer is None else level.last_customer.behind
-    return [order for order in [level.first, after_customers] if order is not None]
+    return level.customers(1) + level.after_customers(1)
 
 
 def _ranks_ahead(order: Order, other: Order) -> bool:

@@ -8,7 +8,7 @@ An order that has its price may still lack a whole unit: one leg is too small, i
 market. It then waits for that leg alone, until its best price has enough contracts open to legging.
 """
 
-from ..risk.pulling import clear
+from ..risk.pulling import visit
 from ..state.book import Book, BookSide
 from ..state.exchange import Exchange
 from ..state.leg_triggers import ANY_CHANGE, ANY_PRICE, LegTriggers, Thresholds
@@ -26,7 +26,7 @@ def try_resting_orders(exchange: Exchange) -> None:
     while before != len(exchange.events):  # legging moves legs in its turn, and so does clearing them
         before = len(exchange.events)
         for strategy in _due(exchange):
-            clear(exchange, strategy)
+            visit(exchange, strategy)
             if exchange.legacy.net_prices_are_passed_over:
                 first_revision.trade(exchange, strategy)
             else:

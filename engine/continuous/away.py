@@ -5,7 +5,9 @@ from typing import Final
 from ..auctions.ending import end_auction_for
 from ..commands import AwayQuote, AwayReport, SetRouter
 from ..events import RouteReported
+from ..failures import Check, Failure, Fault
 from ..matching.handling import follow_away_move, handle_again
+from ..risk.pulling import option_named, visit
 from ..routing.isos import close_route
 from ..state.book import unbook
 from ..state.exchange import Exchange
@@ -19,7 +21,7 @@ EXCHANGES_MAX: Final = 64  # quoting one side of one option
 
 
 def away_quote(exchange: Exchange, command: AwayQuote) -> None:
-    option = exchange.options.get(command.option)
+    option = option_named(exchange, command.option)
     reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(option, command)
     if reason is not None:
         exchange.reject(command.member, command.id, reason)
@@ -35,14 +37,14 @@ def away_quote(exchange: Exchange, command: AwayQuote) -> None:
         follow_away_move(exchange, option, option.offers.away != offer_before, option.bids.away != bid_before)
 
 
-def _check(option: Option, command: AwayQuote) -> Reason | None:
+def _check(option: Option, command: AwayQuote) -> Fault | None:
     if not (0 <= command.bid_size <= MAX_SIZE and 0 <= command.offer_size <= MAX_SIZE):
         return Reason.BAD_SIZE
     if (command.bid_size and not in_range(command.bid)) or (command.offer_size and not in_range(command.offer)):
         return Reason.BAD_PRICE
     for sides in (option.away_bids, option.away_offers):
         if len(sides) >= EXCHANGES_MAX and command.exchange not in sides:
-            return Reason.BAD_TERMS
+            return Failure(Reason.BAD_TERMS, Check.AWAY_EXCHANGES, EXCHANGES_MAX)
     return None
 
 
@@ -60,8 +62,12 @@ def away_report(exchange: Exchange, command: AwayReport) -> None:
     route = exchange.routes.get(command.route)
     if route is None:
         exchange.reject(command.member, command.id, Reason.UNKNOWN_ORDER)
-    elif not 0 <= command.filled <= route.size:
-        exchange.reject(command.member, command.id, Reason.BAD_SIZE)
+        return
+    visit(exchange, route.order.side.book)
+    if not 0 <= command.filled <= route.size:
+        exchange.reject(
+            command.member, command.id, Failure(Reason.BAD_SIZE, Check.ROUTED_SIZE, command.filled, route.size)
+        )
     else:
         exchange.accept(command.member, command.id)
         _take_report(exchange, route, command.filled)
@@ -73,8 +79,9 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     order.away -= filled
     if filled:
         exchange.add_to_position(order.member.name, side.book.id, side.buys, filled)
+    party = order.party_to_fill(takes=True, auction=0)
     exchange.events.append(
-        RouteReported(route.id, order.party(), side.book.id, side.name, route.exchange, route.price, filled, returned)
+        RouteReported(route.id, party, side.book.id, side.name, route.exchange, route.price, filled, returned)
     )
     order.away -= returned
     if returned and not order.cancelled and side.book.option_class.phase is Phase.OPEN:

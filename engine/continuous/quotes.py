@@ -8,16 +8,15 @@ from primebook.terms import Origin, Side
 
 from ..auctions.ending import receive
 from ..commands import CancelQuote, QuoteEntry, Quotes
-from ..events import Rejected
-from ..risk.checks import book_protection_check, trading_check
+from ..failures import Fault
+from ..risk.checks import book_protection_check, size_check, tick_check, trading_check
 from ..risk.protection import enforce_arm
-from ..risk.pulling import cancel_sides, clear
+from ..risk.pulling import cancel_sides, option_named
 from ..state.exchange import Exchange
 from ..state.member import QUOTES, Member
 from ..state.option import Option
 from ..state.order import Order, Quote
-from ..state.ticks import on_tick
-from ..terms import MAX_SIZE, Cause, Kind, Reason
+from ..terms import Cause, Kind, Reason
 from . import prefetch, requote
 
 
@@ -43,15 +42,14 @@ def bulk_quote(exchange: Exchange, command: Quotes) -> None:
         prefetch.prefetch(member, entries)
     position = 0
     while position < len(entries):
-        if exchange.chores.pulls:
-            clear(exchange, exchange.options.get(entries[position].option))
+        option = option_named(exchange, entries[position].option)
         if not _is_two_sided(entries, position):
-            _quote(exchange, member, id, first_serial, [_Entry(entries, position)])
+            _quote(exchange, member, id, first_serial, option, [_Entry(entries, position)])
             position += 1
             continue
         bid, offer = (position, position + 1) if entries[position].side is Side.BUY else (position + 1, position)
         if not requote.try_in_place(exchange, member, command, first_serial, bid, offer):
-            _quote(exchange, member, id, first_serial, [_Entry(entries, bid), _Entry(entries, offer)])
+            _quote(exchange, member, id, first_serial, option, [_Entry(entries, bid), _Entry(entries, offer)])
         position += 2
 
 
@@ -63,14 +61,15 @@ def _is_two_sided(entries: list[QuoteEntry], position: int) -> bool:
     return other.option == entry.option and other.side is not entry.side
 
 
-def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides: list[_Entry]) -> None:
+def _quote(
+    exchange: Exchange, member: Member, id: int, first_serial: int, option: Option | None, sides: list[_Entry]
+) -> None:
     quote = member.quotes_by_option.get(sides[0].option)
-    option = exchange.options.get(sides[0].option) if quote is None else quote.option
-    reason = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, member, option, sides)
-    if reason is not None:
+    fault = Reason.UNKNOWN_INSTRUMENT if option is None else _check(exchange, member, option, sides)
+    if fault is not None:
         for entry in sides:
-            exchange.events.append(Rejected(member.name, id, reason, entry.index))
-    if option is None or (quote is None and reason is Reason.CLOSED):
+            exchange.reject(member.name, id, fault, entry.index)
+    if option is None or (quote is None and fault is Reason.CLOSED):
         return
     if quote is None:
         quote = new_quote(member, option)
@@ -78,8 +77,8 @@ def _quote(exchange: Exchange, member: Member, id: int, first_serial: int, sides
     if auction is not None and auction.is_priority_maker(member) and not exchange.legacy.requote_loses_tier:
         auction.requoting = member  # 517(b)(1)(i)(D)(2): if this quote ends the auction, the old one sets the tier
     for entry in sides:
-        _remove(exchange, quote.get(entry.buys), rejected=reason is not None)
-    if reason is None:
+        _remove(exchange, quote.get(entry.buys), rejected=fault is not None)
+    if fault is None:
         _enter_sides(exchange, member, id, first_serial, quote, sides)
     if auction is not None:
         auction.requoting = None
@@ -93,7 +92,7 @@ def _enter_sides(
         if entry.withdraws:
             continue
         if member.locks and member.locks.get(option.option_class.underlying, 0) & QUOTES:  # its bid has just tripped it
-            exchange.events.append(Rejected(member.name, id, Reason.QUOTE_PROTECTION, entry.index))
+            exchange.reject(member.name, id, Reason.QUOTE_PROTECTION, entry.index)
             continue
         side = option.bids if entry.buys else option.offers
         order = Order(member, id, first_serial + entry.index, Kind.QUOTE, Origin.MM, side, entry.size, entry.price)
@@ -101,22 +100,17 @@ def _enter_sides(
         _enter(exchange, quote, order)
 
 
-def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entry]) -> Reason | None:
-    option_class = option.option_class
-    reason = trading_check(exchange, option_class)
-    if reason is not None:
-        return reason
-    for entry in sides:
-        if not entry.withdraws and not option_class.min_quote_size <= entry.size <= MAX_SIZE:
-            return Reason.BAD_SIZE
-    for entry in sides:
-        if not entry.withdraws and not on_tick(option_class.ticks, entry.price):
-            return Reason.BAD_PRICE
-    for entry in sides:
-        if reason is None and not entry.withdraws:
-            side = option.bids if entry.buys else option.offers
-            reason = book_protection_check(member, Kind.QUOTE, side, entry.size, entry.price)
-    return reason
+def _check(exchange: Exchange, member: Member, option: Option, sides: list[_Entry]) -> Fault | None:
+    option_class, quoted = option.option_class, [entry for entry in sides if not entry.withdraws]
+    fault: Fault | None = trading_check(exchange, option_class)
+    for entry in quoted:
+        fault = fault or size_check(entry.size, option_class.min_quote_size)
+    for entry in quoted:
+        fault = fault or tick_check(option_class.ticks, entry.price)
+    for entry in quoted:
+        side = option.bids if entry.buys else option.offers
+        fault = fault or book_protection_check(member, Kind.QUOTE, side, entry.size, entry.price)
+    return fault
 
 
 def new_quote(member: Member, option: Option) -> Quote:
@@ -152,8 +146,8 @@ def _enter(exchange: Exchange, quote: Quote, order: Order) -> None:
 
 
 def cancel_quote(exchange: Exchange, command: CancelQuote) -> None:
-    member = exchange.member(command.member)
-    quote = member.quotes_by_option.get(command.option)
+    member, option = exchange.member(command.member), option_named(exchange, command.option)
+    quote = None if option is None else member.quotes_by_option.get(option.id)
     if quote is None or (quote.bid is None and quote.offer is None):
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
         return

@@ -12,6 +12,8 @@ from ..risk.pulling import cancel_all, day_orders
 from ..state.chores import Chore
 from ..state.exchange import Exchange
 from ..state.member import Member
+from ..state.order import Order
+from ..state.strategy import Strategy
 from ..state.used_ids import UsedIds
 from ..terms import Cause, Ending, Phase
 from .listing import delist_expired, drop_strategy, listing
@@ -103,8 +105,7 @@ def _carry_over(exchange: Exchange, member: Member) -> Chore:
         exchange.events.append(FirmJoined(member.name, member.firm.name))
     for order in list(member.orders.values()):
         member.used_ids.add(order.id)
-        book, side, limit = order.side.book, order.side_as_entered(), order.limit_as_entered()
-        exchange.events.append(Carried(order.party(), book.id, book.is_complex, side, limit))
+        exchange.events.append(_carried(order))
         yield 1
     for underlying, (percent, period_ms) in list(member.arm.items()):
         exchange.events.append(ArmChanged(member.name, underlying, percent, period_ms, False, False))
@@ -114,3 +115,10 @@ def _carry_over(exchange: Exchange, member: Member) -> Chore:
         if not position.carried or position.id not in exchange.options:
             member.positions.remove(position.id)
         yield 1
+
+
+def _carried(order: Order) -> Carried:
+    book = order.side.book
+    legs = book.definition(order.flipped) if isinstance(book, Strategy) else None
+    terms = (order.side_as_entered(), order.limit_as_entered(), order.size, legs)
+    return Carried(order.party(), book.id, book.is_complex, *terms, order.day, order.account, order.ticket)

@@ -5,7 +5,7 @@ from ..events import PreOpen, TradingStatus
 from ..matching.handling import follow_away_move
 from ..opening.rotation import enter_pre_open, rotate
 from ..revisions import Legacy
-from ..risk.pulling import cancel_all
+from ..risk.pulling import cancel_all, order_named
 from ..state.book import Book
 from ..state.chores import Chore
 from ..state.exchange import Exchange
@@ -101,8 +101,8 @@ def restate_tops(exchange: Exchange, status: TradingStatus) -> Chore:
 
 
 def cancel_order(exchange: Exchange, command: OperatorCancel) -> None:
-    order = exchange.member(command.member).orders.get(command.target)
-    if order is None or order.cancelled:
+    order = order_named(exchange, command.member, command.target)
+    if order is None:
         exchange.reject("", 0, Reason.UNKNOWN_ORDER)
     elif order.is_auctioned():
         exchange.reject("", 0, Reason.IN_AUCTION)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from ..auctions.ending import conclude
 from ..opening.uncrossing import stop_imbalance
 from ..risk.protection import enforce_arm
-from ..risk.pulling import clear
 from ..routing.isos import close_route
 from ..state.auction import Auction
 from ..state.book import Book
@@ -19,7 +18,6 @@ def end_timers(exchange: Exchange, stops: Callable[[Book], bool], ending: Ending
     """Auctions are allocated, since their agency orders are guaranteed. Then the other timers end, and do nothing."""
     for timer in list(exchange.timers.running.values()):
         if isinstance(timer, Auction) and any(stops(option) for option in timer.held):
-            clear(exchange, timer.book)
             conclude(exchange, timer, ending, None)
             enforce_arm(exchange)
     for timer in list(exchange.timers.running.values()):

@@ -2,7 +2,7 @@
 
 from primebook.terms import Origin, Side, TimeInForce
 
-from ..record import Legs, PastTrade, Record, Series
+from ..record import Legs, PastTrade, Record, Series, Ticket
 from ..settings import Settings
 from ..terms import Cause, Kind
 
@@ -50,6 +50,7 @@ class NewOrder(Record, tag=7):
     kind: Kind = Kind.ORDER
     account: str = ""
     protection_ticks: int | None = None  # None is the class's
+    ticket: Ticket | None = None
 
 
 class Cancel(Record, tag=8):
@@ -65,6 +66,7 @@ class Replace(Record, tag=9):
     size: int  # the new total, filled contracts included
     limit: int | None  # None makes it a market order
     time_in_force: TimeInForce | None = None  # None leaves it as it is
+    ticket: Ticket | None = None  # and so does this
 
 
 class QuoteEntry(Record):
@@ -126,6 +128,8 @@ class PairedOrder(Record, tag=13):
     cross: bool = False  # the two orders trade at once, with no auction
     qcc: bool = False
     contra_account: str = ""
+    ticket: Ticket | None = None
+    contra_ticket: Ticket | None = None
 
 
 class Respond(Record, tag=14):
@@ -142,6 +146,7 @@ class Respond(Record, tag=14):
     replaces: int | None = None  # a response of the same member, withdrawn if this one is accepted
     complex: bool = False  # whether `instrument` is a strategy
     opening_only: bool = False  # an eQuote for the opening, which needs no imbalance to answer
+    ticket: Ticket | None = None
 
 
 class AwayReport(Record, tag=15):
@@ -180,6 +185,7 @@ class ComplexOrder(Record, tag=18):
     kind: Kind = Kind.ORDER
     account: str = ""
     protection_ticks: int | None = None  # None is the class's
+    ticket: Ticket | None = None
 
 
 class CloseDay(Record, tag=19):
@@ -284,6 +290,22 @@ class JoinFirm(Record, tag=35):
 
     member: str
     firm: str  # "" makes it a firm of its own
+
+
+class NoteRefusal(Record, tag=36):
+    """The gateway has turned an order down. This changes nothing, and only puts the order on record."""
+
+    member: str  # "" if the login named an MPID that is not its own
+    id: int
+    reason: str
+    detail: str
+    legs: Legs  # an option is one leg, and what was not found has none
+    side: Side
+    size: int
+    limit: int | None
+    origin: Origin | None
+    account: str
+    ticket: Ticket | None = None
 
 
 # What a member asks for, under an id of its own.

@@ -1,9 +1,15 @@
-"""What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book."""
+"""What the engine reports. Events carry all that members, feeds and auditors need, so no reader keeps a book.
 
-from primebook.terms import Origin, Side
+An order's life runs under its serial, which nothing else ever has. It is `Entered`, may be `Replaced` and `Carried`,
+is filled by `Trade`, `ComplexTrade` and `RouteReported`, and is cut by `Cancelled`. It ends with the event in which
+its `Party` has nothing left. Every request has one verdict: `Entered`, `Replaced`, `Accepted` or `Rejected`.
+"""
 
-from ..record import Legs, PastTrade, Record, Series
-from ..terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
+from primebook.terms import Origin, Side, TimeInForce
+
+from ..failures import Check
+from ..record import Legs, PastTrade, Record, Series, Ticket
+from ..terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Role, Rule, Ticks
 
 
 class Party(Record):
@@ -15,6 +21,8 @@ class Party(Record):
     kind: Kind
     origin: Origin
     left: int
+    serial: int = 0
+    role: Role | None = None  # only in a fill
 
 
 class Why(Record):
@@ -77,7 +85,7 @@ class TradingStatus(Record, tag=3):
 class Accepted(Record, tag=4):
     member: str
     id: int
-    serial: int  # the engine's number for the order; entry n of a bulk quote has serial + n
+    serial: int  # of the order that it cancels; entry n of a bulk quote has serial + n
 
 
 class Rejected(Record, tag=5):
@@ -85,6 +93,8 @@ class Rejected(Record, tag=5):
     id: int
     reason: Reason
     index: int = 0
+    check: Check | None = None
+    numbers: list[int] | None = None
 
 
 class Cancelled(Record, tag=6):
@@ -93,9 +103,10 @@ class Cancelled(Record, tag=6):
     side: Side
     size: int
     cause: Cause
-    serial: int
+    serial: int  # of the cancel itself
     complex: bool = False
     shortfall: Shortfall | None = None
+    goes_on: bool = False  # only contracts that were away have gone, and the order itself is not cancelled
 
 
 class QuotesPulled(Record, tag=7):
@@ -248,6 +259,11 @@ class Carried(Record, tag=22):
     complex: bool
     side: Side
     limit: int | None
+    size: int = 0
+    legs: Legs | None = None
+    day: int = 0  # on which it was entered; 0 if that was under a revision that kept neither this nor what follows
+    account: str = ""
+    ticket: Ticket | None = None
 
 
 class ArmChanged(Record, tag=23):
@@ -298,3 +314,46 @@ class FirmJoined(Record, tag=28):
 
     member: str
     firm: str  # "" if it is now a firm of its own
+
+
+class Entered(Record, tag=29):
+    """An order is accepted. Its terms are as its member wrote them.
+
+    A response that replaces another goes on under the same serial, once that one is `Cancelled`.
+    """
+
+    member: str
+    id: int
+    serial: int
+    kind: Kind
+    origin: Origin
+    instrument: int
+    legs: Legs | None  # None on an option
+    side: Side
+    size: int
+    limit: int | None
+    time_in_force: TimeInForce
+    account: str = ""
+    ticket: Ticket | None = None
+    answers: int | None = None  # of a response: the auction or route timer, or 0 for the opening
+    is_cross: bool = False
+
+
+class Replaced(Record, tag=30):
+    """A replace is accepted, and leaves some of the order open. Any trades at its new price follow."""
+
+    member: str
+    id: int  # the request's
+    serial: int
+    size: int
+    left: int
+    limit: int | None
+    time_in_force: TimeInForce
+    ticket: Ticket | None
+
+
+class CancelPending(Record, tag=31):
+    """An order is cancelled while all that is left of it is away. What comes back will be `Cancelled`."""
+
+    party: Party
+    cause: Cause

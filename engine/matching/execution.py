@@ -32,8 +32,8 @@ def match(exchange: Exchange, order: Order) -> None:
 
 def take_level(exchange: Exchange, order: Order, level: Level) -> None:
     """Trade with the first customer at a price, who needs no sharing out; or if there is none, with everyone there."""
-    first, context = level.first, Context.SWEEP if order.iso else Context.BOOK
-    if first is not None and first.customer:
+    first, context = level.first_customer(), Context.SWEEP if order.iso else Context.BOOK
+    if first is not None:
         why = Why(Rule.CUSTOMER, order.left, first.left)
         exchange.trade(order, first, min(order.left, first.left), level.price, context, 0, why)
     else:

@@ -126,28 +126,24 @@ def _largest(claims: list[Claim], count: int) -> list[Claim]:
 def share_level(level: Level, size: int, lead: str | None) -> Pool:
     """514(d), (e): customers in time order, then priority quotes, then professional interest."""
     pool = Pool(size)
-    order = level.first
-    # Customers are served straight from the queue, so that a small order does not pay for a long one.
-    while order is not None and order.customer and pool.left:
-        pool.give(order, order.left, Why(Rule.CUSTOMER, pool.left, order.left))
-        order = order.behind
-    if order is not None and pool.left:
-        total, tiers = level.size - (size - pool.left), _tiers_from(level, order)
-        tiers.share(pool, total, lead)
+    if level.has_customer():
+        for order in level.customers(size):
+            pool.give(order, order.left, Why(Rule.CUSTOMER, pool.left, order.left))
+    if pool.left and (total := level.size - (size - pool.left)):
+        _tiers_of(level).share(pool, total, lead)
     return pool
 
 
-def _tiers_from(level: Level, first: Order) -> "_Tiers":
+def _tiers_of(level: Level) -> "_Tiers":
     ranking = None if level.shortcuts is None else level.shortcuts.ranking
     if ranking is None:
-        tiers, count = _Tiers(None), 0
-        order: Order | None = first
-        while order is not None and count < LONG:
-            tiers.add(order)
-            order, count = order.behind, count + 1
-        if order is None:
+        orders = level.after_customers(LONG + 1)
+        if len(orders) <= LONG:
+            tiers = _Tiers(None)
+            for order in orders:
+                tiers.add(order)
             return tiers
-        ranking = Ranking(level, [other for other in level.orders() if not other.customer])
+        ranking = Ranking(level, level.after_customers())
         level.with_shortcuts().ranking = ranking
     tiers = _Tiers(ranking)
     for quote in sorted(ranking.quotes(), key=place_of):

@@ -1,14 +1,13 @@
 """When a class is in pre-open, and when each of its options may leave it."""
 
 from ..commands import ForceOpen
-from ..risk.pulling import clear
 from ..settings import Opening
 from ..state.chores import Chore
 from ..state.exchange import Exchange
 from ..state.option import Option, OptionClass
 from ..state.rotation import Rotation
 from ..terms import MILLISECOND, Phase, Reason
-from .uncrossing import lacks_quote, open_or_announce
+from .uncrossing import open_or_announce
 
 
 def enter_pre_open(exchange: Exchange, option_class: OptionClass, is_reopening: bool) -> None:
@@ -57,10 +56,7 @@ def _open_if_ready(exchange: Exchange, option: Option | None) -> int:
     rotation = None if option is None else option.option_class.rotation
     if option is None or rotation is None or not rotation.has_started or not _is_waiting(exchange, option):
         return 0
-    clear(exchange, option)
-    if lacks_quote(option):
-        return 0
-    return open_or_announce(exchange, option)
+    return open_or_announce(exchange, option, is_forced=False)
 
 
 def _is_waiting(exchange: Exchange, option: Option) -> bool:
@@ -80,7 +76,7 @@ def force(exchange: Exchange, command: ForceOpen) -> None:
 
 def _force(exchange: Exchange, options: list[Option]) -> Chore:
     for option in options:
-        steps = open_or_announce(exchange, option) if _is_waiting(exchange, option) else 0
+        steps = open_or_announce(exchange, option, is_forced=True) if _is_waiting(exchange, option) else 0
         if option.imbalance is not None and not exchange.legacy.imbalance_always_opens:
             option.imbalance.is_forced = True
         yield 1 + steps

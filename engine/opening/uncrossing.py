@@ -3,7 +3,7 @@
 from ..events import Imbalance, Opened
 from ..matching.tiers import Fill, Pool, real_claims, share_orders
 from ..risk.protection import enforce_arm
-from ..risk.pulling import clear
+from ..risk.pulling import visit
 from ..settings import Opening
 from ..state.book import BookSide
 from ..state.chores import Chore
@@ -16,14 +16,16 @@ from .leftovers import enter_leftovers
 from .price import Cross, Range, best_cross, opening_range, valid_quotes
 
 
-def lacks_quote(option: Option) -> bool:
-    """Whether it must wait for a quote of valid width, unless it is forced."""
-    return option.option_class.settings.opening is Opening.ROTATION and not valid_quotes(option)
+def _may_open(exchange: Exchange, option: Option, is_forced: bool) -> bool:
+    """It must wait for a quote of valid width, unless it is forced. Every opening begins here."""
+    visit(exchange, option)
+    return is_forced or option.option_class.settings.opening is not Opening.ROTATION or bool(valid_quotes(option))
 
 
-def open_or_announce(exchange: Exchange, option: Option) -> int:
+def open_or_announce(exchange: Exchange, option: Option, is_forced: bool) -> int:
     """An imbalance is announced once, and holds the option until its timer fires. Returns the steps taken."""
-    clear(exchange, option)
+    if not _may_open(exchange, option, is_forced):
+        return 0
     bids, offers, within = option.bids.orders(), option.offers.orders(), opening_range(option, exchange.legacy)
     cross = best_cross(option, bids, offers, within)
     imbalance = None
@@ -50,9 +52,9 @@ def _end_imbalance(exchange: Exchange, timer: ImbalanceTimer) -> Chore:
     if exchange.phase_of(option.option_class) is not Phase.OPEN:
         _forget_imbalance(exchange, option)
         return
-    clear(exchange, option)
+    may_open = _may_open(exchange, option, timer.is_forced or exchange.legacy.imbalance_always_opens)
     bids, offers, within = option.bids.orders(), option.offers.orders(), opening_range(option, exchange.legacy)
-    if lacks_quote(option) and not timer.is_forced and not exchange.legacy.imbalance_always_opens:
+    if not may_open:
         _forget_imbalance(exchange, option)
     else:
         option.imbalance = None

@@ -4,6 +4,7 @@ from typing import Final
 
 from primebook.terms import Origin
 
+from ..failures import Check, Failure, Fault
 from ..state.book import BookSide
 from ..state.option import OptionClass
 from ..state.order import UNPROTECTED, Order
@@ -18,7 +19,7 @@ CHEAP_BID: Final = 25
 THROUGH_CHEAP_OFFER_MAX: Final = 24
 
 
-def monitor_check(side: BookSide, limit: int, iso: bool) -> Reason | None:
+def monitor_check(side: BookSide, limit: int, iso: bool) -> Fault | None:
     if not side.book.option_class.order_monitor or side.book.is_pre_open:
         return None
     far = side.opposite()
@@ -26,14 +27,16 @@ def monitor_check(side: BookSide, limit: int, iso: bool) -> Reason | None:
     if national == far.missing:
         return None
     if limit == side.market:
-        own = side.national()
-        is_refused = own != side.missing and (national - own if side.buys else own - national) > MARKET_WIDTH_MAX
-    else:
-        is_refused = not iso and side.better(limit, furthest_limit(side.buys, national))
-    return Reason.ORDER_MONITOR if is_refused else None
+        bid, offer = side.book.bids.national(), side.book.offers.national()
+        is_wide = side.national() != side.missing and offer - bid > MARKET_WIDTH_MAX
+        return Failure(Reason.ORDER_MONITOR, Check.WIDE_MARKET, bid, offer) if is_wide else None
+    furthest = _furthest_limit(side.buys, national)
+    if iso or not side.better(limit, furthest):
+        return None
+    return Failure(Reason.ORDER_MONITOR, Check.MONITOR, limit, national, int(far.buys), furthest)
 
 
-def furthest_limit(buys: bool, national: int) -> int:
+def _furthest_limit(buys: bool, national: int) -> int:
     """519(a): what the order monitor allows against a national offer, or bid."""
     through = min(THROUGH_MAX, national // 2)
     if buys:

@@ -4,6 +4,7 @@ from typing import Final
 
 from .. import commands
 from ..events import ArmChanged, QuotesPulled
+from ..failures import Check, Failure
 from ..state.exchange import Exchange
 from ..state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES, Member
 from ..state.order import MISSING, Order
@@ -78,9 +79,9 @@ def reset(exchange: Exchange, command: commands.ResetProtection) -> None:
 def set_arm(exchange: Exchange, command: commands.SetArm) -> None:
     member, underlying = exchange.member(command.member), command.underlying
     if not command.delete and not 0 < command.percent <= ARM_PERCENT_MAX:
-        exchange.reject(member.name, command.id, Reason.BAD_SIZE)
+        exchange.reject(member.name, command.id, Failure(Reason.BAD_SIZE, Check.ARM_PERCENT))
     elif not command.delete and command.period_ms not in ARM_PERIODS_MS:
-        exchange.reject(member.name, command.id, Reason.BAD_TERMS)
+        exchange.reject(member.name, command.id, Failure(Reason.BAD_TERMS, Check.ARM_PERIOD))
     elif command.delete and underlying not in member.arm:
         exchange.reject(member.name, command.id, Reason.UNKNOWN_ORDER)
     elif _accept_if_known(exchange, member.name, command.id, underlying):

@@ -1,18 +1,17 @@
 """Taking interest off the books in bulk.
 
-A large pull takes effect at once, and is carried out in slices. Meanwhile `clear` takes what is left of it out of a
-book before anything else happens there, so none of it trades.
+A large pull takes effect at once, and is carried out in slices. None of it may trade meanwhile, so a rule is handed
+a book or an order by `option_named`, `book_named`, `order_named` or `visit`, which first take out what is left of it.
 """
 
 from primebook.terms import TimeInForce
 
-from .. import commands
-from ..commands import Command
 from ..events import QuotesPulled
 from ..state.book import Book
 from ..state.chores import Chore, Pull
 from ..state.exchange import Exchange
 from ..state.member import Member
+from ..state.option import Option
 from ..state.order import Order, Quote
 from ..state.strategy import Strategy
 from ..terms import Cause
@@ -77,7 +76,7 @@ def begin_if_large(
     exchange.chores.pulls.append(pending)
     exchange.chores.put_off(_carry_out(exchange, pending, quotes))
     for book in exchange.changed_books():  # in which this very command may trade again
-        clear(exchange, book)
+        visit(exchange, book)
     return True
 
 
@@ -101,13 +100,39 @@ def _cancel_old_sides(exchange: Exchange, pending: Pull, quote: Quote) -> None:
             exchange.cancel(side, pending.cause)
 
 
-def clear(exchange: Exchange, book: Book | None) -> None:
-    """For a strategy, its legs too."""
+def option_named(exchange: Exchange, id: int) -> Option | None:
+    option = exchange.options.get(id)
+    visit(exchange, option)
+    return option
+
+
+def book_named(exchange: Exchange, id: int, is_complex: bool) -> Book | None:
+    book = exchange.book(id, is_complex)
+    visit(exchange, book)
+    return book
+
+
+def order_named(exchange: Exchange, member: str, id: int) -> Order | None:
+    """Return it only if it has not been cancelled."""
+    order = exchange.member(member).orders.get(id)
+    if order is not None:
+        visit(exchange, order.side.book)
+    return None if order is None or order.cancelled else order
+
+
+def visit(exchange: Exchange, book: Book | None) -> None:
+    """Clear pulled interest from all that may trade because of this book: its legs, and the auction that holds it."""
     if book is None or not exchange.chores.pulls:
         return
-    if isinstance(book, Strategy):
-        for leg in book.legs:
-            clear(exchange, leg.option)
+    legs: list[Book] = [leg.option for leg in book.legs] if isinstance(book, Strategy) else []
+    for each in [*legs, book]:
+        _clear(exchange, each)
+    auction = book.holder
+    if auction is not None and auction.book is not book and not exchange.legacy.pulls_linger_in_auctions:
+        visit(exchange, auction.book)
+
+
+def _clear(exchange: Exchange, book: Book) -> None:
     for pending in exchange.chores.pulls:
         quote = None if book.is_complex else pending.member.quotes_by_option.get(book.id)
         if quote is not None and book.option_class.underlying in pending.underlyings:
@@ -116,21 +141,3 @@ def clear(exchange: Exchange, book: Book | None) -> None:
             for order in orders:
                 withdraw(exchange, order, pending.cause)
             orders.clear()
-
-
-def clear_for(exchange: Exchange, command: Command) -> None:
-    """The books that a command names. A bulk quote and a complex order clear their own as they come to them."""
-    order: Order | None = None
-    if isinstance(command, (commands.NewOrder, commands.AwayQuote, commands.CancelQuote)):
-        clear(exchange, exchange.options.get(command.option))
-    elif isinstance(command, commands.PairedOrder):
-        clear(exchange, exchange.book(command.option, command.complex))
-    elif isinstance(command, commands.Respond):
-        clear(exchange, exchange.book(command.instrument, command.complex))
-        order = None if command.replaces is None else exchange.member(command.member).orders.get(command.replaces)
-    elif isinstance(command, (commands.Cancel, commands.Replace, commands.OperatorCancel)):
-        order = exchange.member(command.member).orders.get(command.target)
-    elif isinstance(command, commands.AwayReport) and command.route in exchange.routes:
-        order = exchange.routes[command.route].order
-    if order is not None:
-        clear(exchange, order.side.book)

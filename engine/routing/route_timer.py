@@ -30,6 +30,8 @@ def start_timer(exchange: Exchange, order: Order) -> None:
     side = order.side
     due = exchange.now + side.book.option_class.settings.route_timer_ms * MILLISECOND
     timer = side.route_timer = RouteTimer(exchange.next_event_id(), due, side, order.party())
+    if exchange.legacy.orders_keep_no_ticket:
+        timer.first.serial = 0
     exchange.timers.start(timer)
     exchange.mark_changed(side.book)
     far = side.opposite()

@@ -130,6 +130,9 @@ def _order(order: Order) -> schema.SavedOrder:
         order.protection_ticks,
         None if order.protection == order.side.market else order.protection,
         order.answers_imbalance,
+        order.day,
+        order.account,
+        order.ticket,
     )
 
 
@@ -154,4 +157,4 @@ def _auction(auction: Auction) -> schema.SavedAuction:
 
 
 def _party(party: Party) -> schema.SavedParty:
-    return schema.SavedParty(party.member, party.id, party.index, party.kind, party.origin, party.left)
+    return schema.SavedParty(party.member, party.id, party.index, party.kind, party.origin, party.left, party.serial)

@@ -17,7 +17,7 @@ from ..state.rotation import ImbalanceTimer, Rotation
 from ..state.route import Route, RouteTimer
 from ..state.strategy import Strategy
 from ..state.used_ids import UsedIds
-from ..terms import Phase
+from ..terms import Kind, Phase, Role
 from . import schema
 
 # Where an order was booked and where it was displayed, to be done once all are read and can go in time order.
@@ -117,6 +117,9 @@ def _order(exchange: Exchange, member: Member, state: schema.SavedOrder, prices:
     order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
     order.cancelled, order.flipped = state.cancelled, state.flipped
     order.answers_imbalance = state.answers_imbalance
+    order.day, order.account, order.ticket = state.day, state.account, state.ticket
+    if state.in_auction or state.answers_imbalance:
+        order.role = Role.CONTRA if state.kind is Kind.CONTRA else Role.RESPONDER  # but see `_auction`
     order.protection_ticks = state.protection_ticks
     order.protection = side.market if state.protection is None else state.protection
     if state.booked is not None:
@@ -157,7 +160,7 @@ def _timers(exchange: Exchange, state: schema.SavedExchange) -> None:
 def _auction(exchange: Exchange, state: schema.SavedAuction) -> Auction:
     held = [exchange.options[option] for option in state.held]
     auction = Auction(state.id, state.due, state.kind, _find(exchange, state.agency), state.stop, held)
-    auction.size = state.size
+    auction.size, auction.agency.role = state.size, Role.AGENCY
     auction.contra = None if state.contra is None else _find(exchange, state.contra)
     auction.last_priority, auction.auto_match = state.last_priority, state.auto_match
     auction.auto_match_limit, auction.standing = state.auto_match_limit, set(state.standing)
@@ -171,4 +174,4 @@ def _find(exchange: Exchange, key: schema.OrderKey) -> Order:
 
 
 def _party(saved: schema.SavedParty) -> Party:
-    return Party(saved.member, saved.id, saved.index, saved.kind, saved.origin, saved.left)
+    return Party(saved.member, saved.id, saved.index, saved.kind, saved.origin, saved.left, saved.serial)

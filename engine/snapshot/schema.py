@@ -2,7 +2,7 @@
 
 from primebook.terms import Origin, TimeInForce
 
-from ..record import Legs, Record, Series
+from ..record import Legs, Record, Series, Ticket
 from ..revisions import FIRST_REVISION
 from ..settings import Settings
 from ..state.order import UNPROTECTED
@@ -39,6 +39,9 @@ class SavedOrder(Record):
     protection_ticks: int = UNPROTECTED
     protection: int | None = None
     answers_imbalance: bool = False
+    day: int = 0
+    account: str = ""
+    ticket: Ticket | None = None
 
 
 class SavedMember(Record):
@@ -83,6 +86,7 @@ class SavedParty(Record):
     kind: Kind
     origin: Origin
     left: int
+    serial: int = 0
 
 
 class SavedRouteTimer(Record):

@@ -3,11 +3,13 @@
 from typing import final
 
 from primebook.by_id import ById
-from primebook.terms import Origin, Side
+from primebook.terms import Side
 
 from ..events import (
     Accepted,
     Cancelled,
+    CancelPending,
+    Entered,
     Event,
     Party,
     Rejected,
@@ -18,8 +20,9 @@ from ..events import (
     Trade,
     Why,
 )
+from ..failures import Failure, Fault
 from ..revisions import FIRST_REVISION, Legacy
-from ..terms import Cause, Context, Ending, Kind, Obstacle, Phase, Reason
+from ..terms import Cause, Context, Ending, Kind, Obstacle, Phase, Role
 from .book import Book, BookSide, shrink, unbook
 from .chores import Chores
 from .member import Firm, Member
@@ -100,17 +103,32 @@ class Exchange:
         self.last_event_id += 1
         return self.last_event_id
 
-    def reject(self, member: str, id: int, reason: Reason) -> None:
-        self.events.append(Rejected(member, id, reason))
+    def reject(self, member: str, id: int, fault: Fault, index: int = 0) -> None:
+        if isinstance(fault, Failure):
+            self.events.append(Rejected(member, id, fault.reason, index, fault.check, fault.numbers))
+        else:
+            self.events.append(Rejected(member, id, fault, index))
 
-    def admit(
-        self, member: Member, id: int, kind: Kind, origin: Origin, side: BookSide, size: int, limit: int
-    ) -> Order:
-        """Accept an order that has passed its checks."""
-        order = Order(member, id, self.next_serial(), kind, origin, side, size, limit)
+    def admit(self, member: Member, entered: Entered, side: BookSide, limit: int, old: Order | None = None) -> Order:
+        """Accept an order that has passed its checks. It takes over the serial of an `old` one that it replaces."""
+        order = Order(member, entered.id, self.next_serial(), entered.kind, entered.origin, side, entered.size, limit)
+        order.time_in_force, order.flipped = entered.time_in_force, entered.side is not side.name
+        if not self.legacy.orders_keep_no_ticket:
+            order.day, order.account, order.ticket = self.day, entered.account, entered.ticket
+        if old is not None:
+            order.serial = old.serial
+            self.cancel(old, Cause.REPLACED)
+        entered.serial = order.serial
         member.add(order)
-        self.events.append(Accepted(member.name, order.id, order.serial))
+        self.events.append(entered)
         return order
+
+    def admit_pair(self, halves: tuple[Entered, Entered], own: BookSide, price: int) -> tuple[Order, Order]:
+        """Accept an agency order on the `own` side, and its contra."""
+        member = self.member(halves[0].member)
+        agency, contra = self.admit(member, halves[0], own, price), self.admit(member, halves[1], own.opposite(), price)
+        agency.role, contra.role = Role.AGENCY, Role.CONTRA
+        return agency, contra
 
     def trade(
         self, taker: Order, maker: Order, size: int, price: int, context: Context, auction: int, why: Why
@@ -118,7 +136,8 @@ class Exchange:
         self.fill(taker, size)
         self.fill(maker, size)
         book = maker.side.book
-        self.print_trade(book, taker.party(), maker.party(), taker.side.buys, size, price, context, auction, why)
+        taking, making = taker.party_to_fill(True, auction), maker.party_to_fill(False, auction)
+        self.print_trade(book, taking, making, taker.side.buys, size, price, context, auction, why)
         self.mark_changed(book)
         self.release_if_done(maker)
         self.release_if_done(taker)
@@ -154,6 +173,8 @@ class Exchange:
     def cancel(self, order: Order, cause: Cause, shortfall: Shortfall | None = None) -> None:
         """Cancel what is left of an order here, if anything. What is away is cancelled if it comes back."""
         size = order.left
+        if order.away and not size and not order.cancelled:
+            self.events.append(CancelPending(order.party(), cause))
         order.cancelled = True
         if size:
             shrink(order, size)
@@ -177,9 +198,9 @@ class Exchange:
 
     def report_cancelled(self, order: Order, size: int, cause: Cause, shortfall: Shortfall | None = None) -> None:
         side, book, serial = order.side, order.side.book, self.next_serial()
-        self.events.append(
-            Cancelled(order.party(), book.id, side.name, size, cause, serial, book.is_complex, shortfall)
-        )
+        cancelled = Cancelled(order.party(), book.id, side.name, size, cause, serial, book.is_complex, shortfall)
+        cancelled.goes_on = cancelled.party.left > 0 and not order.cancelled
+        self.events.append(cancelled)
 
     def remove_from_book(self, order: Order) -> None:
         """Take an order out of the market, though not out of its member's hands."""

@@ -9,6 +9,7 @@ from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from ..terms import Kind
 from .long_queue import Shortcuts
 from .order import MISSING, UNLIMITED, Order
 
@@ -41,12 +42,37 @@ class Level:
             order = order.behind
         return found
 
-    def after_customers(self) -> list[Order]:
-        found, order = [], self.first if self.last_customer is None else self.last_customer.behind
-        while order is not None:
+    def first_customer(self) -> Order | None:
+        return None if self.last_customer is None else self.first
+
+    def has_customer(self) -> bool:
+        return self.last_customer is not None
+
+    def customers(self, enough: int) -> list[Order]:
+        """Return them in time order, until their sizes reach `enough`, so that a long queue costs no more."""
+        found, order = [], self.first
+        while order is not None and order.customer and enough > 0:
+            found.append(order)
+            enough, order = enough - order.left, order.behind
+        return found
+
+    def customer_size(self, enough: int) -> int:
+        """Return the booked size of its customers. Counting stops at `enough`."""
+        return sum([order.left for order in self.customers(enough)])
+
+    def after_customers(self, count_max: int = MISSING) -> list[Order]:
+        found: list[Order] = []
+        order = self.first if self.last_customer is None else self.last_customer.behind
+        while order is not None and len(found) < count_max:
             found.append(order)
             order = order.behind
         return found
+
+    def has_only_quotes(self) -> bool:
+        order = self.first
+        while order is not None and order.kind is Kind.QUOTE:
+            order = order.behind
+        return order is None
 
     def join(self, order: Order) -> None:
         ahead = self.last_customer if order.customer else self.last
@@ -67,13 +93,6 @@ class Level:
         if self.shortcuts is None:
             self.shortcuts = Shortcuts()
         return self.shortcuts
-
-    def customer_size(self, enough: int) -> int:
-        """The booked size of its customers. Counting stops at `enough`."""
-        size, order = 0, self.first
-        while order is not None and order.customer and size < enough:
-            size, order = size + order.left, order.behind
-        return size
 
     def leave(self, order: Order) -> None:
         if order is self.last_customer:

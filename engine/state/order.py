@@ -10,7 +10,9 @@ from primebook.by_id import Numbered
 from primebook.terms import Origin, Side, TimeInForce
 
 from ..events import Party
-from ..terms import Kind
+from ..life import role_in_fill
+from ..record import Ticket
+from ..terms import Kind, Role
 
 if TYPE_CHECKING:
     from .book import BookSide
@@ -61,6 +63,10 @@ class Order:
         self.cancelled = False
         self.flipped = False  # a complex order that named its legs the reverse way round
         self.protection_ticks: i16 = UNPROTECTED
+        self.role: Role | None = None  # if it was entered for an auction, a route timer or an imbalance
+        self.day = 0  # this and the next two are only passed on: see `Carried`
+        self.account = ""
+        self.ticket: Ticket | None = None
         self.quote: Quote | None = None
         self.level: Level | None = None  # where it is booked
         self.displayed_at: Level | None = None  # where it is displayed
@@ -91,7 +97,12 @@ class Order:
         return self.quote is not None and self.quote.has_priority()
 
     def party(self) -> Party:
-        return Party(self.member.name, self.id, self.index, self.kind, self.origin, self.left + self.away)
+        return Party(self.member.name, self.id, self.index, self.kind, self.origin, self.left + self.away, self.serial)
+
+    def party_to_fill(self, takes: bool, auction: int) -> Party:
+        party = self.party()
+        party.role = role_in_fill(self.role, takes, auction)
+        return party
 
 
 @final

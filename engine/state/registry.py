@@ -1,20 +1,29 @@
 """515A(a)(2): an option is in at most one auction at a time, of whatever kind. Nothing queues."""
 
 from ..events import AuctionStarted
-from ..terms import AuctionKind
+from ..failures import Check, Failure
+from ..terms import MILLISECOND, AuctionKind, Reason
 from .auction import Auction
 from .book import BookSide
 from .exchange import Exchange
 from .option import Option
+from .timers import Timer
 
 
-def is_free(options: list[Option]) -> bool:
-    return all(option.holder is None for option in options)
+def free_check(exchange: Exchange, options: list[Option]) -> Failure | None:
+    for option in options:
+        if option.holder is not None:
+            return in_progress(exchange, Check.AUCTION_RUNNING, option.holder)
+    return None
+
+
+def in_progress(exchange: Exchange, check: Check, timer: Timer) -> Failure:
+    return Failure(Reason.AUCTION_IN_PROGRESS, check, -((exchange.now - timer.due) // MILLISECOND))
 
 
 def hold(exchange: Exchange, auction: Auction) -> None:
     """Start an auction's timer, and hold all its options."""
-    if not is_free(auction.held):
+    if free_check(exchange, auction.held) is not None:
         raise RuntimeError(f"auction {auction.id} would hold an option that is already held")
     for option in auction.held:
         option.holder = auction

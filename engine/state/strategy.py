@@ -41,8 +41,8 @@ class Strategy(Book):
         order.side.rest_at(order, order.reach())
         self.has_held_back_orders = self.has_held_back_orders or order.is_held_back()
 
-    def definition(self) -> Legs:
-        return [(leg.option.id, leg.ratio) for leg in self.legs]
+    def definition(self, flipped: bool = False) -> Legs:
+        return [(leg.option.id, -leg.ratio if flipped else leg.ratio) for leg in self.legs]
 
     def is_open(self) -> bool:
         return self.option_class.rotation is None or not any(leg.option.is_pre_open for leg in self.legs)

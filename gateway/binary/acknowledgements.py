@@ -6,10 +6,10 @@ from librt.strings import BytesWriter
 
 from primebook.engine import commands
 from primebook.engine.commands import Command
-from primebook.engine.events import Accepted, Event, QuotesPulled, Rejected
+from primebook.engine.events import Accepted, Entered, Event, QuotesPulled, Rejected, Replaced
+from primebook.engine.failures import Check
 from primebook.engine.state.member import COMPLEX_EQUOTES, EQUOTES, QUOTES
 from primebook.engine.state.strategy import is_reversed
-from primebook.engine.terms import Reason
 from primebook.transport.sink import Asker, Sink
 from primebook.wire import mei, mei_protection, orders
 from primebook.wire.generated import requests
@@ -29,9 +29,9 @@ class Acknowledgements(Sink):
             asker.type.replies.acknowledge(asker, command, events)
 
 
-def _verdict_of(events: list[Event]) -> Accepted | Rejected:
+def _verdict_of(events: list[Event]) -> Entered | Replaced | Accepted | Rejected:
     for event in events:
-        if isinstance(event, (Accepted, Rejected)):
+        if isinstance(event, (Entered, Accepted, Rejected, Replaced)):
             return event
     raise RuntimeError("the engine neither accepted nor rejected a request")
 
@@ -41,10 +41,10 @@ def _verdict_of(events: list[Event]) -> Accepted | Rejected:
 
 def _answer_order(out: BytesWriter, request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
-    if isinstance(verdict, Accepted):
+    if not isinstance(verdict, Rejected):
         write.accepted(out, request.directory.time_of_day(), verdict.id, request.member, verdict.serial)
     else:
-        _reject(out, request, *request.directory.order_entry.explain(command, verdict.reason))
+        _reject(out, request, *request.directory.order_entry.explain(command, verdict))
 
 
 def _reject(out: BytesWriter, request: BinaryRequest, reason: str, detail: str) -> None:
@@ -93,10 +93,8 @@ def _acknowledge_bulk(request: BinaryRequest, command: Command, events: list[Eve
             serial = event.serial
         elif isinstance(event, Rejected) and event.index not in refused:
             if not refused:
-                request.session.note_refusal(
-                    request.id, request.directory.order_entry.explain(command, event.reason, event.index)
-                )
-            refused[event.index] = _entry_reason(request, entries[event.index], event.reason)
+                request.session.note_refusal(request.id, request.directory.order_entry.explain(command, event))
+            refused[event.index] = "below_minimum_size" if event.check is Check.QUOTE_SIZE else event.reason.value
     if refused and request.id not in request.session.refusals:  # by the gateway
         request.session.note_refusal(request.id, (min(refused.values()), ""))
     out = _begin_bulk_response(request, _OK, len(entries), len(refused))
@@ -121,24 +119,16 @@ def _begin_bulk_response(request: BinaryRequest, status: str, count: int, invali
     return out
 
 
-def _entry_reason(request: BinaryRequest, entry: commands.QuoteEntry, reason: Reason) -> str:
-    """MEI has a status of its own for a size under the class's minimum."""
-    options = request.directory.exchange.options
-    if reason is Reason.BAD_SIZE and 0 < entry.size < options[entry.option].option_class.min_quote_size:
-        return "below_minimum_size"
-    return reason.value
-
-
 def _fail_entry(out: BytesWriter, reason: str) -> None:
     write.quote_result(out, mei.QUOTE_STATUSES.get(reason, "Z"), 0)
 
 
 def _acknowledge_equote(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
-    if isinstance(verdict, Accepted):
+    if not isinstance(verdict, Rejected):
         _answer_equote(request, verdict.serial, _OK)
     else:
-        detail = request.directory.order_entry.explain(command, verdict.reason)[1]
+        detail = request.directory.order_entry.explain(command, verdict)[1]
         _refuse_equote(request, Refusal(verdict.reason.value, detail))
 
 
@@ -188,7 +178,7 @@ def _answer_protection(request: BinaryRequest, statuses: str) -> None:
 
 def _acknowledge_arm(request: BinaryRequest, command: Command, events: list[Event]) -> None:
     verdict = _verdict_of(events)
-    if isinstance(verdict, Accepted):
+    if not isinstance(verdict, Rejected):
         _answer_arm(request, _OK)
     else:
         _refuse_arm(request, Refusal(verdict.reason.value))

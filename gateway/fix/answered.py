@@ -1,8 +1,10 @@
-"""What a line has had answered, so that a copy with PossResend never trades. The tables are a stored format."""
+"""What a line has had answered, so that a copy with PossResend never trades."""
 
 from typing import Final, final
 
 from primebook.transport.store import Store, Table
+
+from .rows import Kept
 
 NAMES_PER_DAY_MAX: Final = 200_000  # of one line
 
@@ -15,7 +17,7 @@ class Answered:
     """
 
     def __init__(self, store: Store, day: int, tenant: str) -> None:
-        self._table = Table(store, f"{day} answered {tenant}")
+        self._table = Table(store, Kept.ANSWERED, day, tenant)
 
     def has(self, mpid: str, name: str) -> bool:
         return f"{mpid} {name}" in self._table.rows

@@ -4,18 +4,22 @@ from collections.abc import Iterable
 from typing import final
 
 from primebook.engine.commands import CancelOrders
-from primebook.engine.terms import FIRST_ASSIGNED_ID, Cause
+from primebook.engine.events import Party
+from primebook.engine.terms import FIRST_ASSIGNED_ID, Cause, Kind
 from primebook.transport.outbox import Outbox
 from primebook.transport.store import Store, Table
 from primebook.wire.fix.values import Timestamps
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import Tag
 
 from ..entitlements import Entitlements
 from ..order_entry import OrderEntry
+from .format_2 import upgrade
 from .instruments import Instruments
 from .line import Line
 from .open_orders import CANCELS_ON_DISCONNECT, GTC, KINDS, OpenOrders
 from .orders import Orders
+from .rows import Kept, Order
 
 
 @final
@@ -24,6 +28,7 @@ class Directory:
         self.order_entry = order_entry
         self.exchange = order_entry.exchange
         self.instruments = Instruments(self.exchange)
+        upgrade(store, self.exchange)
         self.orders = Orders(store, outbox.day)
         self.lines: dict[str, Line] = {}
         self.drops: dict[str, list[Line]] = {}  # by MPID
@@ -31,7 +36,7 @@ class Directory:
         self._open_orders: dict[str, OpenOrders] = {}  # of each MPID, from its first mass cancel of the day
         self._outbox = outbox
         self._store = store
-        self._table = Table(store, "fix lines")
+        self._table = Table(store, Kept.LINES)
         self._timestamps = Timestamps()
         self._time, self._time_field = "", b""
 
@@ -43,6 +48,16 @@ class Directory:
             self.lines[line.name] = self._all_lines[line.tenant] = line
             for mpid in set(login.mpids) if login.drop else set[str]():
                 self.drops.setdefault(mpid, []).append(line)
+        self._save_orders()
+        self.orders.keep_copies_of(set(self.drops))
+
+    def is_reported(self, party: Party) -> bool:
+        return party.id >= FIRST_ASSIGNED_ID or party.member in self.drops
+
+    def order_of(self, party: Party) -> Order | None:
+        if party.kind is Kind.QUOTE or not self.is_reported(party):
+            return None
+        return self.orders.of(party.member).table_for(party.id).find(party.serial)
 
     def line_of(self, username: str, mpid: str) -> Line | None:
         """Return the line that entered an order, unless it has gone or no longer trades as the order's MPID."""
@@ -53,7 +68,7 @@ class Directory:
         """The whole field, by default for the latest command."""
         text = self._timestamps.text(time or self.order_entry.stream.time)
         if text is not self._time:
-            self._time, self._time_field = text, Writer().text(60, text).done()
+            self._time, self._time_field = text, Writer().text(Tag.TransactTime, text).done()
         return self._time_field
 
     def cancel_many(self, line: Line, mpid: str, kinds: list[int], underlying: str, cause: Cause) -> list[CancelOrders]:
@@ -64,8 +79,8 @@ class Directory:
             return []
         if mpid not in self._open_orders:
             self._open_orders[mpid] = OpenOrders(member)
-            for id in member.orders:
-                if id >= FIRST_ASSIGNED_ID and (order := self.orders.of(mpid).find(id)) is not None:
+            for live in member.orders.values():
+                if (order := self.orders.of(mpid).own.find(live.serial)) is not None:
                     self._open_orders[mpid].follow(order)
         targets = self._open_orders[mpid].take(line.name, kinds, underlying)
         return [CancelOrders(mpid, targets, cause)] if targets else []

@@ -1,21 +1,45 @@
 """Execution reports, and who is sent them."""
 
+from typing import Final
+
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import (
+    CxlRejResponseToValues,
+    ExecTransTypeValues,
+    ExecTypeValues,
+    MsgType,
+    MultiLegReportingTypeValues,
+    OrdStatusValues,
+    OrdTypeValues,
+    SideValues,
+    Tag,
+)
 
 from .directory import Directory
 from .line import Line
-from .orders import Leg, Order
+from .orders import status_of
+from .rows import Leg, Order
+
+STATUS_EXECUTION: Final = "0"  # FIX's ExecID for the answer to a status request
 
 
 def report(directory: Directory, order: Order, type: str, name: str = "", old_name: str = "", text: str = "") -> None:
-    """To its own line, of anything but a fill. With no `type`, it is the answer to a status request."""
+    """Tell an order's own line of anything but a fill. With no `type`, it is the answer to a status request."""
     line = directory.line_of(order.line, order.mpid)
     if line is None:
         return
-    status = "5" if type == "5" and not order.filled else order.status()
-    message = line.begin("8").fields(order.routing).number(37, order.id).text(11, name or order.name).text(41, old_name)
-    message.text(17, next_execution(line)).text(20, "0" if type else "3").text(150, type or status).text(39, status)
-    line.send(_progress(_subject(message, order), order).text(58, text).fields(directory.transact_time()))
+    status = OrdStatusValues.REPLACED if type == ExecTypeValues.REPLACED and not order.filled else status_of(order)
+    message = (
+        line.begin(MsgType.ExecutionReport)
+        .fields(order.routing)
+        .number(Tag.OrderID, order.id)
+        .text(Tag.ClOrdID, name or order.name)
+        .text(Tag.OrigClOrdID, old_name)
+    )
+    message.text(Tag.ExecID, _for_life(directory, order, next_execution(line)) if type else STATUS_EXECUTION)
+    message.text(Tag.ExecTransType, ExecTransTypeValues.NEW if type else ExecTransTypeValues.STATUS)
+    message.text(Tag.ExecType, type or status).text(Tag.OrdStatus, status)
+    line.send(_progress(_subject(message, order), order).text(Tag.Text, text).fields(directory.transact_time()))
 
 
 def next_execution(line: Line) -> str:
@@ -23,59 +47,95 @@ def next_execution(line: Line) -> str:
     return f"{line.name}.{line.stream.last + 1}"
 
 
+def _for_life(directory: Directory, order: Order, execution: str) -> str:
+    """Executions are counted afresh each day, so those of an order from an earlier one also name the day."""
+    return f"{execution}-{directory.orders.day}" if order.is_carried else execution
+
+
 def report_fill(directory: Directory, order: Order, execution: str, fill: Writer) -> bytes:
-    """To its own line and to every drop copy. Returns the fields by which a correction would name it."""
-    which = _subject(_names(order, execution), order).done()
-    fill.text(150, "1" if order.filled < order.size else "2").text(39, order.status())
-    _send_fill(directory, order, which, _progress(fill, order))
+    """Tell its own line and every drop copy. Return the fields by which a correction would name it."""
+    which, status = _subject(_names(directory, order, execution), order).done(), status_of(order)
+    fill.text(Tag.ExecType, ExecTypeValues.FILL if status == OrdStatusValues.FILLED else ExecTypeValues.PARTIAL_FILL)
+    _send_fill(directory, order, which, _progress(fill.text(Tag.OrdStatus, status), order))
     return which
 
 
 def report_leg_fill(directory: Directory, order: Order, leg: Leg, execution: str, fill: Writer) -> bytes:
     """Its sizes are in contracts of that leg."""
-    subject = _names(order, execution).fields(leg.tags).text(54, side_code(order.buys == (leg.ratio > 0)))
-    which, size = subject.text(442, "2").fields(order.terms).fields(order.clearing).done(), order.size * abs(leg.ratio)
-    status = "1" if leg.filled < size else "2"
-    fill.text(150, status).text(39, status).number(38, size).text(40, "2").number(14, leg.filled)
-    _send_fill(directory, order, which, fill.number(151, size - leg.filled).average(6, leg.value, leg.filled))
+    subject = (
+        _names(directory, order, execution).fields(leg.tags).text(Tag.Side, side_code(order.buys == (leg.ratio > 0)))
+    )
+    which = (
+        subject.text(Tag.MultiLegReportingType, MultiLegReportingTypeValues.LEG)
+        .fields(order.terms)
+        .fields(order.clearing)
+        .done()
+    )
+    size = order.size * abs(leg.ratio)
+    left = size - leg.filled - order.taken_back * abs(leg.ratio)
+    status = OrdStatusValues.PARTIALLY_FILLED if left else OrdStatusValues.FILLED
+    fill.text(Tag.ExecType, status).text(Tag.OrdStatus, status).number(Tag.OrderQty, size).text(
+        Tag.OrdType, OrdTypeValues.LIMIT
+    )
+    _send_fill(
+        directory,
+        order,
+        which,
+        fill.number(Tag.CumQty, leg.filled).number(Tag.LeavesQty, left).average(Tag.AvgPx, leg.value, leg.filled),
+    )
     return which
 
 
 def side_code(buys: bool) -> str:
-    return "1" if buys else "2"
+    return SideValues.BUY if buys else SideValues.SELL
 
 
 def _send_fill(directory: Directory, order: Order, which: bytes, fill: Writer) -> None:
-    rest = fill.text(20, "0").text(58, order.text).fields(directory.transact_time()).done()
+    rest = (
+        fill.text(Tag.ExecTransType, ExecTransTypeValues.NEW)
+        .text(Tag.Text, order.text)
+        .fields(directory.transact_time())
+        .done()
+    )
     line, drops = directory.line_of(order.line, order.mpid), directory.drops.get(order.mpid)
     if line is not None:
-        line.send(line.begin("8").fields(order.routing).fields(which).fields(rest))
+        line.send(line.begin(MsgType.ExecutionReport).fields(order.routing).fields(which).fields(rest))
     if drops is not None:
         for drop in drops:
-            drop.send(drop.begin("8").text(57, order.mpid).fields(which).fields(rest))
+            drop.send(drop.begin(MsgType.ExecutionReport).text(Tag.TargetSubID, order.mpid).fields(which).fields(rest))
 
 
-def _names(order: Order, execution: str) -> Writer:
-    return Writer().number(37, order.id).text(11, order.name).text(17, execution)
+def _names(directory: Directory, order: Order, execution: str) -> Writer:
+    names = Writer().number(Tag.OrderID, order.id).text(Tag.ClOrdID, order.name)
+    return names.text(Tag.ExecID, _for_life(directory, order, execution))
 
 
 def _subject(message: Writer, order: Order) -> Writer:
-    message.fields(order.instrument).text(54, side_code(order.buys)).text(442, "3" if order.legs else "")
+    message.fields(order.instrument).text(Tag.Side, side_code(order.buys))
+    message.text(Tag.MultiLegReportingType, MultiLegReportingTypeValues.STRATEGY if order.legs else "")
     return message.fields(order.terms).fields(order.clearing)
 
 
 def _progress(message: Writer, order: Order) -> Writer:
     limit = order.limit
-    message.number(38, order.size).text(40, "1" if limit is None else "2").text(59, order.time_in_force)
+    message.number(Tag.OrderQty, order.size).text(
+        Tag.OrdType, OrdTypeValues.MARKET if limit is None else OrdTypeValues.LIMIT
+    )
+    message.text(Tag.TimeInForce, order.time_in_force)
     if limit is not None:
-        message.price(44, limit)
-    return message.number(14, order.filled).number(151, order.left).average(6, order.value, order.filled)
+        message.price(Tag.Price, limit)
+    message.number(Tag.CumQty, order.filled).number(Tag.LeavesQty, order.left)
+    return message.average(Tag.AvgPx, order.value, order.filled)
 
 
 def reject_change(
-    line: Line, routing: bytes, order: Order | None, names: bytes, reason: int, is_cancel: bool, text: str
+    line: Line, routing: bytes, order: Order | None, names: bytes, reason: str, is_cancel: bool, text: str
 ) -> None:
-    """`names` are tags 11 and 41."""
-    message = line.begin("9").fields(routing).text(37, "NONE" if order is None else str(order.id)).fields(names)
-    message.text(39, "8" if order is None else order.status()).number(102, reason)
-    line.send(message.text(434, "1" if is_cancel else "2").text(58, text))
+    """`names` are ClOrdID and OrigClOrdID."""
+    message = line.begin(MsgType.OrderCancelReject).fields(routing)
+    message.text(Tag.OrderID, "NONE" if order is None else str(order.id)).fields(names)
+    message.text(Tag.OrdStatus, OrdStatusValues.REJECTED if order is None else status_of(order)).text(
+        Tag.CxlRejReason, reason
+    )
+    message.text(Tag.CxlRejResponseTo, CxlRejResponseToValues.CANCEL if is_cancel else CxlRejResponseToValues.REPLACE)
+    line.send(message.text(Tag.Text, text))

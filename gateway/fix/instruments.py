@@ -8,6 +8,7 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import MAX_PRICE
 from primebook.wire.fix.values import scaled
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import SecurityTypeValues, Tag
 
 NO_PRODUCT: Final = 0
 
@@ -35,15 +36,26 @@ class Instruments:
             return known
         option = self._exchange.options.get(product)
         if option is None:
-            return Writer().number(55, product).text(167, "OPT").done()
+            return Writer().number(Tag.Symbol, product).text(Tag.SecurityType, SecurityTypeValues.OPTION).done()
         series = option.series
         expiry = series.expiry.replace("-", "")
-        tags = Writer().text(55, series.root).text(167, "OPT").text(200, expiry[:6]).text(205, expiry[6:])
-        self._tags[product] = tags.number(201, int(series.call)).price(202, series.strike).done()
+        tags = (
+            Writer()
+            .text(Tag.Symbol, series.root)
+            .text(Tag.SecurityType, SecurityTypeValues.OPTION)
+            .text(Tag.MaturityMonthYear, expiry[:6])
+            .text(Tag.MaturityDay, expiry[6:])
+        )
+        self._tags[product] = tags.number(Tag.PutOrCall, int(series.call)).price(Tag.StrikePrice, series.strike).done()
         return self._tags[product]
 
     def strategy_tags(self, first_leg: int) -> bytes:
-        return Writer().text(55, self._exchange.options[first_leg].series.root).text(167, "MLEG").done()
+        return (
+            Writer()
+            .text(Tag.Symbol, self._exchange.options[first_leg].series.root)
+            .text(Tag.SecurityType, SecurityTypeValues.MULTILEG)
+            .done()
+        )
 
     def class_of(self, name: str) -> str:
         """That has this name or this root; or nothing."""

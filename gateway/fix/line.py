@@ -7,10 +7,11 @@ from primebook.transport.outbox import Outbox, Stream
 from primebook.transport.store import Store, Table
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import Tag
 
 from ..entitlements import Entitlements, fix_stream
 from .answered import Answered
-from .rows import RowReader, RowWriter
+from .rows import SavedLine, pack, unpack_line
 
 VENUE: Final = "MIAX"
 
@@ -42,7 +43,7 @@ class Line:
         self._millisecond = 0
         self._parties = b""  # the rest of the header, in that millisecond
         if row := table.row(self.tenant):
-            self._load(RowReader(row))
+            self._load(unpack_line(row))
 
     def last_sent(self) -> int:
         return self.stream.last + self.offset
@@ -58,9 +59,14 @@ class Line:
         # A firm's engine checks the time against its own clock, so it is the system's even if the venue's is not.
         now = int(time() * 1000)
         if now != self._millisecond:
-            parties = Writer().text(49, VENUE).text(52, TIMESTAMPS.text(now * 1_000_000)).text(56, self.name)
+            parties = (
+                Writer()
+                .text(Tag.SenderCompID, VENUE)
+                .text(Tag.SendingTime, TIMESTAMPS.text(now * 1_000_000))
+                .text(Tag.TargetCompID, self.name)
+            )
             self._millisecond, self._parties = now, parties.done()
-        return Writer().text(35, type).number(34, number).fields(self._parties)
+        return Writer().text(Tag.MsgType, type).number(Tag.MsgSeqNum, number).fields(self._parties)
 
     def expect(self, number: int) -> None:
         self.expected, self.is_changed = number, True
@@ -86,12 +92,16 @@ class Line:
         self.answered_earlier, self.answered = self.answered, Answered(self._store, next_day, self.tenant)
 
     def save(self) -> None:
-        row = RowWriter().number(self.day).number(self.expected).number(self.offset).number(self.earlier_offset)
-        self._table.put(self.tenant, row.flag(self.has_logged_on).flag(self.cancels_all).flag(self.cancels_some).done())
+        numbers = (self.day, self.expected, self.offset, self.earlier_offset)
+        self._table.put(self.tenant, pack(SavedLine(*numbers, self.has_logged_on, self.cancels_all, self.cancels_some)))
         self.is_changed = False
 
-    def _load(self, row: RowReader) -> None:
+    def _load(self, row: SavedLine) -> None:
         """A line that was not there when this day began starts afresh."""
-        if row.number() == self.day:
-            self.expected, self.offset, self.earlier_offset = row.number(), row.number(), row.number()
-            self.has_logged_on, self.cancels_all, self.cancels_some = row.flag(), row.flag(), row.flag()
+        if row.day == self.day:
+            self.expected, self.offset, self.earlier_offset = row.expected, row.offset, row.earlier_offset
+            self.has_logged_on, self.cancels_all, self.cancels_some = (
+                row.has_logged_on,
+                row.cancels_all,
+                row.cancels_some,
+            )

@@ -3,8 +3,9 @@
 from typing import Final, final
 
 from primebook.engine.state.member import Member
+from primebook.wire.generated.fix import TimeInForceValues
 
-from .orders import Order
+from .rows import Order
 
 # An order's traits. Their sum is its kind, and a mass cancel takes some of the kinds.
 GTC: Final = 1
@@ -47,7 +48,7 @@ class OpenOrders:
 
 
 def _kind_of(order: Order) -> int:
-    kind = GTC if order.time_in_force == "1" else 0
+    kind = GTC if order.time_in_force == TimeInForceValues.GOOD_TILL_CANCEL else 0
     if order.legs:
         kind += COMPLEX
     return kind + CANCELS_ON_DISCONNECT if order.cancels_on_disconnect else kind

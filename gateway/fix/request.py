@@ -4,38 +4,60 @@ from typing import Final, final
 
 from mypy_extensions import mypyc_attr
 
-from primebook.engine import commands
+from primebook.engine.events import Entered
 from primebook.wire.fix.message import Fields, Message
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import (
+    CxlRejReasonValues,
+    ExecTransTypeValues,
+    ExecTypeValues,
+    MsgType,
+    OrdRejReasonValues,
+    OrdStatusValues,
+    SideValues,
+    Tag,
+)
 
 from ..order_entry import Refusal, Request
 from . import executions
 from .directory import Directory
 from .line import Line
-from .orders import Order
+from .orders import rename
+from .rows import Order
 from .session import routing_of
 
 CROSS_PREFIX: Final = "\t"  # no ClOrdID has it, so CrossIDs are a set of their own
-REPLACED_TAGS: Final = [77, 203, 439]  # for clearing, as the latest of an order's chain gave them
+REPLACED_TAGS: Final = [
+    Tag.OpenClose,
+    Tag.CoveredOrUncovered,
+    Tag.ClearingFirm,
+]  # for clearing, as the latest of an order's chain gave them
 
-_ORDER_REJECTS: Final = {  # tag 103
-    "unknown_instrument": 1,
-    "closed": 2,
-    "not_open": 2,
-    "size_limit": 3,
-    "notional_limit": 3,
-    "too_many_orders": 3,
-    "too_many_ids": 3,
-    "no_auction": 4,
-    "unknown_order": 5,
-    "duplicate_id": 6,
-    "stale": 8,
-    "bad_terms": 11,
-    "not_eligible": 11,
-    "not_supported": 11,
+_ORDER_REJECTS: Final = {
+    "unknown_instrument": OrdRejReasonValues.UNKNOWN_SYMBOL,
+    **dict.fromkeys(["closed", "not_open"], OrdRejReasonValues.CLOSED),
+    **dict.fromkeys(
+        ["size_limit", "notional_limit", "too_many_orders", "too_many_ids"], OrdRejReasonValues.OVER_A_LIMIT
+    ),
+    "no_auction": OrdRejReasonValues.TOO_LATE,
+    "unknown_order": OrdRejReasonValues.UNKNOWN_ORDER,
+    "duplicate_id": OrdRejReasonValues.DUPLICATE,
+    "stale": OrdRejReasonValues.STALE,
+    **dict.fromkeys(["bad_terms", "not_eligible", "not_supported"], OrdRejReasonValues.UNSUPPORTED),
 }
-_CANCEL_REJECTS: Final = {"too_late": 0, "unknown_order": 1, "pending_cancel": 3}  # tag 102
-_ECHOED: Final = [167, 200, 205, 201, 202, 38, 40, 44, 59, 548, 1]
+_CANCEL_REJECTS: Final = {
+    "too_late": CxlRejReasonValues.TOO_LATE,
+    "unknown_order": CxlRejReasonValues.UNKNOWN_ORDER,
+    "pending_cancel": CxlRejReasonValues.ALREADY_PENDING,
+}
+_CHANGES: Final = (MsgType.OrderCancelRequest, MsgType.OrderCancelReplaceRequest, MsgType.MultilegOrderCancelReplace)
+_OPTION_TAGS: Final = [Tag.SecurityType, Tag.MaturityMonthYear, Tag.MaturityDay, Tag.PutOrCall, Tag.StrikePrice]
+_ECHOED: Final = [*_OPTION_TAGS, Tag.OrderQty, Tag.OrdType, Tag.Price, Tag.TimeInForce, Tag.CrossID, Tag.Account]
+
+
+def sides_of(message: Message) -> list[Fields]:
+    """Return the two sides of a cross, or else the message itself."""
+    return message.entries(Tag.NoSides) or message.entries(Tag.NoOrders) or [message]
 
 
 class TagMissing(Exception):
@@ -54,37 +76,33 @@ class FixRequest(Request):
         self.directory = directory
         self.line = line
         self.message = message
-        self.mpid = message.get(50)
+        self.mpid = message.get(Tag.SenderSubID)
         self.routing = routing_of(message)
         self.entering: list[Order] = []  # if it is accepted
         self.target: Order | None = None  # of a cancel or a replace
         self.is_refused = False
 
-    def accept(self, command: commands.Request) -> None:
-        """The engine has, and nothing that it caused has been reported yet."""
-        directory, target, name = self.directory, self.target, self.message.get(11)
-        for order in self.entering:
-            directory.orders.add(order)
-            executions.report(directory, order, "0")
-            self._watch_connection_for(order)
-        if cross := self.message.get(548):
-            directory.orders.of(self.mpid).use(CROSS_PREFIX + cross)
-        if target is None:
-            return
-        directory.orders.of(self.mpid).use(name, target.id)
-        directory.orders.note_change(target)
-        if isinstance(command, commands.Replace) and command.size > target.filled:
-            self._accept_replace(target, command)
-        else:
-            target.cancel_name = name
+    def answer_entered(self, event: Entered) -> None:
+        order, orders = self.entering.pop(0), self.directory.orders
+        order.serial = event.serial
+        orders.note_change(order)
+        orders.of(self.mpid).use(order.name, order.serial)
+        if cross := self.message.get(Tag.CrossID):
+            orders.of(self.mpid).use(CROSS_PREFIX + cross)
+        executions.report(self.directory, order, ExecTypeValues.NEW)
+        self._watch_connection_for(order)
 
-    def _accept_replace(self, order: Order, command: commands.Replace) -> None:
+    def answer_replaced(self, order: Order) -> None:
         message, old_name = self.message, order.name
-        order.name, order.size, order.left = message.get(11), command.size, command.size - order.filled
-        order.limit, order.time_in_force, order.text = command.limit, message.get(59), message.get(58)
-        order.clearing = message.copy_of(REPLACED_TAGS)
-        executions.report(self.directory, order, "5", old_name=old_name)
+        rename(order, self.use_name_for(order))
+        order.text, order.clearing = message.get(Tag.Text), message.copy_of(REPLACED_TAGS)
+        executions.report(self.directory, order, ExecTypeValues.REPLACED, old_name=old_name)
         self._watch_connection_for(order)  # it may have been a GTC order, from an earlier connection
+
+    def use_name_for(self, order: Order) -> str:
+        name = self.message.get(Tag.ClOrdID)
+        self.directory.orders.of(self.mpid).use(name, order.serial)
+        return name
 
     def _watch_connection_for(self, order: Order) -> None:
         if order.cancels_on_disconnect:
@@ -93,24 +111,36 @@ class FixRequest(Request):
     def refuse(self, refusal: Refusal) -> None:
         message, self.is_refused = self.message, True
         text = f"0: {refusal.reason}" + (f": {refusal.detail}" if refusal.detail else "")
-        if message.type in ("F", "G", "AC"):
+        if message.type in _CHANGES:
             self._refuse_change(refusal.reason, text)
             return
-        sides: list[Fields] = message.entries(552) or message.entries(73) or [message]
-        for side in sides:
-            self._refuse_order(side, _ORDER_REJECTS.get(refusal.reason, 0), text)
+        for side in sides_of(message):
+            self._refuse_order(side, _ORDER_REJECTS.get(refusal.reason, OrdRejReasonValues.SEE_TEXT), text)
 
-    def _refuse_order(self, side: Fields, reason: int, text: str) -> None:
-        message, legs, line = self.message, self.message.entries(555), self.line
-        answer = line.begin("8").fields(self.routing).text(37, "NONE").text(11, side.get(11) or message.get(548))
-        answer.text(17, executions.next_execution(line)).text(20, "3" if message.type == "H" else "0")
-        answer.text(150, "8").text(39, "8").number(103, reason).text(58, text)
-        answer.text(55, message.get(55) or (legs[0].get(600) if legs else "NONE")).text(54, side.get(54) or "1")
-        answer.fields(message.copy_of(_ECHOED)).number(14, 0).number(151, 0).number(6, 0)
+    def _refuse_order(self, side: Fields, reason: str, text: str) -> None:
+        message, legs, line = self.message, self.message.entries(Tag.NoLegs), self.line
+        is_status = message.type == MsgType.OrderStatusRequest
+        answer = line.begin(MsgType.ExecutionReport).fields(self.routing).text(Tag.OrderID, "NONE")
+        answer.text(Tag.ClOrdID, side.get(Tag.ClOrdID) or message.get(Tag.CrossID))
+        answer.text(Tag.ExecID, executions.STATUS_EXECUTION if is_status else executions.next_execution(line))
+        answer.text(Tag.ExecTransType, ExecTransTypeValues.STATUS if is_status else ExecTransTypeValues.NEW)
+        answer.text(Tag.ExecType, ExecTypeValues.REJECTED).text(Tag.OrdStatus, OrdStatusValues.REJECTED)
+        answer.text(Tag.OrdRejReason, reason).text(Tag.Text, text)
+        answer.text(Tag.Symbol, message.get(Tag.Symbol) or (legs[0].get(Tag.LegSymbol) if legs else "NONE"))
+        answer.text(Tag.Side, side.get(Tag.Side) or SideValues.BUY)
+        answer.fields(message.copy_of(_ECHOED)).number(Tag.CumQty, 0).number(Tag.LeavesQty, 0).number(Tag.AvgPx, 0)
         line.send(answer.fields(self.directory.transact_time(self.directory.order_entry.stream.now())))
 
     def _refuse_change(self, reason: str, text: str) -> None:
         message, target = self.message, self.target
-        names = Writer().text(11, message.get(11)).text(41, message.get(41) or "NONE").done()
-        code = 0 if reason == "unknown_order" and target is not None else _CANCEL_REJECTS.get(reason, 2)
-        executions.reject_change(self.line, self.routing, target, names, code, message.type == "F", text)
+        names = (
+            Writer()
+            .text(Tag.ClOrdID, message.get(Tag.ClOrdID))
+            .text(Tag.OrigClOrdID, message.get(Tag.OrigClOrdID) or "NONE")
+            .done()
+        )
+        has_ended = reason == "unknown_order" and target is not None
+        code = _CANCEL_REJECTS.get("too_late" if has_ended else reason, CxlRejReasonValues.SEE_TEXT)
+        executions.reject_change(
+            self.line, self.routing, target, names, code, message.type == MsgType.OrderCancelRequest, text
+        )

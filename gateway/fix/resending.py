@@ -10,6 +10,7 @@ from primebook.transport.history import Chunk, NotAtHand
 from primebook.wire.fix.framing import TRAILER_BYTES, end_of
 from primebook.wire.fix.layouts import MESSAGE_TYPES
 from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.generated.fix import MsgType, Tag
 
 from .line import Line
 
@@ -24,7 +25,9 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
         out = BytesWriter()
         if not MESSAGE_TYPES[type[3:].decode()].is_session:
             _fill_gap(out, line, due, number)
-            line.header(type[3:].decode(), number).text(43, "Y").text(122, sent_at[3:].decode()).fields(rest).frame(out)
+            line.header(type[3:].decode(), number).text(Tag.PossDupFlag, "Y").text(
+                Tag.OrigSendingTime, sent_at[3:].decode()
+            ).fields(rest).frame(out)
             due = number + 1
         yield out.getvalue()
     out = BytesWriter()
@@ -35,7 +38,9 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
 def _fill_gap(out: BytesWriter, line: Line, first: int, following: int) -> None:
     if first < following:
         now = TIMESTAMPS.text(time.time_ns() - 1_000_000)
-        line.header("4", first).text(43, "Y").text(122, now).text(123, "Y").number(36, following).frame(out)
+        line.header(MsgType.SequenceReset, first).text(Tag.PossDupFlag, "Y").text(Tag.OrigSendingTime, now).text(
+            Tag.GapFillFlag, "Y"
+        ).number(Tag.NewSeqNo, following).frame(out)
 
 
 async def _stored(line: Line, first: int, last: int) -> AsyncIterator[tuple[int, bytes]]:

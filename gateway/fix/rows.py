@@ -1,70 +1,83 @@
-"""A stored row: numbers and short texts, one after another. A reader asks for them in the same order."""
+"""What FIX sessions keep in the journal's store. These are stored records: see `engine.record`."""
 
-from __future__ import annotations
+from enum import StrEnum
 
-from typing import Final, final
+import msgspec
 
-from librt.strings import BytesWriter
-from mypy_extensions import i64, mypyc_attr, u8
-
-_MORE: Final = 0x80
+from primebook.engine.record import Record
 
 
-@final
-@mypyc_attr(acyclic=True, free_list_len=1)
-class RowWriter:
-    def __init__(self) -> None:
-        self._out = BytesWriter()
+class Kept(StrEnum):
+    """What a table holds. Its name is this, a day, and whose it is. One of day 0 is kept for good."""
 
-    def number(self, value: i64) -> RowWriter:
-        """Seven bits to a byte, lowest first, with the sign in the lowest bit of all."""
-        bits = 2 * value if value >= 0 else -2 * value - 1
-        while bits >= _MORE:
-            self._out.append(u8(bits & _MORE - 1 | _MORE))
-            bits >>= 7
-        self._out.append(u8(bits))
-        return self
-
-    def flag(self, value: bool) -> RowWriter:
-        return self.number(1 if value else 0)
-
-    def data(self, value: bytes) -> RowWriter:
-        self.number(len(value))
-        if len(value):
-            self._out.write(value)
-        return self
-
-    def text(self, value: str) -> RowWriter:
-        """It must be ASCII."""
-        self.number(len(value))
-        for at in range(len(value)):
-            self._out.append(ord(value[at]))
-        return self
-
-    def done(self) -> bytes:
-        return self._out.getvalue()
+    LINES = "lines"  # a `SavedLine` for each tenant
+    COUNTERS = "counters"
+    ORDERS = "orders"  # an MPID's FIX orders, by serial
+    COPIED = "copied"  # its binary orders, while a drop copy gets its fills
+    NAMES = "names"  # the serial of each ClOrdID that it has used
+    EARLIER_NAMES = "earlier_names"  # the same for those that its carried orders had on earlier days
+    FILLS = "fills"  # by execution
+    ANSWERED = "answered"  # see `answered`
 
 
-@final
-class RowReader:
-    def __init__(self, row: bytes) -> None:
-        self._row = row
-        self._at = 0
+class SavedLine(Record):
+    day: int
+    expected: int
+    offset: int
+    earlier_offset: int
+    has_logged_on: bool
+    cancels_all: bool
+    cancels_some: bool
 
-    def number(self) -> int:
-        bits, shift, byte = 0, 0, _MORE
-        while byte >= _MORE:
-            byte, self._at = self._row[self._at], self._at + 1
-            bits, shift = bits + (byte % _MORE << shift), shift + 7
-        return -(bits + 1) // 2 if bits % 2 else bits // 2
 
-    def flag(self) -> bool:
-        return bool(self.number())
+class Leg(Record):
+    product: int
+    ratio: int  # negative if the legs, as they were written, sell it
+    tags: bytes  # its option, and its own name and clearing fields
+    filled: int = 0
+    value: int = 0
 
-    def data(self) -> bytes:
-        size = self.number()
-        self._at += size
-        return self._row[self._at - size : self._at]
 
-    def text(self) -> str:
-        return self.data().decode()
+class Order(Record):
+    """What an execution report says of an order. Its bytes are fields, ready to send."""
+
+    mpid: str
+    id: int
+    name: str  # its ClOrdID now
+    buys: bool
+    size: int
+    left: int
+    limit: int | None
+    time_in_force: str
+    serial: int = 0
+    line: str = ""  # that owns it
+    routing: bytes = b""  # more of the header, for that line
+    instrument: bytes = b""
+    terms: bytes = b""  # that stay with it
+    clearing: bytes = b""  # that a replace must give again
+    text: str = ""  # the firm's own, for clearing
+    legs: list[Leg] = msgspec.field(default_factory=list)
+    is_reversed: bool = False  # its legs are the mirror of its strategy's
+    cancels_on_disconnect: bool = False
+    earlier_names: list[str] = msgspec.field(default_factory=list)
+    cancel_name: str = ""  # of a cancel that waits for contracts that are away
+    filled: int = 0
+    value: int = 0  # of its fills, in cents
+    taken_back: int = 0  # out of `filled`, by busts and adjustments
+    is_cancelled: bool = False
+    is_carried: bool = False  # it is, or may be, from an earlier day
+
+
+class Fill(Record):
+    """A fill as it was reported, which is how a correction names it."""
+
+    line: str
+    routing: bytes
+    tags: bytes
+    serial: int  # of its order
+
+
+pack = msgspec.msgpack.Encoder().encode
+unpack_line = msgspec.msgpack.Decoder(SavedLine).decode
+unpack_order = msgspec.msgpack.Decoder(Order).decode
+unpack_fill = msgspec.msgpack.Decoder(Fill).decode

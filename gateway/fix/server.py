@@ -16,6 +16,7 @@ from primebook.transport.outbox import Delivery
 from primebook.transport.store import Store
 from primebook.wire.fix.framing import GARBLED, VERSION, Framer
 from primebook.wire.fix.message import Message, parse
+from primebook.wire.generated.fix import Tag
 
 from ..entitlements import Entitlements
 from ..order_entry import OrderEntry
@@ -144,8 +145,8 @@ class FixConnection(Connection):
         return False
 
     async def _log_on(self, logon: Message) -> None:
-        gateway, username = self._gateway, logon.get(49).upper()
-        if not await self._is_admitted(username, logon.get(554) or None):
+        gateway, username = self._gateway, logon.get(Tag.SenderCompID).upper()
+        if not await self._is_admitted(username, logon.get(Tag.Password) or None):
             self._hang_up()
             return
         if username in gateway.connected and gateway.connected[username].awaits_logout:

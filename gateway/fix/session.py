@@ -11,6 +11,7 @@ from primebook.wire.fix.layouts import STANDARD_TYPES
 from primebook.wire.fix.message import Fault, Message, parse
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import BusinessRejectReasonValues, MsgType, Tag
 
 from .line import VENUE, Line
 
@@ -32,45 +33,61 @@ class Application(ABC):
 
 def logon_fault(logon: Message, now: int) -> str:
     """Why a first message opens no session, whoever it is from; or nothing."""
-    if logon.type != "A" or logon.version != VERSION or logon.get(56) != VENUE:
+    if logon.type != MsgType.Logon or logon.version != VERSION or logon.get(Tag.TargetCompID) != VENUE:
         return f"the first message must be a {VERSION} Logon to {VENUE}"
     if logon.fault is not None:
         return logon.fault.text
-    if not 0 < logon.number(108) <= HEARTBEAT_SECONDS_MAX:
+    if not 0 < logon.number(Tag.HeartBtInt) <= HEARTBEAT_SECONDS_MAX:
         return f"HeartBtInt must be from 1 to {HEARTBEAT_SECONDS_MAX}"
-    if logon.get(95) + logon.get(96) not in ("", "10", "11"):
+    if logon.get(Tag.RawDataLength) + logon.get(Tag.RawData) not in ("", "10", "11"):
         return "RawData must be 1, to cancel on disconnect, or 0"
     return "" if _is_timely(logon, now) else f"its SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
 
 
 def _is_from(message: Message, username: str) -> bool:
-    return message.get(49) == username or message.get(49).upper() == username
+    return message.get(Tag.SenderCompID) == username or message.get(Tag.SenderCompID).upper() == username
 
 
 def _is_timely(message: Message, now: int) -> bool:
-    return abs(TIMESTAMPS.seconds(message.get(52)) - now) <= CLOCK_SECONDS_MAX
+    return abs(TIMESTAMPS.seconds(message.get(Tag.SendingTime)) - now) <= CLOCK_SECONDS_MAX
 
 
 def routing_of(message: Message) -> bytes:
     """The header of an answer, beyond the usual: whom it came from is whom that goes to."""
-    routing = Writer().text(57, message.get(50)).text(128, message.get(115)).text(129, message.get(116))
-    return routing.text(115, message.get(128)).text(116, message.get(129)).done()
+    routing = (
+        Writer()
+        .text(Tag.TargetSubID, message.get(Tag.SenderSubID))
+        .text(Tag.DeliverToCompID, message.get(Tag.OnBehalfOfCompID))
+        .text(Tag.DeliverToSubID, message.get(Tag.OnBehalfOfSubID))
+    )
+    return (
+        routing.text(Tag.OnBehalfOfCompID, message.get(Tag.DeliverToCompID))
+        .text(Tag.OnBehalfOfSubID, message.get(Tag.DeliverToSubID))
+        .done()
+    )
 
 
 def reject(line: Line, message: Message, fault: Fault) -> None:
-    answer = _begin_reject(line, "3", message)
+    answer = _begin_reject(line, MsgType.Reject, message)
     if fault.tag is not None:
-        answer.number(371, fault.tag)
-    line.send(answer.number(373, fault.reason).text(58, fault.text))
+        answer.number(Tag.RefTagID, fault.tag)
+    line.send(answer.number(Tag.SessionRejectReason, fault.reason).text(Tag.Text, fault.text))
 
 
-def business_reject(line: Line, message: Message, reason: int, text: str) -> None:
-    answer = _begin_reject(line, "j", message).text(379, message.get(11) or message.get(548) or "NONE")
-    line.send(answer.number(380, reason).text(58, text))
+def business_reject(line: Line, message: Message, reason: str, text: str) -> None:
+    answer = _begin_reject(line, MsgType.BusinessMessageReject, message).text(
+        Tag.BusinessRejectRefID, message.get(Tag.ClOrdID) or message.get(Tag.CrossID) or "NONE"
+    )
+    line.send(answer.text(Tag.BusinessRejectReason, reason).text(Tag.Text, text))
 
 
 def _begin_reject(line: Line, type: str, message: Message) -> Writer:
-    return line.begin(type).fields(routing_of(message)).number(45, message.number(34)).text(372, message.type[:8])
+    return (
+        line.begin(type)
+        .fields(routing_of(message))
+        .number(Tag.RefSeqNum, message.number(Tag.MsgSeqNum))
+        .text(Tag.RefMsgType, message.type[:8])
+    )
 
 
 @final
@@ -92,8 +109,8 @@ class Session:
         self._log_on(logon)
 
     def _log_on(self, logon: Message) -> None:
-        line, number, resets = self.line, logon.number(34), logon.get(141) == "Y"
-        self._interval = logon.number(108)
+        line, number, resets = self.line, logon.number(Tag.MsgSeqNum), logon.get(Tag.ResetSeqNumFlag) == "Y"
+        self._interval = logon.number(Tag.HeartBtInt)
         if resets:
             line.reset()
             self.resends.clear()
@@ -104,8 +121,13 @@ class Session:
             self._log_out_too_low(number)
             return
         line.has_logged_on = line.is_changed = True
-        self.cancels_on_disconnect = self.cancels_on_disconnect or logon.get(96) == "1"
-        line.send(line.begin("A").number(98, 0).number(108, self._interval).text(141, logon.get(141)))
+        self.cancels_on_disconnect = self.cancels_on_disconnect or logon.get(Tag.RawData) == "1"
+        line.send(
+            line.begin(MsgType.Logon)
+            .number(Tag.EncryptMethod, 0)
+            .number(Tag.HeartBtInt, self._interval)
+            .text(Tag.ResetSeqNumFlag, logon.get(Tag.ResetSeqNumFlag))
+        )
         self._count(number)
         self._last_seen_sent = line.stream.last
 
@@ -125,19 +147,19 @@ class Session:
         return count
 
     def _receive(self, message: Message, now: int) -> None:
-        number, fault = message.number(34), message.fault
+        number, fault = message.number(Tag.MsgSeqNum), message.fault
         if message.version != VERSION:
             self.log_out(f"BeginString must be {VERSION}")
         elif number < 0:
             self.log_out("MsgSeqNum is missing, or is no number")
-        elif fault is not None and fault.tag in (49, 52, 56):
+        elif fault is not None and fault.tag in (Tag.SenderCompID, Tag.SendingTime, Tag.TargetCompID):
             self._take_in_turn(number, message)
-        elif not _is_from(message, self.line.name) or message.get(56) != VENUE:
+        elif not _is_from(message, self.line.name) or message.get(Tag.TargetCompID) != VENUE:
             self._reject_and_log_out(message, Fault(faults.BAD_COMP_ID, None, "a CompID is wrong"))
         elif not _is_timely(message, now):
             text = f"SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
             self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, text))
-        elif message.type == "A" and message.get(141) == "Y":
+        elif message.type == MsgType.Logon and message.get(Tag.ResetSeqNumFlag) == "Y":
             self._log_on_again(message, now)
         elif fault is not None or not self._take_out_of_turn(number, message):
             self._take_in_turn(number, message)
@@ -155,10 +177,14 @@ class Session:
             if not (data := framer.take()):
                 return True
             message = None if data is GARBLED else parse(data)
-            if message is None or message.type not in ("0", "5") or message.number(34) != self.line.expected:
+            if (
+                message is None
+                or message.type not in (MsgType.Heartbeat, MsgType.Logout)
+                or message.number(Tag.MsgSeqNum) != self.line.expected
+            ):
                 break
-            self._use_up(message.number(34))
-            if message.type == "5":
+            self._use_up(message.number(Tag.MsgSeqNum))
+            if message.type == MsgType.Logout:
                 break
         return False
 
@@ -183,26 +209,26 @@ class Session:
             self.log_out("two heartbeats were missed")
         elif self._silence > TEST_AFTER * self._interval and not self._is_testing:
             self._is_testing = True
-            line.send(line.begin("1").number(112, line.last_sent() + 1))
+            line.send(line.begin(MsgType.TestRequest).number(Tag.TestReqID, line.last_sent() + 1))
         elif now + CHECK_SECONDS - self._sent_at > self._interval:
-            line.send(line.begin("0"))
+            line.send(line.begin(MsgType.Heartbeat))
         if line.stream.last != self._last_seen_sent:
             self._last_seen_sent, self._sent_at = line.stream.last, now
 
     def log_out(self, text: str) -> None:
         if not self.is_over:
             self.is_over = True
-            self.line.send(self.line.begin("5").text(58, text))
+            self.line.send(self.line.begin(MsgType.Logout).text(Tag.Text, text))
 
     def _take_out_of_turn(self, number: int, message: Message) -> bool:
         """Whatever its number. Two sides with gaps would otherwise wait for each other's resends."""
-        if message.type == "5":
+        if message.type == MsgType.Logout:
             self._use_up(number)
             self.log_out("")
-        elif message.type == "2":
+        elif message.type == MsgType.ResendRequest:
             self._ask_owner_to_resend(message)
             self._count(number)
-        elif message.type == "4" and message.get(123) != "Y":
+        elif message.type == MsgType.SequenceReset and message.get(Tag.GapFillFlag) != "Y":
             self._skip_to(message, self.line.expected)
         else:
             return False
@@ -211,17 +237,21 @@ class Session:
     def _take_in_turn(self, number: int, message: Message) -> None:
         if number > self.line.expected:
             self._hold(number, message)
-        elif message.get(43) == "Y" and message.type != "4" and not self._is_sound_repeat(message):
+        elif (
+            message.get(Tag.PossDupFlag) == "Y"
+            and message.type != MsgType.SequenceReset
+            and not self._is_sound_repeat(message)
+        ):
             self._use_up(number)
         elif number == self.line.expected:
             self._take(message)
-        elif message.get(43) != "Y":
+        elif message.get(Tag.PossDupFlag) != "Y":
             self._log_out_too_low(number)
 
     def _is_sound_repeat(self, message: Message) -> bool:
-        if not message.get(122):
-            reject(self.line, message, Fault(faults.MISSING, 122, "is required with PossDupFlag"))
-        elif TIMESTAMPS.seconds(message.get(122)) > TIMESTAMPS.seconds(message.get(52)):
+        if not message.get(Tag.OrigSendingTime):
+            reject(self.line, message, Fault(faults.MISSING, Tag.OrigSendingTime, "is required with PossDupFlag"))
+        elif TIMESTAMPS.seconds(message.get(Tag.OrigSendingTime)) > TIMESTAMPS.seconds(message.get(Tag.SendingTime)):
             self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, "OrigSendingTime is after SendingTime"))
         else:
             return True
@@ -238,25 +268,31 @@ class Session:
         elif message.fault is not None:
             reject(line, message, message.fault)
         elif type is None or not type.from_firm:
-            business_reject(line, message, 3, "the venue does not take this message")
+            business_reject(
+                line, message, BusinessRejectReasonValues.UNSUPPORTED_TYPE, "the venue does not take this message"
+            )
         elif not type.is_session:
             self._application.take(line, message)
-        elif message.type == "1":
-            line.send(line.begin("0").text(112, message.get(112)))
-        elif message.type == "4":
+        elif message.type == MsgType.TestRequest:
+            line.send(line.begin(MsgType.Heartbeat).text(Tag.TestReqID, message.get(Tag.TestReqID)))
+        elif message.type == MsgType.SequenceReset:
             self._skip_to(message, line.expected)
-        elif message.type == "A":
+        elif message.type == MsgType.Logon:
             self.log_out("this session is already logged on")
 
     def _skip_to(self, message: Message, lowest: int) -> None:
-        if message.number(36) < lowest:
-            reject(self.line, message, Fault(faults.OUT_OF_RANGE, 36, f"is below {lowest}, which is expected next"))
+        if message.number(Tag.NewSeqNo) < lowest:
+            reject(
+                self.line,
+                message,
+                Fault(faults.OUT_OF_RANGE, Tag.NewSeqNo, f"is below {lowest}, which is expected next"),
+            )
             return
-        self.line.expect(message.number(36))
+        self.line.expect(message.number(Tag.NewSeqNo))
         self._held = {number: held for number, held in self._held.items() if number >= self.line.expected}
 
     def _ask_owner_to_resend(self, request: Message) -> None:
-        first, last, sent = max(1, request.number(7)), request.number(16), self.line.last_sent()
+        first, last, sent = max(1, request.number(Tag.BeginSeqNo)), request.number(Tag.EndSeqNo), self.line.last_sent()
         if len(self.resends) == RESENDS_WAITING_MAX:
             self.log_out(f"more than {RESENDS_WAITING_MAX} ResendRequests are waiting")
         elif first <= (last := min(last or sent, sent)):
@@ -277,11 +313,15 @@ class Session:
             self._held[number] = message
         if self.line.expected > self._asked_through:
             self._asked_through = number - 1
-            self.line.send(self.line.begin("2").number(7, self.line.expected).number(16, 0))
+            self.line.send(
+                self.line.begin(MsgType.ResendRequest)
+                .number(Tag.BeginSeqNo, self.line.expected)
+                .number(Tag.EndSeqNo, 0)
+            )
 
     def _reject_and_log_out(self, message: Message, fault: Fault) -> None:
         reject(self.line, message, fault)
-        self._use_up(message.number(34))
+        self._use_up(message.number(Tag.MsgSeqNum))
         self.log_out(fault.text)
 
     def _log_out_too_low(self, number: int) -> None:

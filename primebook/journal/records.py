@@ -7,9 +7,10 @@ import msgspec
 from librt.strings import BytesWriter
 
 from primebook.engine import commands, events
-from primebook.engine.record import PastTrade, Series
+from primebook.engine.failures import Check
+from primebook.engine.record import PastTrade, Series, Ticket
 from primebook.engine.settings import Settings
-from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Rule, Ticks
+from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Role, Rule, Ticks
 from primebook.journal import packing
 from primebook.journal.packing import Reader
 from primebook.terms import Origin, Side, TimeInForce
@@ -20,16 +21,19 @@ _SIDE: Final = {word.value: word for word in Side}
 _ORIGIN: Final = {word.value: word for word in Origin}
 _TIME_IN_FORCE: Final = {word.value: word for word in TimeInForce}
 _KIND: Final = {word.value: word for word in Kind}
+_TICKET: Final = msgspec.msgpack.Decoder(Ticket)
 _LIST_TUPLE_INT_INT: Final = msgspec.msgpack.Decoder(list[tuple[int, int]])
 _LIST_INT: Final = msgspec.msgpack.Decoder(list[int])
 _CAUSE: Final = {word.value: word for word in Cause}
 _PAST_TRADE: Final = msgspec.msgpack.Decoder(PastTrade)
+_ROLE: Final = {word.value: word for word in Role}
 _RULE: Final = {word.value: word for word in Rule}
 _BOUND: Final = {word.value: word for word in Bound}
 _TUPLE_INT_INT: Final = msgspec.msgpack.Decoder(tuple[int, int])
 _OBSTACLE: Final = {word.value: word for word in Obstacle}
 _TICKS: Final = {word.value: word for word in Ticks}
 _REASON: Final = {word.value: word for word in Reason}
+_CHECK: Final = {word.value: word for word in Check}
 _CONTEXT: Final = {word.value: word for word in Context}
 _AUCTION_KIND: Final = {word.value: word for word in AuctionKind}
 _ENDING: Final = {word.value: word for word in Ending}
@@ -141,6 +145,9 @@ def write_command(out: BytesWriter, command: commands.Command) -> None:
     if isinstance(command, commands.JoinFirm):
         return _write_join_firm(out, command)
 
+    if isinstance(command, commands.NoteRefusal):
+        return _write_note_refusal(out, command)
+
     raise TypeError(command)
 
 
@@ -251,6 +258,9 @@ def read_command(reader: Reader) -> commands.Command:
     if tag == 35:
         return _read_join_firm(reader, count)
 
+    if tag == 36:
+        return _read_note_refusal(reader, count)
+
     raise ValueError(f"no command has the tag {tag}")
 
 
@@ -322,7 +332,7 @@ def _read_resume(reader: Reader, count: int) -> commands.Resume:
 
 
 def _write_new_order(out: BytesWriter, record: commands.NewOrder) -> None:
-    packing.array(out, 15)
+    packing.array(out, 16)
     out.append(7)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -344,10 +354,14 @@ def _write_new_order(out: BytesWriter, record: commands.NewOrder) -> None:
         packing.nil(out)
     else:
         packing.integer(out, record.protection_ticks)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
 
 
 def _read_new_order(reader: Reader, count: int) -> commands.NewOrder:
-    packing.check_count(count, 7, 14)
+    packing.check_count(count, 7, 15)
     return commands.NewOrder(
         reader.text(),
         reader.integer(),
@@ -363,6 +377,7 @@ def _read_new_order(reader: Reader, count: int) -> commands.NewOrder:
         (_KIND[reader.text()]) if count > 11 else Kind.ORDER,
         (reader.text()) if count > 12 else "",
         (None if reader.nil() else reader.integer()) if count > 13 else None,
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 14 else None,
     )
 
 
@@ -380,7 +395,7 @@ def _read_cancel(reader: Reader, count: int) -> commands.Cancel:
 
 
 def _write_replace(out: BytesWriter, record: commands.Replace) -> None:
-    packing.array(out, 7)
+    packing.array(out, 8)
     out.append(9)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -394,10 +409,14 @@ def _write_replace(out: BytesWriter, record: commands.Replace) -> None:
         packing.nil(out)
     else:
         _write_time_in_force(out, record.time_in_force)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
 
 
 def _read_replace(reader: Reader, count: int) -> commands.Replace:
-    packing.check_count(count, 5, 6)
+    packing.check_count(count, 5, 7)
     return commands.Replace(
         reader.text(),
         reader.integer(),
@@ -405,6 +424,7 @@ def _read_replace(reader: Reader, count: int) -> commands.Replace:
         reader.integer(),
         None if reader.nil() else reader.integer(),
         (None if reader.nil() else _TIME_IN_FORCE[reader.text()]) if count > 5 else None,
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 6 else None,
     )
 
 
@@ -484,7 +504,7 @@ def _read_away_quote(reader: Reader, count: int) -> commands.AwayQuote:
 
 
 def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
-    packing.array(out, 23)
+    packing.array(out, 25)
     out.append(13)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -517,10 +537,18 @@ def _write_paired_order(out: BytesWriter, record: commands.PairedOrder) -> None:
     packing.flag(out, record.cross)
     packing.flag(out, record.qcc)
     packing.text(out, record.contra_account)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
+    if record.contra_ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.contra_ticket)
 
 
 def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
-    packing.check_count(count, 7, 22)
+    packing.check_count(count, 7, 24)
     return commands.PairedOrder(
         reader.text(),
         reader.integer(),
@@ -544,11 +572,13 @@ def _read_paired_order(reader: Reader, count: int) -> commands.PairedOrder:
         (reader.flag()) if count > 19 else False,
         (reader.flag()) if count > 20 else False,
         (reader.text()) if count > 21 else "",
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 22 else None,
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 23 else None,
     )
 
 
 def _write_respond(out: BytesWriter, record: commands.Respond) -> None:
-    packing.array(out, 14)
+    packing.array(out, 15)
     out.append(14)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -566,10 +596,14 @@ def _write_respond(out: BytesWriter, record: commands.Respond) -> None:
         packing.integer(out, record.replaces)
     packing.flag(out, record.complex)
     packing.flag(out, record.opening_only)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
 
 
 def _read_respond(reader: Reader, count: int) -> commands.Respond:
-    packing.check_count(count, 8, 13)
+    packing.check_count(count, 8, 14)
     return commands.Respond(
         reader.text(),
         reader.integer(),
@@ -584,6 +618,7 @@ def _read_respond(reader: Reader, count: int) -> commands.Respond:
         (None if reader.nil() else reader.integer()) if count > 10 else None,
         (reader.flag()) if count > 11 else False,
         (reader.flag()) if count > 12 else False,
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 13 else None,
     )
 
 
@@ -626,7 +661,7 @@ def _read_define_strategy(reader: Reader, count: int) -> commands.DefineStrategy
 
 
 def _write_complex_order(out: BytesWriter, record: commands.ComplexOrder) -> None:
-    packing.array(out, 15)
+    packing.array(out, 16)
     out.append(18)
     packing.text(out, record.member)
     packing.integer(out, record.id)
@@ -648,10 +683,14 @@ def _write_complex_order(out: BytesWriter, record: commands.ComplexOrder) -> Non
         packing.nil(out)
     else:
         packing.integer(out, record.protection_ticks)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
 
 
 def _read_complex_order(reader: Reader, count: int) -> commands.ComplexOrder:
-    packing.check_count(count, 8, 14)
+    packing.check_count(count, 8, 15)
     return commands.ComplexOrder(
         reader.text(),
         reader.integer(),
@@ -667,6 +706,7 @@ def _read_complex_order(reader: Reader, count: int) -> commands.ComplexOrder:
         (_KIND[reader.text()]) if count > 11 else Kind.ORDER,
         (reader.text()) if count > 12 else "",
         (None if reader.nil() else reader.integer()) if count > 13 else None,
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 14 else None,
     )
 
 
@@ -888,6 +928,48 @@ def _read_join_firm(reader: Reader, count: int) -> commands.JoinFirm:
     return commands.JoinFirm(reader.text(), reader.text())
 
 
+def _write_note_refusal(out: BytesWriter, record: commands.NoteRefusal) -> None:
+    packing.array(out, 12)
+    out.append(36)
+    packing.text(out, record.member)
+    packing.integer(out, record.id)
+    packing.text(out, record.reason)
+    packing.text(out, record.detail)
+    packing.other(out, record.legs)
+    _write_side(out, record.side)
+    packing.integer(out, record.size)
+    if record.limit is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.limit)
+    if record.origin is None:
+        packing.nil(out)
+    else:
+        _write_origin(out, record.origin)
+    packing.text(out, record.account)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
+
+
+def _read_note_refusal(reader: Reader, count: int) -> commands.NoteRefusal:
+    packing.check_count(count, 10, 11)
+    return commands.NoteRefusal(
+        reader.text(),
+        reader.integer(),
+        reader.text(),
+        reader.text(),
+        _LIST_TUPLE_INT_INT.decode(reader.other()),
+        _SIDE[reader.text()],
+        reader.integer(),
+        None if reader.nil() else reader.integer(),
+        None if reader.nil() else _ORIGIN[reader.text()],
+        reader.text(),
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 10 else None,
+    )
+
+
 def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.Accepted):
         return _write_accepted(out, event)
@@ -900,6 +982,9 @@ def write_event(out: BytesWriter, event: events.Event) -> None:
 
     if isinstance(event, events.Top):
         return _write_top(out, event)
+
+    if isinstance(event, events.Entered):
+        return _write_entered(out, event)
 
     if isinstance(event, events.DayOpened):
         return _write_day_opened(out, event)
@@ -973,6 +1058,12 @@ def write_event(out: BytesWriter, event: events.Event) -> None:
     if isinstance(event, events.FirmJoined):
         return _write_firm_joined(out, event)
 
+    if isinstance(event, events.Replaced):
+        return _write_replaced(out, event)
+
+    if isinstance(event, events.CancelPending):
+        return _write_cancel_pending(out, event)
+
     raise TypeError(event)
 
 
@@ -989,6 +1080,9 @@ def read_event(reader: Reader) -> events.Event:
 
     if tag == 9:
         return _read_top(reader, count)
+
+    if tag == 29:
+        return _read_entered(reader, count)
 
     if tag == 1:
         return _read_day_opened(reader, count)
@@ -1062,21 +1156,32 @@ def read_event(reader: Reader) -> events.Event:
     if tag == 28:
         return _read_firm_joined(reader, count)
 
+    if tag == 30:
+        return _read_replaced(reader, count)
+
+    if tag == 31:
+        return _read_cancel_pending(reader, count)
+
     raise ValueError(f"no event has the tag {tag}")
 
 
 def _write_party(out: BytesWriter, record: events.Party) -> None:
-    packing.array(out, 6)
+    packing.array(out, 8)
     packing.text(out, record.member)
     packing.integer(out, record.id)
     packing.integer(out, record.index)
     _write_kind(out, record.kind)
     _write_origin(out, record.origin)
     packing.integer(out, record.left)
+    packing.integer(out, record.serial)
+    if record.role is None:
+        packing.nil(out)
+    else:
+        _write_role(out, record.role)
 
 
 def _read_party(reader: Reader, count: int) -> events.Party:
-    packing.check_count(count, 6, 6)
+    packing.check_count(count, 6, 8)
     return events.Party(
         reader.text(),
         reader.integer(),
@@ -1084,6 +1189,8 @@ def _read_party(reader: Reader, count: int) -> events.Party:
         _KIND[reader.text()],
         _ORIGIN[reader.text()],
         reader.integer(),
+        (reader.integer()) if count > 6 else 0,
+        (None if reader.nil() else _ROLE[reader.text()]) if count > 7 else None,
     )
 
 
@@ -1232,23 +1339,36 @@ def _read_accepted(reader: Reader, count: int) -> events.Accepted:
 
 
 def _write_rejected(out: BytesWriter, record: events.Rejected) -> None:
-    packing.array(out, 5)
+    packing.array(out, 7)
     out.append(5)
     packing.text(out, record.member)
     packing.integer(out, record.id)
     _write_reason(out, record.reason)
     packing.integer(out, record.index)
+    if record.check is None:
+        packing.nil(out)
+    else:
+        _write_check(out, record.check)
+    if record.numbers is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.numbers)
 
 
 def _read_rejected(reader: Reader, count: int) -> events.Rejected:
-    packing.check_count(count, 3, 4)
+    packing.check_count(count, 3, 6)
     return events.Rejected(
-        reader.text(), reader.integer(), _REASON[reader.text()], (reader.integer()) if count > 3 else 0
+        reader.text(),
+        reader.integer(),
+        _REASON[reader.text()],
+        (reader.integer()) if count > 3 else 0,
+        (None if reader.nil() else _CHECK[reader.text()]) if count > 4 else None,
+        (None if reader.nil() else _LIST_INT.decode(reader.other())) if count > 5 else None,
     )
 
 
 def _write_cancelled(out: BytesWriter, record: events.Cancelled) -> None:
-    packing.array(out, 9)
+    packing.array(out, 10)
     out.append(6)
     _write_party(out, record.party)
     packing.integer(out, record.instrument)
@@ -1261,10 +1381,11 @@ def _write_cancelled(out: BytesWriter, record: events.Cancelled) -> None:
         packing.nil(out)
     else:
         _write_shortfall(out, record.shortfall)
+    packing.flag(out, record.goes_on)
 
 
 def _read_cancelled(reader: Reader, count: int) -> events.Cancelled:
-    packing.check_count(count, 6, 8)
+    packing.check_count(count, 6, 9)
     return events.Cancelled(
         _read_party(reader, reader.array()),
         reader.integer(),
@@ -1274,6 +1395,7 @@ def _read_cancelled(reader: Reader, count: int) -> events.Cancelled:
         reader.integer(),
         (reader.flag()) if count > 6 else False,
         (None if reader.nil() else _read_shortfall(reader, reader.array())) if count > 7 else None,
+        (reader.flag()) if count > 8 else False,
     )
 
 
@@ -1629,7 +1751,7 @@ def _read_day_closed(reader: Reader, count: int) -> events.DayClosed:
 
 
 def _write_carried(out: BytesWriter, record: events.Carried) -> None:
-    packing.array(out, 6)
+    packing.array(out, 11)
     out.append(22)
     _write_party(out, record.party)
     packing.integer(out, record.instrument)
@@ -1639,16 +1761,32 @@ def _write_carried(out: BytesWriter, record: events.Carried) -> None:
         packing.nil(out)
     else:
         packing.integer(out, record.limit)
+    packing.integer(out, record.size)
+    if record.legs is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.legs)
+    packing.integer(out, record.day)
+    packing.text(out, record.account)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
 
 
 def _read_carried(reader: Reader, count: int) -> events.Carried:
-    packing.check_count(count, 5, 5)
+    packing.check_count(count, 5, 10)
     return events.Carried(
         _read_party(reader, reader.array()),
         reader.integer(),
         reader.flag(),
         _SIDE[reader.text()],
         None if reader.nil() else reader.integer(),
+        (reader.integer()) if count > 5 else 0,
+        (None if reader.nil() else _LIST_TUPLE_INT_INT.decode(reader.other())) if count > 6 else None,
+        (reader.integer()) if count > 7 else 0,
+        (reader.text()) if count > 8 else "",
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 9 else None,
     )
 
 
@@ -1748,6 +1886,104 @@ def _write_firm_joined(out: BytesWriter, record: events.FirmJoined) -> None:
 def _read_firm_joined(reader: Reader, count: int) -> events.FirmJoined:
     packing.check_count(count, 2, 2)
     return events.FirmJoined(reader.text(), reader.text())
+
+
+def _write_entered(out: BytesWriter, record: events.Entered) -> None:
+    packing.array(out, 16)
+    out.append(29)
+    packing.text(out, record.member)
+    packing.integer(out, record.id)
+    packing.integer(out, record.serial)
+    _write_kind(out, record.kind)
+    _write_origin(out, record.origin)
+    packing.integer(out, record.instrument)
+    if record.legs is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.legs)
+    _write_side(out, record.side)
+    packing.integer(out, record.size)
+    if record.limit is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.limit)
+    _write_time_in_force(out, record.time_in_force)
+    packing.text(out, record.account)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
+    if record.answers is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.answers)
+    packing.flag(out, record.is_cross)
+
+
+def _read_entered(reader: Reader, count: int) -> events.Entered:
+    packing.check_count(count, 11, 15)
+    return events.Entered(
+        reader.text(),
+        reader.integer(),
+        reader.integer(),
+        _KIND[reader.text()],
+        _ORIGIN[reader.text()],
+        reader.integer(),
+        None if reader.nil() else _LIST_TUPLE_INT_INT.decode(reader.other()),
+        _SIDE[reader.text()],
+        reader.integer(),
+        None if reader.nil() else reader.integer(),
+        _TIME_IN_FORCE[reader.text()],
+        (reader.text()) if count > 11 else "",
+        (None if reader.nil() else _TICKET.decode(reader.other())) if count > 12 else None,
+        (None if reader.nil() else reader.integer()) if count > 13 else None,
+        (reader.flag()) if count > 14 else False,
+    )
+
+
+def _write_replaced(out: BytesWriter, record: events.Replaced) -> None:
+    packing.array(out, 9)
+    out.append(30)
+    packing.text(out, record.member)
+    packing.integer(out, record.id)
+    packing.integer(out, record.serial)
+    packing.integer(out, record.size)
+    packing.integer(out, record.left)
+    if record.limit is None:
+        packing.nil(out)
+    else:
+        packing.integer(out, record.limit)
+    _write_time_in_force(out, record.time_in_force)
+    if record.ticket is None:
+        packing.nil(out)
+    else:
+        packing.other(out, record.ticket)
+
+
+def _read_replaced(reader: Reader, count: int) -> events.Replaced:
+    packing.check_count(count, 8, 8)
+    return events.Replaced(
+        reader.text(),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        reader.integer(),
+        None if reader.nil() else reader.integer(),
+        _TIME_IN_FORCE[reader.text()],
+        None if reader.nil() else _TICKET.decode(reader.other()),
+    )
+
+
+def _write_cancel_pending(out: BytesWriter, record: events.CancelPending) -> None:
+    packing.array(out, 3)
+    out.append(31)
+    _write_party(out, record.party)
+    _write_cause(out, record.cause)
+
+
+def _read_cancel_pending(reader: Reader, count: int) -> events.CancelPending:
+    packing.check_count(count, 2, 2)
+    return events.CancelPending(_read_party(reader, reader.array()), _CAUSE[reader.text()])
 
 
 def _write_side(out: BytesWriter, word: Side) -> None:
@@ -1883,6 +2119,28 @@ def _write_cause(out: BytesWriter, word: Cause) -> None:
 
     if word is Cause.IMBALANCE_OVER:
         return out.write(b"\xaeimbalance_over")
+
+    raise TypeError(word)
+
+
+def _write_role(out: BytesWriter, word: Role) -> None:
+    if word is Role.TAKER:
+        return out.write(b"\xa5taker")
+
+    if word is Role.MAKER:
+        return out.write(b"\xa5maker")
+
+    if word is Role.AGENCY:
+        return out.write(b"\xa6agency")
+
+    if word is Role.CONTRA:
+        return out.write(b"\xa6contra")
+
+    if word is Role.RESPONDER:
+        return out.write(b"\xa9responder")
+
+    if word is Role.UNRELATED:
+        return out.write(b"\xa9unrelated")
 
     raise TypeError(word)
 
@@ -2101,6 +2359,160 @@ def _write_reason(out: BytesWriter, word: Reason) -> None:
 
     if word is Reason.NOT_OPEN:
         return out.write(b"\xa8not_open")
+
+    raise TypeError(word)
+
+
+def _write_check(out: BytesWriter, word: Check) -> None:
+    if word is Check.AGENCY_LIMIT:
+        return out.write(b"\xacagency_limit")
+
+    if word is Check.INITIATING_PRICE:
+        return out.write(b"\xb0initiating_price")
+
+    if word is Check.NATIONAL_PRICE:
+        return out.write(b"\xaenational_price")
+
+    if word is Check.DISPLAYED_PRICE:
+        return out.write(b"\xafdisplayed_price")
+
+    if word is Check.BOOKED_PRICE:
+        return out.write(b"\xacbooked_price")
+
+    if word is Check.IMPLIED_PRICE:
+        return out.write(b"\xadimplied_price")
+
+    if word is Check.STRATEGY_PRICE:
+        return out.write(b"\xaestrategy_price")
+
+    if word is Check.ORDER_AT_BEST:
+        return out.write(b"\xadorder_at_best")
+
+    if word is Check.CUSTOMER_AT_PRICE:
+        return out.write(b"\xb1customer_at_price")
+
+    if word is Check.AUTO_MATCH_LIMIT:
+        return out.write(b"\xb0auto_match_limit")
+
+    if word is Check.COLLAR:
+        return out.write(b"\xa6collar")
+
+    if word is Check.COLLAR_ON_MARKET_ORDER:
+        return out.write(b"\xb6collar_on_market_order")
+
+    if word is Check.COLLAR_ON_LEGS:
+        return out.write(b"\xaecollar_on_legs")
+
+    if word is Check.MONITOR:
+        return out.write(b"\xa7monitor")
+
+    if word is Check.CROSSED_MARKET:
+        return out.write(b"\xaecrossed_market")
+
+    if word is Check.WIDE_MARKET:
+        return out.write(b"\xabwide_market")
+
+    if word is Check.PENNY_WIDE:
+        return out.write(b"\xaapenny_wide")
+
+    if word is Check.QUOTE_SIZE:
+        return out.write(b"\xaaquote_size")
+
+    if word is Check.QCC_SIZE:
+        return out.write(b"\xa8qcc_size")
+
+    if word is Check.SOLICITATION_SIZE:
+        return out.write(b"\xb1solicitation_size")
+
+    if word is Check.PRIME_SIZE:
+        return out.write(b"\xaaprime_size")
+
+    if word is Check.ROUTED_SIZE:
+        return out.write(b"\xabrouted_size")
+
+    if word is Check.MEMBER_SIZE:
+        return out.write(b"\xabmember_size")
+
+    if word is Check.TICK:
+        return out.write(b"\xa4tick")
+
+    if word is Check.LEG_PRICES:
+        return out.write(b"\xaaleg_prices")
+
+    if word is Check.MEMBER_NOTIONAL:
+        return out.write(b"\xafmember_notional")
+
+    if word is Check.MEMBER_ORDERS:
+        return out.write(b"\xadmember_orders")
+
+    if word is Check.STRATEGIES:
+        return out.write(b"\xaastrategies")
+
+    if word is Check.AWAY_EXCHANGES:
+        return out.write(b"\xaeaway_exchanges")
+
+    if word is Check.CONTRACTS_AWAY:
+        return out.write(b"\xaecontracts_away")
+
+    if word is Check.AUCTION_RUNNING:
+        return out.write(b"\xafauction_running")
+
+    if word is Check.ROUTE_TIMER_RUNNING:
+        return out.write(b"\xb3route_timer_running")
+
+    if word is Check.MANAGED:
+        return out.write(b"\xa7managed")
+
+    if word is Check.MANAGED_IN_LEG:
+        return out.write(b"\xaemanaged_in_leg")
+
+    if word is Check.CROSS_ORIGINS:
+        return out.write(b"\xadcross_origins")
+
+    if word is Check.NET_PRICE:
+        return out.write(b"\xa9net_price")
+
+    if word is Check.AUCTION_ON_OPTION:
+        return out.write(b"\xb1auction_on_option")
+
+    if word is Check.ISO_TERMS:
+        return out.write(b"\xa9iso_terms")
+
+    if word is Check.OPENING_ONLY:
+        return out.write(b"\xacopening_only")
+
+    if word is Check.PROTECTION_TICKS:
+        return out.write(b"\xb0protection_ticks")
+
+    if word is Check.STRATEGY_TERMS:
+        return out.write(b"\xaestrategy_terms")
+
+    if word is Check.STRATEGY_NAMED_TWICE:
+        return out.write(b"\xb4strategy_named_twice")
+
+    if word is Check.CONTRA_TERMS:
+        return out.write(b"\xaccontra_terms")
+
+    if word is Check.PLAIN_PRIME_ONLY:
+        return out.write(b"\xb0plain_prime_only")
+
+    if word is Check.COMPLEX_PRIME_OFF:
+        return out.write(b"\xb1complex_prime_off")
+
+    if word is Check.PRIME_OFF:
+        return out.write(b"\xa9prime_off")
+
+    if word is Check.SOLICITATION_OFF:
+        return out.write(b"\xb0solicitation_off")
+
+    if word is Check.SOLICITED_MAKER:
+        return out.write(b"\xafsolicited_maker")
+
+    if word is Check.ARM_PERCENT:
+        return out.write(b"\xabarm_percent")
+
+    if word is Check.ARM_PERIOD:
+        return out.write(b"\xaaarm_period")
 
     raise TypeError(word)
 

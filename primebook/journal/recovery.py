@@ -18,7 +18,7 @@ from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, Diverged, NotKept, VenueError
 from primebook.process.garbage import collect_recent, collect_young, freeze_survivors, no_collection
 from primebook.transport.history import Index
-from primebook.transport.store import Rows, Store
+from primebook.transport.store import Rows, Store, TableName
 
 FOLLOW_SECONDS = 0.03
 MANY_OPTIONS = 100
@@ -32,7 +32,7 @@ class Snapshot(msgspec.Struct, array_like=True):
     exchange: SavedExchange
     indexes: dict[str, Index]
     profile: Profile
-    tables: dict[str, Rows] = {}
+    tables: dict[TableName, Rows] = {}
 
 
 _SNAPSHOT = msgspec.msgpack.Decoder(Snapshot)

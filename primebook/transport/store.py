@@ -6,19 +6,23 @@ FREED_PER_BATCH: Final = 2000
 
 Key = str | int
 Rows = dict[Key, bytes | int]
-Change = tuple[str, Key | None, bytes | int]  # a table, a key and a value. With no key, the table is dropped
+TableName = tuple[str, int, str] | str  # what it holds, its day and whose it is. Stored format 2 has text
+Change = tuple[TableName, Key | None, bytes | int]  # a table, a key and a value. With no key, the table is dropped
 
 
 @final
 class Store:
     """Tables of packed rows. Each change goes to the journal with the open batch. This is a stored format."""
 
-    def __init__(self, tables: dict[str, Rows]) -> None:
+    def __init__(self, tables: dict[TableName, Rows]) -> None:
         self.tables = tables
         self.changes: list[Change] = []
         self._dropped: list[Rows] = []  # freed a little at a time, since a day's rows at once would be a long pause
 
-    def drop(self, table: str) -> None:
+    def names(self) -> list[tuple[str, int, str]]:
+        return [name for name in self.tables if not isinstance(name, str)]
+
+    def drop(self, table: TableName) -> None:
         self.changes.append((table, None, 0))
         self._dropped.append(self.tables.pop(table))
 
@@ -48,10 +52,10 @@ class Store:
 class Table:
     """The way to one table, which is in the store only once it has a row. There must be no second way that writes."""
 
-    def __init__(self, store: Store, name: str) -> None:
-        self.rows: Rows = store.tables.get(name, {})
+    def __init__(self, store: Store, kind: str, day: int = 0, owner: str = "") -> None:
+        self._name: TableName = (str(kind), day, owner)
+        self.rows: Rows = store.tables.get(self._name, {})
         self._store = store
-        self._name = name
 
     def row(self, key: Key) -> bytes:
         """Empty if there is none."""

@@ -42,7 +42,7 @@ class Reports(Sink):
 
     def publish(self, time: int, asker: Asker | None, command: Command, happened: list[Event]) -> None:
         for event in happened:
-            if isinstance(event, (events.Accepted, events.Top)):  # the commonest skip the table
+            if isinstance(event, (events.Entered, events.Top, events.Accepted)):  # the commonest skip the table
                 continue
             if isinstance(event, events.Trade):
                 trading.trade(self._directory, event)

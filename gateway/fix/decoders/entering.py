@@ -1,27 +1,29 @@
 """`D` and `AB`: orders and responses."""
 
 from primebook.engine import commands
+from primebook.engine.record import Ticket
 from primebook.engine.state.strategy import canonical, is_reversed
-from primebook.engine.terms import Kind
 from primebook.terms import Side, TimeInForce
 from primebook.wire.fix.fields import title
+from primebook.wire.generated.fix import ComplexAuctionInstructionValues, ExecBrokerValues, ExecInstValues, Tag
 
 from ...order_entry import Refusal
-from ..orders import Order
 from ..request import FixRequest
+from ..rows import Order
 from . import values
 from .values import RESPONSE, not_supported
 
 
 def single(request: FixRequest) -> commands.Request:
     message, origin = request.message, values.origin_of(request.message)
-    values.require_open_or_close(message, 77, origin)
-    order, side, iso = _order(request, message.get(54) == "1", "fo"), values.side_of(message), "f" in message.get(18)
+    values.require_open_or_close(message, Tag.OpenClose, origin)
+    side = values.side_of(message)
+    order = _order(request, side is Side.BUY, ExecInstValues.ISO + ExecInstValues.CANCEL_ON_DISCONNECT)
     product = values.product_of(request)
     order.instrument = request.directory.instruments.tags(product)
-    if message.get(76) not in ("", "DNR"):
-        raise not_supported(message, 76)
-    if message.get(59) == RESPONSE:
+    if message.get(Tag.ExecBroker) not in ("", ExecBrokerValues.DO_NOT_ROUTE):
+        raise not_supported(message, Tag.ExecBroker)
+    if message.get(Tag.TimeInForce) == RESPONSE:
         return _response(request, order, product)
     return commands.NewOrder(
         request.mpid,
@@ -32,55 +34,75 @@ def single(request: FixRequest) -> commands.Request:
         order.limit,
         origin,
         values.time_in_force_of(message),
-        iso=iso,
-        do_not_route=message.get(76) == "DNR",
-        account=message.get(1),
+        iso=ExecInstValues.ISO in message.get(Tag.ExecInst),
+        do_not_route=message.get(Tag.ExecBroker) == ExecBrokerValues.DO_NOT_ROUTE,
+        account=message.get(Tag.Account),
         protection_ticks=values.protection_ticks_of(message),
+        ticket=_ticket_of(request, order),
     )
 
 
 def multileg(request: FixRequest) -> commands.Request:
     """It buys the legs as they are written."""
-    message, origin, order = request.message, values.origin_of(request.message), _order(request, True, "o")
-    for entry in message.entries(555):
-        values.require_open_or_close(entry, 564, origin)
+    message, origin = request.message, values.origin_of(request.message)
+    order = _order(request, buys=True, instructions=ExecInstValues.CANCEL_ON_DISCONNECT)
+    for entry in message.entries(Tag.NoLegs):
+        values.require_open_or_close(entry, Tag.LegPositionEffect, origin)
     order.legs = values.legs_of(request)
     legs = [(leg.product, leg.ratio) for leg in order.legs]
     order.instrument, order.is_reversed = request.directory.instruments.strategy_tags(legs[0][0]), is_reversed(legs)
-    if message.get(59) == RESPONSE:
+    if message.get(Tag.TimeInForce) == RESPONSE:
         strategy = request.directory.exchange.options[legs[0][0]].option_class.strategies.get(tuple(canonical(legs)))
         if strategy is None:
             raise Refusal("no_auction")
         return _response(request, order, strategy.id)
-    auction, time_in_force = message.get(9018), values.time_in_force_of(message)
-    if auction not in ("", "A", "O"):
-        raise not_supported(message, 9018)
-    terms = (origin, TimeInForce.IOC if auction == "O" else time_in_force, False, bool(auction), Kind.ORDER)
-    return commands.ComplexOrder(
-        request.mpid, order.id, 0, legs, Side.BUY, order.size, order.limit, *terms, message.get(1)
+    auction, time_in_force = message.get(Tag.ComplexAuctionInstruction), values.time_in_force_of(message)
+    if auction not in ("", ComplexAuctionInstructionValues.ON_ARRIVAL, ComplexAuctionInstructionValues.AUCTION_ONLY):
+        raise not_supported(message, Tag.ComplexAuctionInstruction)
+    command = commands.ComplexOrder(request.mpid, order.id, 0, legs, Side.BUY, order.size, order.limit, origin)
+    command.time_in_force = (
+        TimeInForce.IOC if auction == ComplexAuctionInstructionValues.AUCTION_ONLY else time_in_force
     )
+    command.auction, command.account, command.ticket = (
+        bool(auction),
+        message.get(Tag.Account),
+        _ticket_of(request, order),
+    )
+    return command
+
+
+def _ticket_of(request: FixRequest, order: Order) -> Ticket:
+    ticket = values.ticket_of(order.name, request.message)
+    return values.with_legs(ticket, request.message, order.legs, Tag.LegPositionEffect, Tag.LegCoveredOrUncovered)
 
 
 def _order(request: FixRequest, buys: bool, instructions: str) -> Order:
     message = request.message
-    values.check_name(request, message.get(11))
+    values.check_name(request, message.get(Tag.ClOrdID))
     values.check_options(message)
-    if message.number(9385) > 0 and message.get(59) != RESPONSE:
-        raise Refusal("bad_field", f"{title(9385)} is for a response, which has 59=9")
-    size, limit = values.quantity(message.get(38)), values.limit_of(message)
-    order = values.new_order(request, message.get(11), buys, size, limit, message)
-    order.time_in_force = message.get(59)
-    order.cancels_on_disconnect = "o" in values.instructions_of(message, instructions)
+    if message.number(Tag.AuctionID) > 0 and message.get(Tag.TimeInForce) != RESPONSE:
+        raise Refusal("bad_field", f"{title(Tag.AuctionID)} is for a response, which has 59=9")
+    size, limit = values.quantity(message.get(Tag.OrderQty)), values.limit_of(message)
+    order = values.new_order(request, message.get(Tag.ClOrdID), buys, size, limit, message)
+    order.cancels_on_disconnect = ExecInstValues.CANCEL_ON_DISCONNECT in values.instructions_of(message, instructions)
     return order
 
 
 def _response(request: FixRequest, order: Order, instrument: int) -> commands.Request:
     message, limit = request.message, order.limit
-    auction = int(values.required(message, 9385))
-    if limit is None or "f" in message.get(18) or message.get(9018):
-        raise not_supported(message, 40 if limit is None else 9018 if message.get(9018) else 18)
-    if message.get(1090):
-        raise not_supported(message, 1090)
+    auction = int(values.required(message, Tag.AuctionID))
+    if limit is None or ExecInstValues.ISO in message.get(Tag.ExecInst):
+        raise not_supported(message, Tag.OrdType if limit is None else Tag.ExecInst)
+    for tag in [Tag.ComplexAuctionInstruction, Tag.MaxPriceLevels]:
+        if message.get(tag):
+            raise not_supported(message, tag)
     side, price = Side.BUY if order.buys != order.is_reversed else Side.SELL, -limit if order.is_reversed else limit
-    terms = (values.origin_of(message), Kind.ORDER, message.get(1), None, bool(order.legs))
-    return commands.Respond(request.mpid, order.id, instrument, auction, side, order.size, price, *terms)
+    command = commands.Respond(
+        request.mpid, order.id, instrument, auction, side, order.size, price, values.origin_of(message)
+    )
+    command.account, command.complex, command.ticket = (
+        message.get(Tag.Account),
+        bool(order.legs),
+        _ticket_of(request, order),
+    )
+    return command

@@ -2,29 +2,57 @@
 
 from typing import Final
 
+from primebook.engine.record import Clearing, Ticket
 from primebook.engine.terms import MAX_PRICE, MAX_SIZE, PROTECTION_TICKS_MAX
 from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import Fields
 from primebook.wire.fix.values import scaled
+from primebook.wire.generated.fix import (
+    CustomerOrFirmValues,
+    HandlInstValues,
+    LegSideValues,
+    MsgType,
+    OrdTypeValues,
+    PutOrCallValues,
+    SecurityTypeValues,
+    SideValues,
+    Tag,
+    TimeInForceValues,
+)
 
 from ...order_entry import Refusal
 from ..instruments import NO_PRODUCT
-from ..orders import Leg, Order
 from ..request import REPLACED_TAGS, FixRequest, TagMissing
+from ..rows import Leg, Order
 
 ORIGINS: Final = {
-    "0": Origin.CUSTOMER,
-    "1": Origin.FIRM,
-    "2": Origin.BROKER,
-    "4": Origin.MM,
-    "5": Origin.AWAY_MM,
-    "8": Origin.PRO_CUSTOMER,
+    CustomerOrFirmValues.CUSTOMER: Origin.CUSTOMER,
+    CustomerOrFirmValues.FIRM: Origin.FIRM,
+    CustomerOrFirmValues.BROKER_DEALER: Origin.BROKER,
+    CustomerOrFirmValues.MARKET_MAKER: Origin.MM,
+    CustomerOrFirmValues.AWAY_MARKET_MAKER: Origin.AWAY_MM,
+    CustomerOrFirmValues.PROFESSIONAL_CUSTOMER: Origin.PRO_CUSTOMER,
 }
-TIMES_IN_FORCE: Final = {"0": TimeInForce.DAY, "1": TimeInForce.GTC, "2": TimeInForce.OPG, "3": TimeInForce.IOC}
-RESPONSE: Final = "9"  # in place of a time in force
+TIMES_IN_FORCE: Final = {
+    TimeInForceValues.DAY: TimeInForce.DAY,
+    TimeInForceValues.GOOD_TILL_CANCEL: TimeInForce.GTC,
+    TimeInForceValues.AT_THE_OPENING: TimeInForce.OPG,
+    TimeInForceValues.IMMEDIATE_OR_CANCEL: TimeInForce.IOC,
+}
+RESPONSE: Final = TimeInForceValues.AUCTION_OR_CANCEL
 TEXT_SIZE_MAX: Final = 13
-_KEPT_TAGS: Final = [204, 1, 440, 109, 9449, 467, 9946, 18, 9018]
+_KEPT_TAGS: Final = [
+    Tag.CustomerOrFirm,
+    Tag.Account,
+    Tag.ClearingAccount,
+    Tag.ClientID,
+    Tag.BillingMPID,
+    Tag.IndividualAllocID,
+    Tag.ExecutingMPID,
+    Tag.ExecInst,
+    Tag.ComplexAuctionInstruction,
+]
 
 
 def not_supported(fields: Fields, tag: int) -> Refusal:
@@ -33,12 +61,12 @@ def not_supported(fields: Fields, tag: int) -> Refusal:
 
 def check_options(fields: Fields) -> None:
     """Those tags that have a harmless value, and others that we cannot honour."""
-    if fields.get(9732) == "Y":
-        raise Refusal("not_supported", f"{title(9732)}: this venue's feeds name nobody")
-    if fields.get(21) not in ("", "1"):
-        raise not_supported(fields, 21)
-    if len(fields.get(58)) > TEXT_SIZE_MAX:
-        raise Refusal("bad_field", f"{title(58)} has over {TEXT_SIZE_MAX} characters")
+    if fields.get(Tag.Attributable) == "Y":
+        raise Refusal("not_supported", f"{title(Tag.Attributable)}: this venue's feeds name nobody")
+    if fields.get(Tag.HandlInst) not in ("", HandlInstValues.AUTOMATED):
+        raise not_supported(fields, Tag.HandlInst)
+    if len(fields.get(Tag.Text)) > TEXT_SIZE_MAX:
+        raise Refusal("bad_field", f"{title(Tag.Text)} has over {TEXT_SIZE_MAX} characters")
 
 
 def required(fields: Fields, tag: int) -> str:
@@ -61,36 +89,36 @@ def quantity(text: str) -> int:
 
 
 def limit_of(fields: Fields) -> int | None:
-    if fields.get(40) == "2":
-        return cents(required(fields, 44))
-    if fields.get(44):
-        raise Refusal("bad_field", f"a market order has no {title(44)}")
+    if fields.get(Tag.OrdType) == OrdTypeValues.LIMIT:
+        return cents(required(fields, Tag.Price))
+    if fields.get(Tag.Price):
+        raise Refusal("bad_field", f"a market order has no {title(Tag.Price)}")
     return None
 
 
 def side_of(fields: Fields) -> Side:
-    return Side.BUY if fields.get(54) == "1" else Side.SELL
+    return Side.BUY if fields.get(Tag.Side) == SideValues.BUY else Side.SELL
 
 
 def time_in_force_of(fields: Fields) -> TimeInForce:
-    found = TIMES_IN_FORCE.get(fields.get(59))
+    found = TIMES_IN_FORCE.get(fields.get(Tag.TimeInForce))
     if found is None:
-        raise not_supported(fields, 59)
+        raise not_supported(fields, Tag.TimeInForce)
     return found
 
 
 def protection_ticks_of(fields: Fields) -> int | None:
     """As at MIAX, -1 and 21 to 99 ask for as little protection as there can be."""
-    text = fields.get(1090)
+    text = fields.get(Tag.MaxPriceLevels)
     if text and text != "-1" and not (text.isdecimal() and int(text) < 100):
-        raise Refusal("bad_field", f"{title(1090)} must be from -1 to 99")
+        raise Refusal("bad_field", f"{title(Tag.MaxPriceLevels)} must be from -1 to 99")
     return None if not text else PROTECTION_TICKS_MAX if text == "-1" else min(int(text), PROTECTION_TICKS_MAX)
 
 
 def origin_of(fields: Fields) -> Origin:
-    origin = ORIGINS[fields.get(204)]
+    origin = ORIGINS[fields.get(Tag.CustomerOrFirm)]
     if origin is Origin.AWAY_MM:
-        required(fields, 440)
+        required(fields, Tag.ClearingAccount)
     return origin
 
 
@@ -101,40 +129,58 @@ def require_open_or_close(fields: Fields, tag: int, origin: Origin) -> None:
 
 def instructions_of(fields: Fields, allowed: str) -> str:
     """Tag 18's letters."""
-    text = fields.get(18)
+    text = fields.get(Tag.ExecInst)
     if text and not set(text.split(" ")) <= set(allowed):
-        raise not_supported(fields, 18)
+        raise not_supported(fields, Tag.ExecInst)
     return text
 
 
 def product_of(request: FixRequest) -> int:
     message = request.message
-    if message.get(167) != "OPT":
-        raise not_supported(message, 167)
-    expiry = 100 * message.number(200) + message.number(205)
-    return _known(
-        request.directory.instruments.find(message.get(55), expiry, message.get(201) == "1", message.get(202))
-    )
+    if message.get(Tag.SecurityType) != SecurityTypeValues.OPTION:
+        raise not_supported(message, Tag.SecurityType)
+    return _known(find_product(request))
+
+
+def find_product(request: FixRequest) -> int:
+    message = request.message
+    expiry = 100 * message.number(Tag.MaturityMonthYear) + message.number(Tag.MaturityDay)
+    is_call = message.get(Tag.PutOrCall) == PutOrCallValues.CALL
+    return request.directory.instruments.find(message.get(Tag.Symbol), expiry, is_call, message.get(Tag.StrikePrice))
 
 
 def legs_of(request: FixRequest) -> list[Leg]:
-    if request.message.type != "As" and request.message.get(167) != "MLEG":
-        raise not_supported(request.message, 167)
-    legs = [_leg(request, entry) for entry in request.message.entries(555)]
+    if (
+        request.message.type != MsgType.NewOrderCrossMultileg
+        and request.message.get(Tag.SecurityType) != SecurityTypeValues.MULTILEG
+    ):
+        raise not_supported(request.message, Tag.SecurityType)
+    legs = [_leg(request, entry) for entry in request.message.entries(Tag.NoLegs)]
     if not legs:
         raise Refusal("bad_strategy", "it has no legs")
     return legs
 
 
 def _leg(request: FixRequest, entry: Fields) -> Leg:
-    if entry.get(608)[:2] not in ("OC", "OP"):
-        raise not_supported(entry, 608)
-    if entry.get(624) not in ("1", "2"):
-        raise not_supported(entry, 624)
-    instruments, call, ratio = request.directory.instruments, entry.get(608)[1] == "C", quantity(entry.get(623))
-    product = _known(instruments.find(entry.get(600), int(required(entry, 611)), call, required(entry, 612)))
-    tags = instruments.tags(product) + entry.copy_of([654, 564, 565])
-    return Leg(product, ratio if entry.get(624) == "1" else -ratio, tags, 0, 0)
+    if entry.get(Tag.LegCFICode)[:2] not in ("OC", "OP"):
+        raise not_supported(entry, Tag.LegCFICode)
+    if entry.get(Tag.LegSide) not in (LegSideValues.BUY, LegSideValues.SELL):
+        raise not_supported(entry, Tag.LegSide)
+    instruments, call, ratio = (
+        request.directory.instruments,
+        entry.get(Tag.LegCFICode)[1] == "C",
+        quantity(entry.get(Tag.LegRatioQty)),
+    )
+    product = _known(
+        instruments.find(
+            entry.get(Tag.LegSymbol),
+            int(required(entry, Tag.LegMaturityDate)),
+            call,
+            required(entry, Tag.LegStrikePrice),
+        )
+    )
+    tags = instruments.tags(product) + entry.copy_of([Tag.LegRefID, Tag.LegPositionEffect, Tag.LegCoveredOrUncovered])
+    return Leg(product, ratio if entry.get(Tag.LegSide) == LegSideValues.BUY else -ratio, tags)
 
 
 def _known(product: int) -> int:
@@ -150,8 +196,28 @@ def check_name(request: FixRequest, name: str) -> None:
 
 def new_order(request: FixRequest, name: str, buys: bool, size: int, limit: int | None, terms: Fields) -> Order:
     """It is the line's only if the engine accepts it."""
-    order = Order(request.mpid, request.directory.orders.next_id + len(request.entering), name, buys, size, limit)
-    order.line, order.routing, order.text = request.line.name, request.routing, terms.get(58)
+    id, lasting = request.directory.orders.take_id(), request.message.get(Tag.TimeInForce) or RESPONSE
+    order = Order(request.mpid, id, name, buys, size, size, limit, lasting)
+    order.line, order.routing, order.text = request.line.name, request.routing, terms.get(Tag.Text)
     order.terms, order.clearing = terms.copy_of(_KEPT_TAGS), terms.copy_of(REPLACED_TAGS)
     request.entering.append(order)
     return order
+
+
+def ticket_of(name: str, terms: Fields) -> Ticket:
+    clearing = (
+        terms.get(Tag.ClearingFirm),
+        terms.get(Tag.ClearingAccount),
+        terms.get(Tag.ClientID),
+        terms.get(Tag.BillingMPID),
+    )
+    return Ticket(
+        name, *clearing, terms.get(Tag.Text), {0: Clearing(terms.get(Tag.OpenClose), terms.get(Tag.CoveredOrUncovered))}
+    )
+
+
+def with_legs(ticket: Ticket, message: Fields, legs: list[Leg], open_close: int, covered: int) -> Ticket:
+    """Give a ticket each leg's clearing, from these two tags of its entry."""
+    for leg, entry in zip(legs, message.entries(Tag.NoLegs)):
+        ticket.positions[leg.product] = Clearing(entry.get(open_close), entry.get(covered))
+    return ticket

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import final
 
-from primebook.engine import commands, events
+from primebook.engine import events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.transport.sink import Asker, Sink
@@ -11,8 +11,8 @@ from primebook.transport.sink import Asker, Sink
 from ...order_entry import Refusal
 from ..directory import Directory
 from ..request import FixRequest
-from . import trading
-from .following import follow_accepted
+from . import corrections, trading
+from .copies import copy_of
 
 
 @final
@@ -23,26 +23,29 @@ class Reports(Sink):
     def publish(self, time: int, asker: Asker | None, command: Command, happened: list[Event]) -> None:
         directory = self._directory
         for event in happened:
-            if isinstance(event, events.Accepted):
-                if not isinstance(asker, FixRequest):
-                    if event.member in directory.drops:
-                        follow_accepted(directory, command, event.id)
-                elif isinstance(command, commands.Request) and event.id == command.id:
-                    asker.accept(command)
+            if isinstance(event, events.Entered):
+                if isinstance(asker, FixRequest):
+                    asker.answer_entered(event)
+                elif event.member in directory.drops:
+                    directory.orders.note_change(copy_of(directory, event))
+            elif isinstance(event, events.Accepted):
+                if isinstance(asker, FixRequest) and asker.target is not None:
+                    asker.target.cancel_name = asker.use_name_for(asker.target)
             elif isinstance(event, events.Trade):
                 trading.trade(directory, event)
             elif isinstance(event, events.Cancelled):
                 trading.cancelled(directory, event)
             elif not isinstance(event, events.Top):
                 self._report_other(asker, command, event)
-        target = asker.target if isinstance(asker, FixRequest) else None
-        if target is not None and target.cancel_name and not target.is_cancelled:  # all that is left of it is away
-            trading.report_cancel(directory, target, "")
 
     def _report_other(self, asker: Asker | None, command: Command, event: Event) -> None:
         directory = self._directory
         if isinstance(event, events.Rejected) and isinstance(asker, FixRequest):
-            asker.refuse(Refusal(*directory.order_entry.explain(command, event.reason)))
+            asker.refuse(Refusal(*directory.order_entry.explain(command, event)))
+        elif isinstance(event, events.Replaced):
+            trading.replaced(directory, event, asker if isinstance(asker, FixRequest) else None)
+        elif isinstance(event, events.CancelPending):
+            trading.cancel_pending(directory, event)
         elif isinstance(event, events.ComplexTrade):
             trading.complex_trade(directory, event)
         elif isinstance(event, events.RouteReported):
@@ -52,7 +55,7 @@ class Reports(Sink):
         elif isinstance(event, events.Listed):
             directory.instruments.follow(event)
         elif isinstance(event, events.TradeCorrected):
-            trading.trade_corrected(directory, event)
+            corrections.trade_corrected(directory, event)
 
     def end_batch(self) -> None:
         self._directory.save()

@@ -25,11 +25,15 @@ class Type(StrEnum):
 
 @final
 class Field:
-    def __init__(self, tag: int, name: str, type: Type, codes: str = "", size_max: int = 64, lacking: str = "") -> None:
+    def __init__(
+        self, tag: int, name: str, type: Type, codes: str = "", size_max: int = 64, lacking: str = "", known: str = ""
+    ) -> None:
+        """A field that has `codes` may have no other value. `known` only names some of those that it may have."""
         self.tag = tag
         self.name = name
         self.type = type
         self.codes = {pair.partition("=")[0]: pair.partition("=")[2] for pair in codes.split()}  # each with its meaning
+        self.names = {pair.partition("=")[2]: pair.partition("=")[0] for pair in (codes or known).split()}
         self.size_max = size_max
         self.lacking = lacking  # the feature that it asks for, if the venue does not have it
 
@@ -47,7 +51,9 @@ FIELDS: Final = {
         Field(14, "CumQty", Type.QTY),
         Field(16, "EndSeqNo", Type.INT),
         Field(17, "ExecID", Type.STRING),
-        Field(18, "ExecInst", Type.MULTIPLEVALUESTRING, size_max=20),
+        Field(
+            18, "ExecInst", Type.MULTIPLEVALUESTRING, size_max=20, known="X=LAST_PRIORITY f=ISO o=CANCEL_ON_DISCONNECT"
+        ),
         Field(20, "ExecTransType", Type.CHAR, "0=NEW 1=CANCEL 2=CORRECT 3=STATUS"),
         Field(21, "HandlInst", Type.CHAR, "1=AUTOMATED 2=AUTOMATED_PUBLIC 3=MANUAL"),
         Field(31, "LastPx", Type.PRICE),
@@ -86,7 +92,7 @@ FIELDS: Final = {
         ),
         Field(60, "TransactTime", Type.UTCTIMESTAMP),
         Field(73, "NoOrders", Type.INT),
-        Field(76, "ExecBroker", Type.STRING),
+        Field(76, "ExecBroker", Type.STRING, known="DNR=DO_NOT_ROUTE"),
         Field(77, "OpenClose", Type.CHAR, "O=OPEN C=CLOSE"),
         Field(78, "NoAllocs", Type.INT),
         Field(79, "AllocAccount", Type.STRING, lacking="directed orders"),
@@ -138,7 +144,7 @@ FIELDS: Final = {
         Field(372, "RefMsgType", Type.STRING),
         Field(373, "SessionRejectReason", Type.INT),
         Field(379, "BusinessRejectRefID", Type.STRING),
-        Field(380, "BusinessRejectReason", Type.INT),
+        Field(380, "BusinessRejectReason", Type.INT, known="3=UNSUPPORTED_TYPE 5=FIELD_MISSING"),
         Field(434, "CxlRejResponseTo", Type.CHAR, "1=CANCEL 2=REPLACE"),
         Field(439, "ClearingFirm", Type.STRING, size_max=5),
         Field(440, "ClearingAccount", Type.STRING, size_max=5),
@@ -165,7 +171,7 @@ FIELDS: Final = {
         Field(1003, "TradeID", Type.STRING),
         Field(1090, "MaxPriceLevels", Type.STRING, size_max=4),
         Field(1126, "OrigTradeID", Type.STRING),
-        Field(9018, "ComplexAuctionInstruction", Type.STRING),
+        Field(9018, "ComplexAuctionInstruction", Type.STRING, known="A=ON_ARRIVAL O=AUCTION_ONLY"),
         Field(9020, "CorrectionType", Type.INT, "1=NONE 2=PRICE_OR_SIZE"),
         Field(9021, "CorrectionNumber", Type.INT),
         Field(9040, "AutoMatch", Type.INT, "1=NO_LIMIT 2=TO_A_LIMIT"),

@@ -19,6 +19,7 @@ from primebook.wire.fix.layouts import (
     Layout,
 )
 from primebook.wire.fix.writer import Writer
+from primebook.wire.generated.fix import MsgType, Tag
 
 # Tag 373.
 NO_FAULT: Final = -1
@@ -90,6 +91,11 @@ class Message(Fields):
         self.lacking: Field | None = None  # one that asks for a feature that we lack, in a group or not
 
 
+def value_in(fields: bytes, tag: int) -> str:
+    """Read a field back from some that `Writer` wrote. Return nothing if it is absent."""
+    return dict(field.partition("=")[::2] for field in fields.decode().split("\x01")).get(str(tag), "")
+
+
 def parse(data: bytes) -> Message | None:
     """`data` is as `Framer` gives it. Returns None if it is garbled."""
     return _Parser(data).message()
@@ -115,7 +121,7 @@ class _Parser:
         version = self._value()
         self._advance()
         self._advance()
-        if self._is_over or self._tag != 35 or self._start == self._end:
+        if self._is_over or self._tag != Tag.MsgType or self._start == self._end:
             return None
         message = Message(version, self._value())
         self._advance()
@@ -153,7 +159,7 @@ class _Parser:
         header_places: i64 = len(HEADER_ALONE.fields)
         while not self._is_over:
             tag, place = self._tag, self._place_in(layout)
-            if not place and (tag in IGNORED_TAGS or (message.type == "A" and tag > 0)):
+            if not place and (tag in IGNORED_TAGS or (message.type == MsgType.Logon and tag > 0)):
                 self._pass_over()
                 continue
             if not 0 < place <= header_places:
