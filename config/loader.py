@@ -16,9 +16,10 @@ import msgspec
 from primebook.engine.settings import Settings
 
 from .environment import override
+from .firms import read_firms
 from .hours import Schedule, read_schedule
 from .pacing import paced
-from .schema import Login, Protocol, Role, VenueFile
+from .schema import Duties, Login, Protocol, Role, VenueFile
 from .sections import read_section, unknown
 from .series import Listing, check_underlying, from_symbol
 from .series_file import read_series
@@ -31,7 +32,7 @@ _USERNAME = re.compile(r"[A-Z0-9]{1,5}")
 
 @dataclass(frozen=True, repr=False)
 class Config:
-    """A checked venue file. Usernames, MPIDs and underlyings are in capitals."""
+    """A checked venue file. Usernames, MPIDs and underlyings are in capitals, in `file.firms` and `file.duties` too."""
 
     source: str
     directory: Path  # that the file's own paths start from
@@ -106,6 +107,8 @@ def build(table: dict[str, Any], source: str, directory: Path = Path(), with_ser
         classes = _classes(file, defaults, listings)
         logins = _logins(file, classes if with_series else None)
         _check_leads(classes if with_series else {}, logins)
+        duties = _duties(file.duties, classes if with_series else None, logins)
+        file = msgspec.structs.replace(file, firms=read_firms(file.firms, logins), duties=duties)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     return Config(
@@ -159,6 +162,28 @@ def _logins(file: VenueFile, classes: dict[str, Settings] | None) -> dict[str, L
     return logins
 
 
+def _duties(duties: Duties, classes: dict[str, Settings] | None, logins: dict[str, Login]) -> Duties:
+    makers = dict.fromkeys(mpid for each in logins.values() if Role.MARKET_MAKER in each.roles for mpid in each.mpids)
+    leads: dict[str, list[str]] = {}
+    for name, written in duties.leads.items():
+        mpid = name.upper()
+        if mpid in leads:
+            raise ValueError(f"duties.leads.{name} is given twice")
+        if mpid not in makers:
+            raise ValueError(f"duties.leads: {unknown('market maker', name, makers)}")
+        leads[mpid] = sorted({underlying.upper() for underlying in written})
+        for underlying in leads[mpid]:
+            if classes is not None and underlying not in classes:
+                raise ValueError(f"duties.leads.{name}: {unknown('class', underlying, classes)}")
+            if mpid not in _makers_in(underlying, logins):
+                raise ValueError(f"duties.leads.{name}: {mpid} is not assigned to class {underlying}")
+    return msgspec.structs.replace(duties, leads=leads)
+
+
+def _makers_in(underlying: str, logins: dict[str, Login]) -> list[str]:
+    return [mpid for login in logins.values() if login.makes_markets_in(underlying) for mpid in login.mpids]
+
+
 def _check_leads(classes: dict[str, Settings], logins: dict[str, Login]) -> None:
     for underlying, settings in classes.items():
         try:
@@ -170,12 +195,7 @@ def _check_leads(classes: dict[str, Settings], logins: dict[str, Login]) -> None
 def check_lead(underlying: str, settings: Settings, logins: dict[str, Login]) -> None:
     if settings.lead is None:
         return
-    makers = [
-        mpid
-        for login in logins.values()
-        if Role.MARKET_MAKER in login.roles and (not login.classes or underlying in login.classes)
-        for mpid in login.mpids
-    ]
+    makers = _makers_in(underlying, logins)
     if settings.lead not in makers:
         allowed = ", ".join([*makers, "none"])
         raise ValueError(f"lead must be a market maker assigned to the class ({allowed}), not {settings.lead!r}")

@@ -190,11 +190,22 @@ class Login(Struct, frozen=True):
     def trades(self) -> bool:
         return any(role not in (Role.FEEDS, Role.DROP) for role in self.roles)
 
+    def makes_markets_in(self, underlying: str) -> bool:
+        return Role.MARKET_MAKER in self.roles and (not self.classes or underlying in self.classes)
+
     def uses(self, protocol: Protocol) -> bool:
         """FIX is for orders and drop copies."""
         if protocol is Protocol.BINARY:
             return self.trades and protocol in self.protocols
         return protocol in self.protocols and not {Role.ORDERS, Role.MARKET_MAKER, Role.DROP}.isdisjoint(self.roles)
+
+
+class Duties(Struct, frozen=True):
+    """Market makers' roles, and the share of the series that each role must quote."""
+
+    leads: dict[str, list[str]] = {}  # the classes in which each MPID is a lead
+    lead_percent: Annotated[int, Meta(ge=0, le=100)] = 90
+    registered_percent: Annotated[int, Meta(ge=0, le=100)] = 60
 
 
 class VenueFile(Struct, frozen=True):
@@ -211,6 +222,8 @@ class VenueFile(Struct, frozen=True):
     classes: dict[str, dict[str, Any]] = {}
     partitions: dict[str, Partition] = {}
     logins: dict[str, Login] = {}
+    firms: dict[str, list[Mpid]] = {}
+    duties: Duties = field(default_factory=Duties)
 
 
 def _is_ipv4(text: str) -> bool:

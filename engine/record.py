@@ -22,6 +22,7 @@ class Series(Record):
     expiry: str  # YYYY-MM-DD
     strike: int
     call: bool
+    listed: str = ""  # the date of the trading day on which it was added, if that is known
 
 
 class Counterparty(Record):

@@ -33,7 +33,7 @@ class Tenancy(msgspec.Struct, frozen=True):
 
 
 class Profile(msgspec.Struct, frozen=True):
-    """This is a stored format. Format 1 has only the first five fields, and format 2 lacks the last."""
+    """This is a stored format. Format 1 has only the first five fields, and format 2 lacks the last three."""
 
     classes: dict[str, Settings] = {}
     owners: dict[str, str] = {}  # the login of each MPID
@@ -47,3 +47,5 @@ class Profile(msgspec.Struct, frozen=True):
     fixed: dict[str, str] = {}  # the keys that only a restart can change, less any secret
     lineage: Lineage = msgspec.field(default_factory=Lineage)
     tenancies: dict[str, Tenancy] = {}  # the latest of every username that there has been
+    firms: dict[str, list[str]] = {}  # the file's own, and those that its logins make
+    duties: schema.Duties = msgspec.field(default_factory=schema.Duties)

@@ -8,9 +8,10 @@ from itertools import chain
 from msgspec import Struct
 from msgspec.structs import asdict
 
+from primebook.config.firms import Firms
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
-from primebook.config.schema import Protocol
+from primebook.config.schema import Duties, Protocol
 from primebook.config.series import Listing
 from primebook.config.text import InputError
 from primebook.engine.state.exchange import Exchange
@@ -117,15 +118,34 @@ def changed_keys(before: Mapping[str, object], after: Mapping[str, object]) -> l
 def changes(before: Profile, after: Profile) -> list[str]:
     """In words. A profile has no secrets and no series, so those are not compared."""
     found = [*_table_changes("class", "classes", before.classes, after.classes, "halted, being no longer in the file")]
-    if before.limits is None and before.owners:  # stored format 1 kept no more than that
-        return found
-    found += _table_changes("login", "logins", before.logins, after.logins, "removed")
+    is_format_1 = before.limits is None and bool(before.owners)  # which kept no logins
+    if not is_format_1:
+        found += _table_changes("login", "logins", before.logins, after.logins, "removed")
+    found += _firm_changes(before.firms, after.firms)
+    found += _duty_changes(before.duties, after.duties)
     if before.limits is not None and after.limits is not None:
         limits = asdict(after.limits)
         found += [f"limits.{key}: now {limits[key]}" for key in changed_keys(asdict(before.limits), limits)]
         found += [f"venue.hours: now {after.hours}"] * (before.hours != after.hours)
         found += ["calendar: changed"] * (before.calendar != after.calendar)
     return found
+
+
+def _firm_changes(before: Firms, after: Firms) -> Iterator[str]:
+    for name in before | after:
+        if name not in after:
+            yield f"firm {name}: removed"
+        elif before.get(name) != after[name]:
+            yield f"firm {name}: {'now' if name in before else 'added, with'} {some_of(after[name])}"
+
+
+def _duty_changes(before: Duties, after: Duties) -> Iterator[str]:
+    for mpid in before.leads | after.leads:
+        if before.leads.get(mpid, []) != (classes := after.leads.get(mpid, [])):
+            yield f"duties.leads.{mpid}: now {some_of(classes) or 'none'}"
+    for key in changed_keys(asdict(before), asdict(after)):
+        if key != "leads":
+            yield f"duties.{key}: now {getattr(after, key)}"
 
 
 def _table_changes(

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 
 from primebook.config.hours import read_schedule
 from primebook.config.loader import Config
+from primebook.config.schema import Duties
 from primebook.journal.profile import Lineage, Profile, ReplacedFile
 from primebook.runtime.agreement import some_of
 
@@ -26,6 +27,8 @@ def fingerprint(config: Config, salt: bytes) -> bytes:
     """It leaves out what may differ from machine to machine, and the series, which are never taken away."""
     logins, file = {name: each for name, each in config.logins.items() if name not in config.own_logins}, config.file
     terms = [config.classes, logins, file.limits, file.venue.hours, file.calendar]
+    if file.firms or file.duties != Duties():  # a file without them keeps the digest that earlier releases stored
+        terms += [file.firms, file.duties]
     return hashlib.scrypt(msgspec.msgpack.encode(terms, order="sorted"), salt=salt, n=2**14, r=8, p=1, dklen=16)
 
 
@@ -69,6 +72,8 @@ def in_force(config: Config, profile: Profile) -> tuple[Config, Lineage]:
         config.file,
         limits=profile.limits,
         calendar=profile.calendar,
+        firms=profile.firms,
+        duties=profile.duties,
         venue=replace(config.file.venue, hours=profile.hours),
     )
     kept = dataclasses.replace(

@@ -133,6 +133,8 @@ class Venue:
         self._publish_hours()
         for command in venue_file.settings_commands(config, self.committer.state.profile):
             self.sequencer.submit(command)
+        for command in venue_file.firm_commands(config, self.exchange):
+            self.sequencer.submit(command)
         self.snapshots.commands_between = config.file.journal.snapshot_commands
         self.archiver.keep(config.file.journal.keep_days)
         self.scheduler.adopt(config)

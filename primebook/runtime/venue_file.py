@@ -7,11 +7,12 @@ from itertools import islice
 
 from msgspec.structs import asdict, replace
 
+from primebook.config.firms import all_firms
 from primebook.config.hours import date_of
 from primebook.config.loader import Config
 from primebook.config.schema import Login, Role
 from primebook.config.series import Listing
-from primebook.engine.commands import Command, Configure, Halt, ListSeries, PreventSelfTrades, SetLimits
+from primebook.engine.commands import Command, Configure, Halt, JoinFirm, ListSeries, PreventSelfTrades, SetLimits
 from primebook.engine.record import Series
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.option import Identity, identity
@@ -42,6 +43,8 @@ def profile_of(config: Config, lineage: Lineage | None = None) -> Profile:
         file.calendar,
         fixed_keys(config),
         lineage or Lineage(),
+        firms=all_firms(file.firms, config.logins),
+        duties=file.duties,
     )
 
 
@@ -84,6 +87,16 @@ def settings_commands(config: Config, before: Profile) -> Iterator[Command]:
         yield PreventSelfTrades(mpid, mpid in is_on)
 
 
+def firm_commands(config: Config, exchange: Exchange) -> Iterator[JoinFirm]:
+    """Yield a command for each MPID whose firm is another in the engine. A firm of one MPID needs no name there."""
+    firms = all_firms(config.file.firms, config.logins)
+    wanted = {mpid: name for name, mpids in firms.items() if len(mpids) > 1 for mpid in mpids}
+    present = {mpid: member.firm.name for mpid, member in exchange.members.items() if member.firm.name}
+    for mpid in sorted(wanted | present):
+        if wanted.get(mpid) != present.get(mpid):
+            yield JoinFirm(mpid, wanted.get(mpid, ""))
+
+
 def _avoiding_themselves(logins: dict[str, Login]) -> set[str]:
     return {mpid for login in logins.values() if login.prevent_self_trades and login.trades for mpid in login.mpids}
 
@@ -116,9 +129,8 @@ def unlisted(config: Config, exchange: Exchange, now: int) -> Iterator[Listing |
 def listing_command(config: Config, exchange: Exchange, listing: Listing) -> ListSeries:
     """It uses the next product ID, so it must be submitted before another is made."""
     id = max(exchange.last_product, (config.partition - 1) * IDS_PER_PARTITION) + 1
-    return ListSeries(
-        Series(id, listing.underlying, listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
-    )
+    terms = (listing.root, listing.expiry.isoformat(), listing.strike, listing.call)
+    return ListSeries(Series(id, listing.underlying, *terms, listed=exchange.date))
 
 
 def gaps(config: Config, exchange: Exchange, now: int) -> Iterator[tuple[str, dict[str, object]]]:

@@ -44,14 +44,13 @@ async def play_live(script: Script) -> list[list[Outcome]]:
 
 
 def _config(script: Script, symbols: SymbolTable, secret: str) -> Config:
-    """One login, with every role, owns the MPIDs of all the scenario's members."""
+    """One login, with every role, owns the MPIDs of all the scenario's members. Each begins as a firm of its own."""
     members = ["", *((step.member or step.name) for step in script.steps)]
     mpids = {symbols.members.of(name): None for member in members for name in (member, member.removesuffix(QUOTE))}
     login = {"secret": secret, "roles": [role for role in Role if role is not Role.DROP], "mpids": list(mpids)}
-    return build(
-        PRIVATE_PORTS | {"venue": {"hours": "manual"}, "limits": {"open_orders": 10**8}, "logins": {USERNAME: login}},
-        script.source,
-    )
+    members_table = {"logins": {USERNAME: login}, "firms": {mpid: [mpid] for mpid in mpids}}
+    sections = {"venue": {"hours": "manual"}, "limits": {"open_orders": 10**8}}
+    return build(PRIVATE_PORTS | sections | members_table, script.source)
 
 
 class _LivePlayer:

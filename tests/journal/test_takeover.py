@@ -61,6 +61,18 @@ async def test_a_standby_with_the_old_file_keeps_the_changes_and_trusts_no_old_s
     assert [await may_log_in(standby, "MM001", "rekeyed"), await may_log_in(standby, "BRK03")] == [True, True]
 
 
+async def test_it_keeps_a_change_of_firms_and_duties_alone(pair):
+    leader, standby = pair
+    with leader.config.open("a") as file:
+        file.write('[firms]\nACME = ["BR01", "BR02"]\n[duties]\nleads.MM01 = ["XYZ"]\n')
+    assert "firm ACME: added" in primebook("check", "--config", leader.config).stdout
+    assert "firm ACME: added" in leader.admin("reload").stdout
+    leader.kill()
+    standby.wait_until_ready()
+    changes = standby.admin("reload").stdout
+    assert "firm ACME: removed" in changes and "duties.leads.MM01: now none" in changes
+
+
 async def test_with_the_new_file_it_needs_nobody_and_the_commands_follow_it(pair):
     leader, standby = pair
     change(leader)

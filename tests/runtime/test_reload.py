@@ -59,6 +59,23 @@ async def test_new_classes_series_and_logins_disturb_nobody(running):
     assert not any(b"s3cr3tXY" in path.read_bytes() for path in running.data.iterdir())
 
 
+async def test_firms_and_duties_are_shown_as_changes(running):
+    running.table["logins"]["BRK01"]["mpids"] += ["BR09"]
+    running.table["firms"] = {"acme": ["br02", "MM01"]}
+    running.table["duties"] = {"leads": {"mm01": ["xyz"]}, "registered_percent": 50}
+    assert await running.reload() == [
+        "login BRK01: mpids changed",
+        "firm ACME: added, with BR02, MM01",
+        "firm BR01+BR09: added, with BR01, BR09",
+        "duties.leads.MM01: now XYZ",
+        "duties.registered_percent: now 50",
+    ]
+    running.table["firms"] = {"ACME": ["BR09"]}
+    del running.table["duties"]["leads"]
+    assert await running.reload() == ["firm ACME: now BR09", "firm BR01+BR09: removed", "duties.leads.MM01: now none"]
+    assert await running.reload() == []
+
+
 async def test_a_secret_changes_for_the_next_login_and_limits_at_once(running):
     member = await running.member("BRK01", reconnect_seconds=0)
     running.table["logins"]["BRK01"] |= {"secret": "other", "max_size": 10, "origins": ["customer"]}

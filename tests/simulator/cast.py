@@ -4,6 +4,7 @@ PORTS = {"gateway": 9001, "ais": 9002, "tom": 9003, "ctom": 9004, "fix": 9005, "
 OPTIONS = {1: ("XYZ", 20), 2: ("XYZ", 25), 3: ("ABC", 50)}  # calls of July 16, 2069, by product ID: root and strike
 CLASSES = ("XYZ", "ABC")
 MPIDS = ["MM01", "BR01", "BR02", "FX01", "TA01", "TB01", "FA01", "FB01"]
+FIRMS = ("ACME", "BR01", "ZENITH")
 FULL_DROP_COPY = "DROP1"
 
 

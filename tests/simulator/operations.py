@@ -10,7 +10,7 @@ from primebook.journal import backup, restore
 from primebook.journal.bundle import Bundle
 from primebook.journal.location import Location
 from primebook.process.errors import Damaged, VenueError
-from simulator.cast import CLASSES, MPIDS, PASSING_LOGINS, PORTS
+from simulator.cast import CLASSES, FIRMS, MPIDS, PASSING_LOGINS, PORTS
 from simulator.process import start_and_stop
 
 
@@ -83,6 +83,23 @@ class Operations:
                 process.file = before
                 is_idle = username == "FIX3" and not self._world.ledger.has_had_orders(username)
                 assert not is_idle, f"a line that has never had an order cannot be removed: {answer}"
+
+    async def change_firms(self):
+        """Once the reload is answered, the journal has put each MPID in the firm that the file gives it."""
+        process, chance = self._world.process, self._chance
+        async with self._editing:
+            before, firms = process.file, {}
+            for mpid in chance.sample(MPIDS, chance.randrange(len(MPIDS))):
+                firms.setdefault(chance.choice(FIRMS), []).append(mpid)
+            process.file = before | {"firms": firms}
+            if chance.random() < 0.15:
+                process.stop()
+            elif (status := (await self.call("POST", "reload"))[0]) == 409:
+                process.file = before
+            elif status == 200:
+                wanted = {mpid: name for name, mpids in firms.items() if len(mpids) > 1 for mpid in mpids}
+                stated = {mpid: name for mpid, name in self._world.record.firms.items() if name}
+                assert stated == wanted, f"the file has the firms {wanted}, and the journal {stated}"
 
     async def lose_an_archive(self):
         """It is moved to other storage, or one of its bits is flipped."""

@@ -32,6 +32,7 @@ class Record:
         self.last_change = 0  # the latest batch that has a command
         self.day = 0
         self.logins = {}  # those of the venue file in force
+        self.firms = {}  # by MPID
         self.sesm = defaultdict(lambda: defaultdict(list))  # messages, by stream and day
         self.fix = defaultdict(list)  # by stream
         self.trades = []  # each a day and an ID
@@ -60,6 +61,8 @@ class Record:
             if isinstance(event, events.DayOpened):
                 self.day = event.day
                 self._world.note("day", event.day)
+            elif isinstance(event, events.FirmJoined):
+                self.firms[event.member] = event.firm
             elif isinstance(event, events.Trade):
                 self.trades.append((self.day, event.id))
             elif isinstance(event, events.AuctionStarted):

@@ -168,6 +168,7 @@ class World:
             operations.correct_a_trade: 4,
             operations.snapshot: 1,
             operations.change_a_login: 7,
+            operations.change_firms: 2,
             operations.lose_an_archive: 2,
             operations.damage_an_opening: 2,
             operations.try_a_backup: 2,
