@@ -7,12 +7,14 @@ from aiohttp import web
 
 from primebook.admin import views
 from primebook.admin.requests import Refused, body_of, ready_venue
+from primebook.audit.past_limits import limits_passed
 from primebook.audit.past_trades import Execution, find_execution
 from primebook.engine.commands import CorrectTrade
 from primebook.engine.day.corrections import check, standing_terms
 from primebook.engine.record import PastTrade
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import CORRECTIONS_MAX, Reason
+from primebook.runtime.venue import Venue
 
 REFUSALS = {
     Reason.UNKNOWN_ORDER: "it has been busted already",
@@ -55,7 +57,16 @@ async def correct(request: web.Request) -> web.Response:
     answer = [_view(exchange, command) for command in corrections]
     for command in corrections:
         venue.sequencer.submit(command)
+    if isinstance(body, Adjustment) and (warning := await _warning(venue, execution, id)):
+        answer = [view | {"warning": warning if view["trade"] == id else ""} for view in answer]
     return web.json_response(answer)
+
+
+async def _warning(venue: Venue, execution: Execution, id: int) -> str:
+    """Say whose limits an adjustment has passed. The search comes after it, and so never holds it up."""
+    named = next(trade for trade in execution.trades if trade.id == id)
+    prices = {trade.id: standing_terms(venue.exchange, trade)[1] for trade in execution.trades}
+    return "; ".join(await limits_passed(venue.journal, execution, named, prices, venue.committer.pace))
 
 
 def _corrections(exchange: Exchange, execution: Execution, id: int, body: Bust) -> list[CorrectTrade]:

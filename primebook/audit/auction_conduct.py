@@ -2,8 +2,8 @@
 
 from collections import defaultdict, deque
 
-from primebook.audit.auction_records import AuctionRecord
-from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.auction_records import AuctionRecord, Response
+from primebook.audit.entries import Entry, Firm, ReferenceData
 from primebook.audit.explanations import maker_of
 from primebook.audit.leads import Pattern, Tally
 from primebook.audit.nbbo import NbboTracker
@@ -18,6 +18,7 @@ ENDS_EARLY = Pattern("515A.01", "ends auctions early", 3)
 SPLITS_ORDERS = Pattern("515A.01", "splits agency orders")
 SPLITS_RESPONSES = Pattern("515A.01", "splits responses")
 TAKES_OWN_AUCTION = Pattern("515A.01", "ends its own auction to trade with it")
+ANSWERS_OWN_AUCTION = Pattern("515A.01", "responds to its own auction under another MPID")
 HOLDS_OPTIONS = Pattern("515A.01", "holds options with auctions that cannot trade")
 
 TINY_SIZE = 2
@@ -32,7 +33,7 @@ class AuctionConduct:
         self._reference = reference
         self._tally = tally
         self._nbbo = NbboTracker()
-        self._tiny: dict[tuple[object, ...], deque[tuple[int, str]]] = defaultdict(deque)
+        self._tiny: dict[tuple[object, ...], deque[tuple[int, str, str]]] = defaultdict(deque)
         self._out_of_reach: dict[int, str] = {}  # running auctions that began outside their market, and how
 
     def add(self, entry: Entry, accepted: bool) -> None:
@@ -49,53 +50,68 @@ class AuctionConduct:
         started = record.started
         self._check_early_ending(record, entry)
         self._check_own_ending_order(record, entry.date)
+        self._check_own_responses(record, entry.date)
         self._check_split_responses(record, entry.date)
         evidence = self._out_of_reach.pop(started.id, "")
         if evidence and not record.agency_fills():
-            self._tally.note(HOLDS_OPTIONS, started.agency.member, record.request.account, entry.date, evidence)
+            self._tally.note(HOLDS_OPTIONS, [started.agency.member], record.request.account, entry.date, evidence)
 
     def _check_early_ending(self, record: AuctionRecord, entry: Entry) -> None:
         """By an order, a quote or a response. When routed contracts come back is not their owner's choice."""
         ended, started = record.ended, record.started
         if ended is not None and ended.ended_by is not None and not isinstance(entry.command, commands.AwayReport):
             member, after = ended.ended_by.member, (ended.time - record.time) / MILLISECOND
-            whose = "its own auction" if member == started.agency.member else "auction"
+            whose = "its own auction" if self._reference.is_one_firm(member, started.agency.member) else "auction"
             evidence = f"{whose} {started.id} after {after:.1f} ms, {ended.ending}, by id {ended.ended_by.id}"
-            self._tally.note(ENDS_EARLY, member, "", entry.date, evidence)
+            self._tally.note(ENDS_EARLY, [member], "", entry.date, evidence)
 
     def _check_own_ending_order(self, record: AuctionRecord, date: str) -> None:
         """An ending order ranks ahead of the responses, even if it is the initiating member's own."""
-        for trade in record.agency_fills():
-            maker = maker_of(trade)
-            is_own = maker.member == record.started.agency.member and maker.origin not in PUBLIC_ORIGINS
-            if trade.why.rule is Rule.ENDING_ORDER and is_own:
+        initiator = record.started.agency.member
+        for trade in record.complex_trades if record.is_complex else record.agency_fills():
+            maker = maker_of(trade) if isinstance(trade, events.Trade) else trade.maker
+            if maker is None or trade.why is None or trade.why.rule is not Rule.ENDING_ORDER:
+                continue
+            if self._reference.is_one_firm(maker.member, initiator) and maker.origin not in PUBLIC_ORIGINS:
                 evidence = f"auction {record.started.id}: id {maker.id} took {trade.size} at {dollars(trade.price)}"
-                self._tally.note(TAKES_OWN_AUCTION, maker.member, "", date, evidence)
+                self._tally.note(TAKES_OWN_AUCTION, [initiator, maker.member], "", date, evidence)
+
+    def _check_own_responses(self, record: AuctionRecord, date: str) -> None:
+        """Under another MPID, the initiating firm's own response looks like a rival's."""
+        started, initiator = record.started, record.started.agency.member
+        for response in record.responses if started.kind is not AuctionKind.COMPLEX else ():
+            is_own = self._reference.is_one_firm(response.member, initiator) and response.origin not in PUBLIC_ORIGINS
+            if is_own and response.member != initiator:
+                terms = f"{response.member}:{response.id} responded with {response.size} at {dollars(response.price)}"
+                evidence = f"auction {started.id} of {initiator}: {terms}"
+                self._tally.note(ANSWERS_OWN_AUCTION, [initiator, response.member], "", date, evidence)
 
     def _check_split_order(self, entry: Entry, order: commands.PairedOrder) -> None:
         """An agency order broken into pieces of two contracts or fewer."""
         name = instrument_name(order, self._reference)
-        run = self._tiny[order.member, order.account, name, order.side]
+        run = self._tiny[self._reference.firm_of(order.member), order.account, name, order.side]
         while run and entry.time - run[0][0] > TINY_WINDOW:
             run.popleft()
-        run.append((entry.time, f"id {order.id} at {clock_time(entry.time)}: {order.side} {order.size} {name}"))
+        piece = f"id {order.id} at {clock_time(entry.time)}: {order.side} {order.size} {name}"
+        run.append((entry.time, order.member, piece))
         for position in range(len(run)) if len(run) >= TINY_ORDERS else ():
-            time, evidence = run[position]
+            time, mpid, evidence = run[position]
             if evidence:
-                self._tally.note(SPLITS_ORDERS, order.member, order.account, entry.date, evidence)
-                run[position] = (time, "")
+                self._tally.note(SPLITS_ORDERS, [mpid], order.account, entry.date, evidence)
+                run[position] = (time, mpid, "")
 
     def _check_split_responses(self, record: AuctionRecord, date: str) -> None:
         """Pieces get round the cap, and collect odd contracts. Customers go by time, and gain nothing by it."""
-        pieces: dict[tuple[str, int], list[int]] = defaultdict(list)
+        pieces: dict[tuple[Firm, int], list[Response]] = defaultdict(list)
         for response in record.responses:
             if response.withdrawn is None and response.origin is not Origin.CUSTOMER:
-                pieces[response.member, response.price].append(response.size)
+                pieces[self._reference.firm_of(response.member), response.price].append(response)
         started = record.started
-        for (member, price), sizes in pieces.items():
+        for (_, price), responses in pieces.items():
+            sizes, mpids = [each.size for each in responses], [each.member for each in responses]
             if len(sizes) >= RESPONSE_PIECES or (len(sizes) > 1 and sum(sizes) > started.size):
                 split = f"{len(sizes)} responses at {dollars(price)}, {sum(sizes)} in all"
-                self._tally.note(SPLITS_RESPONSES, member, "", date, f"auction {started.id} of {started.size}: {split}")
+                self._tally.note(SPLITS_RESPONSES, mpids, "", date, f"auction {started.id} of {started.size}: {split}")
 
     def _why_out_of_reach(self, started: events.AuctionStarted) -> str:
         """A buy below the bid cannot trade. A PRIME may not start there, but the other kinds may."""

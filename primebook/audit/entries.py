@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import structlog
 
+from primebook.audit.saved_settings import settings_after
 from primebook.audit.wording import option_name
-from primebook.engine import events
+from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.record import Legs, Series
+from primebook.engine.settings import Settings
 from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.batches import Batch
+from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged
 from primebook.symbols import symbol_of
 
@@ -28,17 +31,29 @@ class Entry(NamedTuple):
     events: list[Event]
 
 
+class Firm(NamedTuple):
+    """A member, in the sense of the rules. One of the two fields is blank."""
+
+    name: str
+    lone_mpid: str
+
+
 class ReferenceData:
-    """What has been listed so far, and the day that it is."""
+    """What has been listed and set so far, who is one firm with whom, and the day that it is."""
 
     def __init__(self) -> None:
         self.day = 0
         self.date = ""
         self.series: dict[int, Series] = {}
         self.strategies: dict[int, Legs] = {}
+        self.settings: dict[str, Settings] = {}  # by class
+        self.profile = Profile()  # as of the last whole batch
+        self._firms: dict[str, str] = {}  # by MPID
 
     def entries(self, batch: Batch) -> Iterator[Entry]:
         for time, command, happened in zip(batch.times, batch.commands, batch.events):
+            if type(command) is commands.Configure:
+                self.settings[command.underlying] = command.settings
             for event in happened:
                 if type(event) is events.Listed:
                     self.series[event.series.id] = event.series
@@ -46,7 +61,18 @@ class ReferenceData:
                     self.strategies[event.id] = event.legs
                 elif type(event) is events.DayOpened:
                     self.day, self.date = event.day, event.date
+                    self._firms = {}
+                elif type(event) is events.FirmJoined:
+                    self._firms[event.member] = event.firm
             yield Entry(batch.number, self.day, self.date, time, command, happened)
+        self.profile = batch.profile or self.profile
+
+    def firm_of(self, mpid: str) -> Firm:
+        name = self._firms.get(mpid, "")
+        return Firm(name, "" if name else mpid)
+
+    def is_one_firm(self, mpid: str, other: str) -> bool:
+        return self.firm_of(mpid) == self.firm_of(other)
 
     def name(self, instrument: int, complex: bool = False) -> str:
         if complex and instrument in self.strategies:
@@ -71,11 +97,17 @@ async def read_entries(
     reference: ReferenceData,
     on_batch: Callable[[int, bytes], Awaitable[None] | None],
     first: int = 1,
+    with_settings: bool = False,
 ) -> AsyncIterator[Entry]:
-    """Up to where the journal ended when reading began, so that it finishes beside a running venue too."""
+    """Read up to where the journal ended when reading began, so that it finishes beside a running venue too.
+
+    A day does not state its settings and its profile again. `with_settings` fetches those of the days left out.
+    """
     try:
         for span in await spans_from(journal, first):
             reference.day, reference.date = 0, ""
+            if with_settings and span.start > 1:
+                reference.profile, reference.settings = await settings_after(journal, span.start - 1)
             async for number, data in journal.scan(span.start - 1):
                 if (checking := on_batch(number, data)) is not None:
                     await checking

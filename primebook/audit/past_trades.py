@@ -15,6 +15,8 @@ class Execution(NamedTuple):
 
     trades: list[PastTrade]
     units: int  # of the strategy; 0 for a simple trade
+    batch: int
+    position: int  # of its command in that batch
 
 
 async def find_execution(journal: ArchivedJournal, last_batch: int, day: int, id: int) -> Execution | None:
@@ -29,11 +31,11 @@ async def find_execution(journal: ArchivedJournal, last_batch: int, day: int, id
     data = await journal.read(low)
     batch, its_day = batches.decode(low, data), batches.decode_last_trade(low, data)[0]
     its_day -= sum(type(event) is events.DayOpened for happened in batch.events for event in happened)
-    for time, happened in zip(batch.times, batch.events):
+    for position, (time, happened) in enumerate(zip(batch.times, batch.events)):
         its_day += sum(type(event) is events.DayOpened for event in happened)
         for units, trades in _executions(happened) if its_day == day else []:
             if any(trade.id == id for trade in trades):
-                return Execution([_past(day, time, trade) for trade in trades], units)
+                return Execution([_past(day, time, trade) for trade in trades], units, low, position)
     return None
 
 

@@ -83,7 +83,7 @@ class Statistics:
             return
         totals = self._totals_for(started.instrument, record.request.size, record.is_complex)
         totals.auctions += 1
-        totals.responders += len({response.member for response in record.responses})
+        totals.responders += len({self._reference.firm_of(response.member) for response in record.responses})
         totals.endings[ended.ending] += 1
         totals.early_nanoseconds += started.due - ended.time
         buys = started.side is Side.BUY
@@ -100,10 +100,15 @@ class Statistics:
             self._count(record.day, leg, counted)
 
     def add_other_trades(self, entry: Entry) -> None:
-        """A trade outside an auction goes by the size that its taker had open as it began to trade."""
+        """A trade outside an auction goes by the size that its taker had open as it began to trade.
+
+        A complex order's size is in units of its strategy.
+        """
         sizes: dict[tuple[str, int, int], int] = {}
         for trade in entry.events:
-            if type(trade) is events.Trade and trade.context not in AUCTIONS:
+            if type(trade) is events.ComplexTrade:
+                sizes.setdefault((trade.taker.member, trade.taker.id, trade.taker.index), trade.size + trade.taker.left)
+            elif type(trade) is events.Trade and trade.context not in AUCTIONS:
                 taker = trade.buyer if trade.taker is Side.BUY else trade.seller
                 size = sizes.setdefault((taker.member, taker.id, taker.index), trade.size + taker.left)
                 self._count(entry.day, trade, _Counted(self._totals_for(trade.option, size), trade.context))

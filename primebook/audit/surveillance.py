@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from primebook.audit.auction_conduct import AuctionConduct
 from primebook.audit.auction_records import AuctionRecord
-from primebook.audit.entries import Entry, ReferenceData
+from primebook.audit.entries import Entry, Firm, ReferenceData
 from primebook.audit.explanations import AUCTIONS
 from primebook.audit.leads import EVIDENCE_MAX, Lead, Pattern, Tally
 from primebook.engine import commands, events
@@ -17,14 +17,17 @@ SECOND = 1000 * MILLISECOND
 ORDERS_A_DAY_MAX = 390
 TRADES_WITH_CUSTOMER = Pattern("520", "trades with its own customer")
 _ORDERS = (commands.NewOrder, commands.ComplexOrder, commands.PairedOrder, commands.Respond)
+_Account = tuple[Firm, str, str]  # its firm, its name and a month
 
 
 class Surveillance:
     def __init__(self, reference: ReferenceData) -> None:
-        self._tally = Tally()
+        self._reference = reference
+        self._tally = Tally(reference)
         self._auctions = AuctionConduct(reference, self._tally)
         self._exposed: OrderedDict[tuple[str, int], int] = OrderedDict()  # when the last second's orders came in
-        self._orders: dict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
+        self._orders: dict[_Account, Counter[str]] = defaultdict(Counter)  # by date
+        self._mpids: dict[_Account, set[str]] = defaultdict(set)
         self._dates: dict[str, set[str]] = defaultdict(set)
 
     def add_auction(self, record: AuctionRecord, entry: Entry) -> None:
@@ -41,9 +44,11 @@ class Surveillance:
         elif accepted and isinstance(command, _ORDERS):
             self._expose(command.member, command.id, entry.time)
             if command.origin is Origin.CUSTOMER and command.account:
-                self._orders[command.member, command.account, entry.date[:7]][entry.date] += 1
+                account = (self._reference.firm_of(command.member), command.account, entry.date[:7])
+                self._orders[account][entry.date] += 1
+                self._mpids[account].add(command.member)
         for event in entry.events:
-            if type(event) is events.Trade and event.buyer.member == event.seller.member:
+            if type(event) is events.Trade and self._reference.is_one_firm(event.buyer.member, event.seller.member):
                 self._check_exposure(entry, event)
 
     def leads(self) -> list[Lead]:
@@ -73,13 +78,14 @@ class Surveillance:
             ):
                 terms = f"{trade.size} at {dollars(trade.price)}"
                 evidence = f"trade {trade.id}, {terms}: order {customer.id} exposed for {exposure // MILLISECOND} ms"
-                self._tally.note(TRADES_WITH_CUSTOMER, customer.member, "", entry.date, evidence)
+                self._tally.note(TRADES_WITH_CUSTOMER, [customer.member, principal.member], "", entry.date, evidence)
 
     def _busy_accounts(self) -> Iterator[Lead]:
         """Rule 100: a Priority Customer places no more than 390 orders a day, on average over a month."""
-        for (member, account, month), by_date in self._orders.items():
+        for (firm, account, month), by_date in self._orders.items():
             total, days = by_date.total(), len(self._dates[month])
             if total > ORDERS_A_DAY_MAX * days:
                 evidence = [f"{total / days:.1f} a day over {days} trading days"]
                 evidence += [f"{date}: {count}" for date, count in by_date.items()]
-                yield Lead("100", "is no Priority Customer", member, account, month, total, evidence[:EVIDENCE_MAX])
+                mpids, shown = ", ".join(sorted(self._mpids[firm, account, month])), evidence[:EVIDENCE_MAX]
+                yield Lead("100", "is no Priority Customer", mpids, account, month, total, shown, firm.name)

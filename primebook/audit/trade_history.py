@@ -8,6 +8,7 @@ from primebook.audit.nbbo import NbboTracker
 from primebook.audit.trail import label
 from primebook.audit.wording import clock_time
 from primebook.engine import events
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Context
 from primebook.prices import dollars
 from primebook.terms import Side
 
@@ -26,6 +27,7 @@ class TradeHistory:
     def follow(self, entry: Entry, day: int | None) -> Iterator[str]:
         if not self.is_wanted:
             return
+        self._nbbo.follow_away_quote(entry)
         for event in entry.events:
             line = ""
             if type(event) is events.Trade and day in (None, entry.day):
@@ -34,7 +36,7 @@ class TradeHistory:
                 line = self._corrected(event)
             if line:
                 yield f"{entry.date} {clock_time(entry.time)}  {line}"
-        self._nbbo.follow(entry)
+        self._nbbo.follow_events(entry)
 
     def _made(self, day: int, trade: events.Trade) -> str:
         if trade.id != self._trade and self._order not in [
@@ -55,4 +57,6 @@ class TradeHistory:
             return ""
         change = f"adjusted to {event.size} at {dollars(event.price)}" if event.size else "busted"
         made = f"made as {trade.size} at {dollars(trade.price)} with the NBBO {market}"
-        return f"trade {trade.id} of day {trade.day}, {made}, {change} (correction {event.number}): {event.reason}"
+        is_leg = trade.context in (*BETWEEN_COMPLEX_ORDERS, Context.LEGGED)
+        which = f"trade {trade.id} of day {trade.day}" + f", the leg in {self._reference.name(trade.option)}" * is_leg
+        return f"{which}, {made}, {change} (correction {event.number}): {event.reason}"

@@ -248,7 +248,7 @@ def bust(api: Api, trade: int, reason: str, day: int | None) -> None:
 @_day_option
 @click.pass_obj
 def adjust(api: Api, trade: int, price: int | None, size: int | None, reason: str, day: int | None) -> None:
-    """Change a trade's price, or reduce its size."""
+    """Change a trade's price, or reduce its size. A price past an order's limit is taken, with a warning."""
     body = {"price": price, "size": size, "reason": reason, "day": day}
     _of_one_partition(api, "trade IDs").show("POST", f"/api/trades/{trade}/adjust", body)
 

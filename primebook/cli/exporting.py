@@ -12,7 +12,7 @@ from typing import BinaryIO
 import click
 import uvloop
 
-from primebook.audit.tables import auctions, days, orders, trades
+from primebook.audit.tables import auctions, days, duties, orders, trades
 from primebook.audit.tables.reading import Columns, Reading, Row, Selection
 from primebook.audit.wording import MPID_HINT, clock_time
 from primebook.cli.flags import partition_option
@@ -29,6 +29,7 @@ TABLES: dict[str, tuple[Columns, Callable[[Reading], AsyncIterator[Row]]]] = {
     "trades": (trades.COLUMNS, trades.rows),
     "orders": (orders.COLUMNS, orders.rows),
     "auctions": (auctions.COLUMNS, auctions.rows),
+    "duties": (duties.COLUMNS, duties.rows),
 }
 SUFFIXES = dict.fromkeys(("", ".csv", ".txt"), "csv")
 SUFFIXES |= {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".parquet": "parquet", ".pq": "parquet"}
@@ -59,7 +60,7 @@ def export(
     underlying: str,
     mpid: str,
 ) -> None:
-    """Write a row for each trade, order or auction, after any bust or adjustment.
+    """Write a row for each trade, order or auction, after any bust or adjustment; or for each day's duties of a maker.
 
     DIR is a data directory, a journal file, or the venue file of a replicated journal. Prices are in dollars.
     """

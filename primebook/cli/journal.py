@@ -139,18 +139,17 @@ async def _check(location: Location, query: Query, write: Callable[[str], None])
 def report(
     directory: Path, partition: int | None, format: str, leads: bool, since: date | None, until: date | None
 ) -> None:
-    """Print the auction statistics of Rule 515A.08, and surveillance leads.
+    """Print the auction statistics of Rule 515A.08, market makers' duties, and surveillance leads.
 
     DIR is a data directory, a journal file, or the venue file of a replicated journal.
     """
     logs.configure(quiet=True)
     check_dates(since, until)
-    print_report(
-        uvloop.run(_report(location_of(directory, partition), since or date.min, until or date.max)), format, leads
-    )
+    location, with_duties = location_of(directory, partition), format != "csv" and not leads
+    print_report(uvloop.run(_report(location, since or date.min, until or date.max, with_duties)), format, leads)
 
 
-async def _report(location: Location, since: date, until: date) -> Report:
+async def _report(location: Location, since: date, until: date, with_duties: bool) -> Report:
     async with location.open(writable=False) as journal:
         with progress(await journal.last()) as advance:
-            return await compile_report(journal, since.isoformat(), until.isoformat(), advance)
+            return await compile_report(journal, since.isoformat(), until.isoformat(), advance, with_duties)

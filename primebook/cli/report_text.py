@@ -12,14 +12,21 @@ from primebook.audit.statistics import Row
 from primebook.cli.tables import print_csv, print_table
 
 EVIDENCE_SHOWN = 3
+DUTY_TITLES = {
+    "widths": "Quotes that were too wide (603(b)(4))",
+    "days": "Continuous quoting by day (604)",
+    "months": "Continuous quoting by month (604)",
+}
 
 
 def print_report(report: Report, format: str, leads_only: bool) -> None:
     leads = [dataclasses.asdict(lead) for lead in report.leads]
     if format == "json":
-        click.echo(
-            json.dumps({"leads": leads} if leads_only else {"statistics": report.statistics, "leads": leads}, indent=2)
-        )
+        parts: dict[str, object] = {} if leads_only else {"statistics": report.statistics}
+        parts["leads"] = leads
+        if report.duties:
+            parts["duties"] = report.duties
+        click.echo(json.dumps(parts, indent=2))
     elif format == "csv" and leads_only:
         columns = [field.name for field in dataclasses.fields(Lead)]
         print_csv(columns, [lead | {"evidence": "; ".join(lead["evidence"])} for lead in leads])
@@ -28,6 +35,7 @@ def print_report(report: Report, format: str, leads_only: bool) -> None:
     else:
         if not leads_only:
             _print_statistics(report.statistics)
+            _print_duties(report.duties)
         print_table([lead | {"evidence": _some(lead["evidence"])} for lead in leads], "Surveillance leads")
 
 
@@ -43,6 +51,13 @@ def _print_statistics(rows: list[Row]) -> None:
     ]
     print_table(endings, "Endings")
     click.echo()
+
+
+def _print_duties(tables: dict[str, list[Row]]) -> None:
+    for name, rows in tables.items():
+        shown = [row | {"widest": f"{row['widest']:.2f}"} if "widest" in row else row for row in rows]
+        print_table(shown, DUTY_TITLES[name])
+        click.echo()
 
 
 def _some(evidence: list[str]) -> str:

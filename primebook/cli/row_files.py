@@ -41,7 +41,8 @@ def _timestamp(moment: datetime) -> str:
 
 @contextmanager
 def _json_lines(file: BinaryIO, columns: Columns) -> Iterator[Write]:
-    yield lambda row: file.write(msgspec.json.encode(row | {"time": _timestamp(row["time"])}) + b"\n")
+    times = [name for name, type in columns.items() if type is datetime]
+    yield lambda row: file.write(msgspec.json.encode(row | {name: _timestamp(row[name]) for name in times}) + b"\n")
 
 
 @contextmanager

@@ -18,5 +18,5 @@ async def open_api(venue):
             assert response.status == status, await response.text()
             return await (response.json() if "json" in response.content_type else response.text())
 
-    call.status = status
+    call.status, call.url = status, f"http://127.0.0.1:{port}"
     return call

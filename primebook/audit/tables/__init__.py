@@ -1,1 +1,1 @@
-"""A journal as rows: its trades, orders, auctions and days."""
+"""A journal as rows: its trades, orders, auctions, duties and days."""

@@ -32,13 +32,17 @@ class Order:
     left: int = 0
     contracts: int = 0  # over all its legs
     paid: int = 0  # in cents, less what it was paid
-    taken_back: int = 0  # contracts, by busts and adjustments
+    contracts_taken_back: int = 0  # by busts and adjustments
     cancel: events.Cancelled | None = None
     reject: str = ""
 
     @property
     def filled(self) -> int:
-        return self.contracts // max(1, sum(abs(ratio) for _, ratio in self.legs))
+        return self._in_units(self.contracts)
+
+    @property
+    def taken_back(self) -> int:
+        return self._in_units(self.contracts_taken_back)
 
     @property
     def status(self) -> str:
@@ -49,6 +53,10 @@ class Order:
     @property
     def average_price(self) -> float | None:
         return (self.paid if self.side is Side.BUY else -self.paid) / self.filled if self.filled else None
+
+    def _in_units(self, contracts: int) -> int:
+        """A complex order's sizes are in units of its strategy."""
+        return contracts // max(1, sum(abs(ratio) for _, ratio in self.legs))
 
 
 class OpenOrders:
@@ -137,7 +145,7 @@ class OpenOrders:
 
     def _fill(self, party: Party, size: int, paid: int, taken_back: int = 0) -> None:
         if (order := self.of(party)) is not None:
-            order.taken_back += taken_back
+            order.contracts_taken_back += taken_back
             order.contracts, order.paid = order.contracts + size, order.paid + size * paid
             self._note_left(order, party)
 

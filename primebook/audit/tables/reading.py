@@ -12,7 +12,7 @@ from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 
 Row = dict[str, Any]
-Columns = dict[str, Any]  # each a type, or a list of one set of columns. A float is a price in dollars
+Columns = dict[str, Any]  # each a type, or a list of one set of columns. Prices are in dollars
 EPOCH = datetime.fromtimestamp(0, UTC)
 WHEN: Columns = {"day": int, "date": str, "time": datetime}
 
@@ -51,9 +51,23 @@ class Reading:
 
     async def entries(self) -> AsyncIterator[tuple[Entry, bool]]:
         """Each with whether its day is selected. Earlier days that are at hand come too, for their GTC orders."""
-        first = self._journal.archives.first_batch(lambda each: self.selection.is_before(each.day, each.date))
+        first = self._first_batch()
         await self._find_corrections(first)
-        async for entry in read_entries(self._journal, self.reference, self._note_batch, first):
+        async for pair in self._selected(read_entries(self._journal, self.reference, self._note_batch, first)):
+            yield pair
+
+    def entries_with_settings(self) -> AsyncIterator[tuple[Entry, bool]]:
+        """Give the same to a table that needs the settings in force, and neither orders nor corrections."""
+        first = self._first_batch()
+        return self._selected(
+            read_entries(self._journal, self.reference, lambda *_: self._advance(), first, with_settings=True)
+        )
+
+    def _first_batch(self) -> int:
+        return self._journal.archives.first_batch(lambda each: self.selection.is_before(each.day, each.date))
+
+    async def _selected(self, entries: AsyncIterator[Entry]) -> AsyncIterator[tuple[Entry, bool]]:
+        async for entry in entries:
             if self.selection.is_after(entry.day, entry.date):
                 return
             yield entry, not self.selection.is_before(entry.day, entry.date)

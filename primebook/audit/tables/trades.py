@@ -37,12 +37,13 @@ async def rows(reading: Reading) -> AsyncIterator[Row]:
     nbbo = NbboTracker()
     async for entry, is_selected in reading.entries():
         reading.orders.follow(entry)
+        nbbo.follow_away_quote(entry)
         for trade in entry.events if is_selected else []:
             if type(trade) is events.Trade:
                 underlying = reading.reference.underlying(trade.option)
                 if reading.selection.has(underlying, trade.buyer.member, trade.seller.member):
                     yield _row(reading, entry, trade, nbbo)
-        nbbo.follow(entry)
+        nbbo.follow_events(entry)
 
 
 def _row(reading: Reading, entry: Entry, trade: events.Trade, nbbo: NbboTracker) -> Row:
