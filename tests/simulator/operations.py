@@ -85,18 +85,18 @@ class Operations:
                 assert not is_idle, f"a line that has never had an order cannot be removed: {answer}"
 
     async def change_firms(self):
-        """Once the reload is answered, the journal has put each MPID in the firm that the file gives it."""
+        """Once a leader has answered the reload, the journal has put each MPID in the firm that the file gives it."""
         process, chance = self._world.process, self._chance
         async with self._editing:
             before, firms = process.file, {}
             for mpid in chance.sample(MPIDS, chance.randrange(len(MPIDS))):
                 firms.setdefault(chance.choice(FIRMS), []).append(mpid)
-            process.file = before | {"firms": firms}
+            process.file = after = before | {"firms": firms}
             if chance.random() < 0.15:
                 process.stop()
-            elif (status := (await self.call("POST", "reload"))[0]) == 409:
+            elif (answer := await self.call("POST", "reload"))[0] == 409:
                 process.file = before
-            elif status == 200:
+            elif answer[0] == 200 and process.file is after and "not leading" not in str(answer):
                 wanted = {mpid: name for name, mpids in firms.items() if len(mpids) > 1 for mpid in mpids}
                 stated = {mpid: name for mpid, name in self._world.record.firms.items() if name}
                 assert stated == wanted, f"the file has the firms {wanted}, and the journal {stated}"

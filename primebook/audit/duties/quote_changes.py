@@ -22,15 +22,14 @@ class QuoteChanges:
         self.emptied: list[tuple[str, int, Side]] = []  # sides from before the command, by MPID and option
         self.pulled: set[tuple[str, str]] = set()  # by MPID and class, with whatever the command entered there
         self._bulk = command if type(command) is commands.Quotes else None
-        self._gone: set[int] = set()  # the bulk's entries that did not come to rest
+        self._rejected = {event.index for event in entry.events if type(event) is events.Rejected}
+        self._gone = self._rejected.copy()  # the bulk's entries that did not come to rest
         for event in entry.events:
             if type(event) is events.Trade:
                 self._note(event.buyer, event.option, Side.BUY)
                 self._note(event.seller, event.option, Side.SELL)
             elif type(event) is events.Cancelled and event.cause not in _TOLD_OTHERWISE:
                 self._note(event.party, event.instrument, event.side, event.cause)
-            elif type(event) is events.Rejected:
-                self._gone.add(event.index)
             elif type(event) is events.QuotesPulled and not event.complex and not _spares_quotes(command, event):
                 self.pulled.add((event.member, event.underlying))
 
@@ -58,7 +57,11 @@ class QuoteChanges:
         entry = bulk.entries[party.index]
         if (entry.option, entry.side) != (option, side):
             return False
-        return cause is not Cause.SELF_CROSS or any(_crosses(entry, other) for other in bulk.entries)
+        if cause is not Cause.SELF_CROSS:
+            return True
+        first = max(0, party.index - 1) if side is Side.BUY else party.index  # of a pair, the offer enters last
+        later = (other for index, other in enumerate(bulk.entries[first:], first) if index not in self._rejected)
+        return any(_crosses(entry, other) for other in later)
 
 
 def _crosses(entry: commands.QuoteEntry, other: commands.QuoteEntry) -> bool:
