@@ -96,6 +96,7 @@ async def test_a_published_scenario_over_fix(harness, path):
     mpids = list({command.member: None for _, command, _ in player.log if isinstance(command, commands.Request)})
     login = {"secret": "DEMO", "roles": ["orders", "market_maker", "router"], "mpids": mpids}
     sections = {"venue": {"hours": "manual"}, "fix": {"port": 0}, "logins": {"SCEN": login}}
+    sections["firms"] = {mpid: [mpid] for mpid in mpids}
     venue = await harness.start(build(PRIVATE_PORTS | sections, "scenario"))
     await harness.member("SCEN")
     firm, translator, told = await harness.firm("SCEN"), Translator(venue.exchange), []
