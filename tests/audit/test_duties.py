@@ -116,7 +116,8 @@ async def test_neither_pre_open_nor_a_halt_is_counted(venue):
     await venue.wait(100)
     await api("POST", "/api/classes/XYZ/resume")
     await venue.wait(2)
-    assert [(row["complied"], row["open_seconds"], row["wide_quotes"]) for row in venue.export()][0] == (0.8, 10, 0)
+    (row,) = venue.export("--mpid", "MM01")
+    assert (row["complied"], row["open_seconds"], row["wide_quotes"]) == (0.8, 10, 0)
 
 
 async def test_a_series_is_exempt_on_the_day_that_it_is_added_and_always_if_it_is_adjusted(venue):

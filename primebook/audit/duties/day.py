@@ -35,7 +35,7 @@ class DutyDay:
         self._follow_command(entry)
 
     def finish(self) -> None:
-        """Count the time up to the last entry that was followed, and forget any role that a reload only passed through."""
+        """Count the time up to the last entry, and forget any role that a reload only passed through."""
         self._follow_profile()
         for assignment in self.assignments():
             assignment.pull(self._time.now)
