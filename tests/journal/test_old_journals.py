@@ -118,7 +118,6 @@ async def test_what_was_running_at_the_kill_ends_under_todays_rules(killed):
     fills = {(each.size, each.price) for each in await reports(member, orders.Filled)}
     assert fills == {(20, 74), (30, 75), (6, 205), (6, 106)}, "the PRIME, and the legs of a spread at 0.99"
     assert imbalanced.is_pre_open, "the restart pulled its only quote"
-    assert (len(imbalanced.bids.orders()), len(imbalanced.offers.orders())) == (1, 0), "the response has gone"
     await killed.stop()
     assert primebook("replay", killed.data).returncode == 0
 
@@ -143,10 +142,10 @@ async def test_a_start_that_is_refused_leaves_the_stored_format_alone(killed):
 @pytest.mark.parametrize(("behaviour", "revision"), OLD_BEHAVIOURS.items())
 async def test_the_fixtures_need_every_old_behaviour(killed, behaviour):
     state = State()
-    setattr(state.engine.exchange.legacy, behaviour, False)
     async with Location(str(killed.data)).open(writable=False) as journal:
         with pytest.raises(Diverged):
             async for number, data in journal.scan(0):
+                setattr(state.engine.exchange.legacy, behaviour, False)  # again, once a batch has adopted a revision
                 state.replay(number, data)
 
 

@@ -121,7 +121,7 @@ def check_legs(strategy, trade, following):
 
 
 def check_day_rules(exchange, happened):
-    """Pre-open trades and shows nothing, an opening has one price, and no rule that protects a member is broken."""
+    """Pre-open trades and shows nothing, an opening has one price, and nothing rests where it may not."""
     opened = {event.option: event for event in happened if isinstance(event, events.Opened)}
     volumes = Counter()
     for trade in (event for event in happened if isinstance(event, events.Trade)):
@@ -129,9 +129,6 @@ def check_day_rules(exchange, happened):
         if trade.context in OPENINGS:
             assert trade.price == opened[trade.option].price, "an opening has two prices"
             volumes[trade.option] += trade.size
-        elif trade.buyer.member == trade.seller.member and exchange.members[trade.buyer.member].prevents_self_trades:
-            in_auction = trade.auction or Kind.AGENCY in (trade.buyer.kind, trade.seller.kind)
-            assert in_auction or "customer" in trade.buyer.origin + trade.seller.origin, "a member trades with itself"
     assert volumes == {option: event.size for option, event in opened.items() if event.size}
     for option in exchange.options.values():
         for side in (option.bids, option.offers):

@@ -21,11 +21,12 @@ def allowed(strategy, prices):
 
 
 def possible_nets(strategy):
-    return _possible_nets(tuple((leg.ratio, *leg_market(leg.option)) for leg in strategy.legs))
+    return nets_within(tuple((leg.ratio, *leg_market(leg.option)) for leg in strategy.legs))
 
 
 @lru_cache(1000)
-def _possible_nets(legs):
+def nets_within(legs):
+    """Each leg is its ratio, followed by its `leg_market`."""
     partial = {(0, False, False)}  # the net so far; whether a leg is at a customer's price; whether one is inside
     for ratio, low, high, bid, offer, customers in legs:
         partial = {
