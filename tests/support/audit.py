@@ -56,8 +56,8 @@ class _Watch:
     def check(self, command, happened):
         self.market.begin(command, happened)
         for position, event in enumerate(happened):
-            self.market.to_come = happened[position:]
             for check in self._event_checks[type(event)]:
+                self.market.to_come = happened[position:]
                 check(event)
             self.market.follow(event)
         for check in self._book_checks:

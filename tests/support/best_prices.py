@@ -7,9 +7,10 @@ from collections import defaultdict
 
 from primebook.engine import commands, events
 from primebook.engine.settings import Opening
+from primebook.engine.state.order import MISSING
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Cause, Context, Kind
 from primebook.terms import Origin, Side
-from support.leg_rules import leg_market, nets_within
+from support.leg_rules import nets_within
 from support.market import best_of, better, key_of, parties_of, reaches
 
 
@@ -20,7 +21,7 @@ class BestPrices:
         self.market = market
         self._opened = {}  # the prices of the options that the command in hand has opened
         self._forced = set()  # classes
-        self._leg_markets = {}  # by option, as the command found them; none once it may have moved one
+        self._may_have_moved_legs = False  # the command in hand, so far
 
     def check_event(self, event):
         match event:
@@ -36,17 +37,15 @@ class BestPrices:
                 self._check_leftover(event)
             case events.Cancelled() if event.cause in (Cause.UNFILLED, Cause.PRICE_PROTECTION) and not event.complex:
                 self._check_unfilled(event)
-        self._leg_markets = {}
+        self._may_have_moved_legs = True
 
     def check_books(self):
-        market, command = self.market, self.market.command
-        self._opened = {}
+        command = self.market.command
+        self._opened, self._may_have_moved_legs = {}, False
         if isinstance(command, commands.ForceOpen):
             self._forced.add(command.underlying)
         elif isinstance(command, commands.Halt):
             self._forced.discard(command.underlying)
-        if any(each.book[1] for each in market.after.values()):
-            self._leg_markets = {option.id: leg_market(option) for option in market.exchange.options.values()}
 
     def _check_opening_price(self, opened):
         """It lies within the largest valid-width quote, and only a forced option opens without one."""
@@ -110,6 +109,9 @@ class BestPrices:
             was = market.before.get(each.key)
             if (each.book, each.side) != (terms.book, side.opposite) or was is None or was.managed or each.managed:
                 continue
+            opening_price = self._opened.get(cancelled.instrument)
+            if opening_price is not None and (not opening_price or better(each.side, each.price, opening_price)):
+                continue  # an offer that is priced through the opening's range enters after every bid
             away = None if terms.iso else market.away(cancelled.instrument, each.side)
             limit = best_of(each.side, terms.limit, cancelled.shortfall.protection, away)
             assert not reaches(side, limit, each.price), "it is cancelled beside an offer that was there"
@@ -117,7 +119,7 @@ class BestPrices:
     def _check_net_price(self, trade):
         """No offer on the strategy's book had leg prices at a better net price."""
         market = self.market
-        if not self._leg_markets or not isinstance(market.command, commands.ComplexOrder | commands.Tick):
+        if self._may_have_moved_legs or not isinstance(market.command, commands.ComplexOrder | commands.Tick):
             return
         if trade.why is not None and trade.why.stepped:
             return
@@ -125,6 +127,15 @@ class BestPrices:
             if better(each.side, each.price, trade.price):
                 market.seen["an offer is moved to a net price"] += 1
                 legs = market.exchange.strategies[trade.strategy].legs
-                nets = nets_within(tuple((leg.ratio, *self._leg_markets[leg.option.id]) for leg in legs))
+                nets = nets_within(tuple((leg.ratio, *self._leg_market_before(leg.option.id)) for leg in legs))
                 cheaper = [net for net in nets if better(each.side, net, trade.price)]
                 assert not any(reaches(each.side, each.price, net) for net in cheaper), "a better net price is passed"
+
+    def _leg_market_before(self, option):
+        """Return an option's `leg_rules.leg_market`, as the command found it."""
+        booked = [each for each in self.market.before.values() if each.book == (option, False)]
+        bid = max((each.price for each in booked if each.side is Side.BUY), default=-MISSING)
+        offer = min((each.price for each in booked if each.side is Side.SELL), default=MISSING)
+        low = best_of(Side.BUY, 1, bid, self.market.away(option, Side.BUY))
+        high = best_of(Side.SELL, offer, self.market.away(option, Side.SELL))
+        return low, high, bid, offer, frozenset(each.price for each in booked if each.customer)

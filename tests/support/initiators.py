@@ -76,7 +76,7 @@ class Initiators:
         fills = [  # of the agency order, but for those that were moved a step for a resting customer
             (parties[1][0], trade.price, trade.size)
             for trade in trades
-            if book_of(trade) == auction.book and len(parties := parties_of(trade)) == 2
+            if trade.auction == started.id and book_of(trade) == auction.book and len(parties := parties_of(trade)) == 2
             if key_of(parties[0][0]) == key_of(started.agency) and not trade.why.stepped
         ]
         cancelled = [each for each in market.to_come if isinstance(each, events.Cancelled)]

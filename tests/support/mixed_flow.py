@@ -53,7 +53,7 @@ class _Flow:
     def lines(self, number):
         makers = {self.quote: 7, self.away: 5, self.order: 9, self.complex_order: 9, self.paired: 3, self.respond: 7}
         makers |= {self.change: 3, self.report: 3, self.wait: 3, self.halt: 1, self.day: 2}
-        makers |= {self.contest: 1, self.reopening: 0.4, self.routing: 0.4}
+        makers |= {self.contest: 1.3, self.reopening: 0.4, self.routing: 0.4}
         return self.chance.choices(list(makers), list(makers.values()))[0](f"O{number}")
 
     def pick(self, *choices):
@@ -141,7 +141,10 @@ class _Flow:
 
     def contest(self, name):
         """A PRIME or a cPRIME that draws responses, and then an order on either side."""
-        on, side = self.pick(self.options[-1], self.strategies[-1]), self.pick("buy", "sell")
+        on, side = (
+            self.pick(self.options[-1], self.strategies[-1], *self.chance.sample(list(STRATEGIES), 2)),
+            self.pick("buy", "sell"),
+        )
         stop = (VALUES[on] if on in VALUES else _value_of(on)) + self.pick(-1, 0, 1)
         self.auction = (on, side, stop)
         flag = self.pick("", "", "last", "auto")

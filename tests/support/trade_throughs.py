@@ -37,7 +37,7 @@ class TradeThroughs:
         terms, was = self.market.terms[key_of(maker)], self.market.before.get(key_of(maker))
         if trade.why.rule is Rule.ENDING_ORDER:
             return not terms.iso
-        follows_away = terms.is_response or (was is not None and was.managed)
+        follows_away = terms.is_response or (was is not None and (was.managed or was.waiting))
         return follows_away and trade.context not in STOPPED
 
     def _check_leftovers(self, option):
