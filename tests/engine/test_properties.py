@@ -138,6 +138,14 @@ def test_the_invariants_catch_the_faults_of_the_second_revision(name, fault):
         audit(text, 2)
 
 
+def test_the_invariants_catch_a_bid_that_rests_between_a_response_and_a_cprimes_stop():
+    text = (ROOT / "revision-3" / "cprime-prints-through-customer-bid.scn").read_text()
+    text = text.replace("customer buy 10 1.05", "customer buy 10 0.97")
+    audit(text)
+    with pytest.raises(AssertionError, match=r"^it rests above a response"):
+        audit(text, 2)
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
