@@ -89,7 +89,7 @@ class Why(Value):
 class Shortfall(Value):
     """The numbers behind contracts that a rule cancelled unfilled."""
 
-    FIELDS: ClassVar[tuple[str, ...]] = ("limit", "protection", "ours", "away", "priority", "obstacle")
+    FIELDS: ClassVar[tuple[str, ...]] = ("limit", "protection", "ours", "away", "priority", "obstacle", "is_initiators")
 
     def __init__(
         self,
@@ -99,6 +99,7 @@ class Shortfall(Value):
         away: int | None,
         priority: bool,  # it was a response of priority interest
         obstacle: Obstacle | None = None,
+        is_initiators: bool = False,  # it was a response of the initiating firm's own interest
     ) -> None:
         self.limit = limit
         self.protection = protection
@@ -106,6 +107,7 @@ class Shortfall(Value):
         self.away = away
         self.priority = priority
         self.obstacle = obstacle
+        self.is_initiators = is_initiators
 
 
 @final

@@ -17,7 +17,7 @@ from ..state.order import Order
 from ..terms import AuctionKind, Cause, Context, Ending, Kind, Rule
 from . import complex_leftovers, complex_prime, solicitation
 from .allocation import Walk, allocate
-from .interest import is_priority_response
+from .interest import is_own, is_priority_response
 from .midpoint import at_midpoint
 from .raising import note_raised, raise_responses
 
@@ -92,7 +92,10 @@ def conclude(exchange: Exchange, auction: Auction, ending: Ending, ended_by: Ord
     else:
         _settle_paired(exchange, auction, None if ended_by is None or ended_by.in_auction else ended_by)
     for response in auction.responses.orders():
-        exchange.give_up(response, Cause.AUCTION_OVER, response.origin is Origin.MM and response.member in makers)
+        priority = response.origin is Origin.MM and response.member in makers
+        exchange.give_up(
+            response, Cause.AUCTION_OVER, priority, is_initiators=is_own(response, auction.agency.member.firm)
+        )
     if auction.contra is not None:
         exchange.cancel(auction.contra, Cause.AUCTION_OVER)
 

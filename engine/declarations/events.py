@@ -41,6 +41,7 @@ class Shortfall(Record):
     away: int | None
     priority: bool  # it was a response of priority interest
     obstacle: Obstacle | None = None
+    is_initiators: bool = False  # it was a response of the initiating firm's own interest
 
 
 class Best(Record):

@@ -160,7 +160,14 @@ class Exchange:
             self.report_cancelled(order, size, cause, shortfall)
             self.release_if_done(order)
 
-    def give_up(self, order: Order, cause: Cause, priority: bool = False, obstacle: Obstacle | None = None) -> None:
+    def give_up(
+        self,
+        order: Order,
+        cause: Cause,
+        priority: bool = False,
+        obstacle: Obstacle | None = None,
+        is_initiators: bool = False,
+    ) -> None:
         """Cancel what a rule has left unfilled, with the market that it met."""
         side, far, level = order.side, order.side.opposite(), order.level
         limit = level.price if order.in_auction and level is not None else order.limit
@@ -172,6 +179,7 @@ class Exchange:
             None if far.away == far.missing else far.away,
             priority,
             obstacle,
+            is_initiators,
         )
         self.cancel(order, cause, shortfall)
 

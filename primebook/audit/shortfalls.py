@@ -174,12 +174,8 @@ def _of_response(
         parts.append(f"it stood at {dollars(price)}")
     elif rounding := _rounded_away(cancel, numbers, allocation):
         parts.append(rounding)
-    if (
-        rivals
-        and party.member == ended.agency.member
-        and not party.origin.endswith("customer")
-        and ended.agency.kind is Kind.AGENCY
-    ):
+    is_same_mpid = party.member == ended.agency.member and not party.origin.endswith("customer")  # before firms
+    if rivals and (numbers.is_initiators or is_same_mpid) and ended.agency.kind is Kind.AGENCY:
         parts.append("the initiator's own interest comes last where the contra shares")
     elif (
         party.origin is Origin.MM

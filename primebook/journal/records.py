@@ -1124,7 +1124,7 @@ def _read_why(reader: Reader, count: int) -> events.Why:
 
 
 def _write_shortfall(out: BytesWriter, record: events.Shortfall) -> None:
-    packing.array(out, 6)
+    packing.array(out, 7)
     if record.limit is None:
         packing.nil(out)
     else:
@@ -1146,10 +1146,11 @@ def _write_shortfall(out: BytesWriter, record: events.Shortfall) -> None:
         packing.nil(out)
     else:
         _write_obstacle(out, record.obstacle)
+    packing.flag(out, record.is_initiators)
 
 
 def _read_shortfall(reader: Reader, count: int) -> events.Shortfall:
-    packing.check_count(count, 5, 6)
+    packing.check_count(count, 5, 7)
     return events.Shortfall(
         None if reader.nil() else reader.integer(),
         None if reader.nil() else reader.integer(),
@@ -1157,6 +1158,7 @@ def _read_shortfall(reader: Reader, count: int) -> events.Shortfall:
         None if reader.nil() else reader.integer(),
         reader.flag(),
         (None if reader.nil() else _OBSTACLE[reader.text()]) if count > 5 else None,
+        (reader.flag()) if count > 6 else False,
     )
 
 
