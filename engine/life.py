@@ -54,7 +54,7 @@ def asked_for(command: Command, strategies: dict[int, Legs]) -> list[Entered]:
     if isinstance(command, Respond):
         return [response_of(command, strategies.get(command.instrument, []) if command.complex else None)]
     if isinstance(command, PairedOrder):
-        legs = (command.legs or strategies.get(command.option, [])) if command.complex else None
+        legs = (command.legs or strategies.get(command.option, [])) if command.complex or command.legs else None
         return list(halves_of(command, command.option, legs))
     return []
 

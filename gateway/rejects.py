@@ -30,6 +30,7 @@ PLAIN = {
 # A field is one of the check's numbers. `way` says where the first lies from the second.
 _AGAINST = "{0:dollars} is {way} "
 _NATIONAL = _AGAINST + "the national {2:bid_or_offer}, {1:dollars}"
+_THROUGH = "more than {3:dollars} through the "
 _NBBO = "the NBBO is {0:dollars} x {1:dollars}"
 WORDING = {
     Check.AGENCY_LIMIT: _AGAINST + "the agency order's limit, {1:dollars}",
@@ -43,8 +44,8 @@ WORDING = {
     Check.CUSTOMER_AT_PRICE: "a customer's order to {2:buy_or_sell} is booked at {1:dollars}",
     Check.AUTO_MATCH_LIMIT: "the auto-match limit, {0:dollars}, must be better than the stop",
     Check.COLLAR: _NATIONAL + ", by more than {3:dollars}",
-    Check.COLLAR_ON_MARKET_ORDER: "it would trade more than {3:dollars} through the national {2:bid_or_offer}, {1:dollars}",
-    Check.COLLAR_ON_LEGS: "it is more than {3:dollars} through the {2:bid_or_offer} that the legs' NBBOs imply, {1:dollars}",
+    Check.COLLAR_ON_MARKET_ORDER: "it would trade " + _THROUGH + "national {2:bid_or_offer}, {1:dollars}",
+    Check.COLLAR_ON_LEGS: "it is " + _THROUGH + "{2:bid_or_offer} that the legs' NBBOs imply, {1:dollars}",
     Check.MONITOR: _NATIONAL + ", and the order monitor allows {3:dollars}",
     Check.CROSSED_MARKET: _NBBO,
     Check.WIDE_MARKET: _NBBO + ", which is 5.00 wide or more",

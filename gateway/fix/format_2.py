@@ -1,7 +1,10 @@
 """The sessions of stored format 2. Its tables were named by text, and its orders were kept by id, in packed rows."""
 
+from collections import defaultdict, deque
+
+from primebook.engine.record import Clearing, Ticket
 from primebook.engine.state.exchange import Exchange
-from primebook.transport.store import Store, Table
+from primebook.transport.store import Change, Store, Table
 from primebook.wire.fix.message import value_in
 from primebook.wire.generated.fix import Tag
 
@@ -31,7 +34,7 @@ class _Row:
         return self.data().decode()
 
 
-def order_in(packed: bytes | int, mpid: str, id: int) -> Order:
+def _order_in(packed: bytes | int, mpid: str, id: int) -> Order:
     row = _Row(packed)
     name, buys, size, limit, is_market = row.text(), row.flag(), row.number(), row.number(), row.flag()
     order = Order(mpid, id, name, buys, size, 0, None if is_market else limit, "", line=row.text(), routing=row.data())
@@ -52,7 +55,7 @@ def upgrade(store: Store, exchange: Exchange) -> None:
         tables = {each: Table(store, each, 0 if day == "fix" else int(day), mpid) for each in Kept}
         for key, value in sorted(store.tables[name].items()):
             if kind == Kept.ORDERS:
-                order, its = order_in(value, mpid, int(key)), live.get((mpid, int(key)))
+                order, its = _order_in(value, mpid, int(key)), live.get((mpid, int(key)))
                 order.serial, order.is_carried = -order.id if its is None else its.serial, True
                 if order.line or (its is not None and its.left + its.away == order.left):
                     tables[Kept.ORDERS if order.line else Kept.COPIED].put(order.serial, pack(order))
@@ -72,3 +75,17 @@ def _upgraded(kind: Kept, value: bytes | int, serials: dict[int, int]) -> bytes 
     line, routing, tags = row.text(), row.data(), row.data()
     id = int(value_in(tags, Tag.OrderID))
     return pack(Fill(line, routing, tags, serials.get(id, -id) if line else 0))
+
+
+def tickets_in(changes: list[Change]) -> defaultdict[int, deque[Ticket]]:
+    """Return a ticket for each ClOrdID that a batch gave an order, in turn, by the order's id."""
+    rows = {key: value for table, key, value in changes if " orders " in table}
+    tickets: defaultdict[int, deque[Ticket]] = defaultdict(deque)
+    for table, name, id in changes:
+        if " names " in table and isinstance(id, int) and id in rows:
+            order = _order_in(rows[id], "", id)
+            firm, position = value_in(order.clearing, Tag.ClearingFirm), (Tag.OpenClose, Tag.CoveredOrUncovered)
+            fixed = [value_in(order.terms, tag) for tag in (Tag.ClearingAccount, Tag.ClientID, Tag.BillingMPID)]
+            clearing = Clearing(*(value_in(order.clearing, tag) for tag in position))
+            tickets[id].append(Ticket(str(name), firm, fixed[0], fixed[1], fixed[2], order.text, {0: clearing}))
+    return tickets

@@ -168,16 +168,17 @@ async def kill_or_release(request: web.Request) -> web.Response:
     return web.json_response({"mpid": mpid, "killed": killing})
 
 
-@routes.delete(r"/api/members/{mpid}/orders/{id:\d{1,18}}")
+@routes.delete("/api/members/{mpid}/orders/{name:.+}")
 async def cancel_order(request: web.Request) -> web.Response:
-    venue, mpid, id = await ready_venue(request), mpid_of(request), int(request.match_info["id"])
-    order = venue.exchange.members[mpid].orders.get(id)
-    if order is None or order.cancelled:
-        raise Refused(404, f"{mpid} has no open order {id} here")
+    venue, mpid, name = await ready_venue(request), mpid_of(request), request.match_info["name"]
+    found = views.orders_named(venue, venue.exchange.members[mpid], name)
+    if not found or found[0].cancelled:
+        raise Refused(404, f"{mpid} has no open order {name[:40]} here")
+    order = found[0]
     if order.is_auctioned():
         raise Refused(409, "it is being auctioned, and is guaranteed: halt its class to conclude the auction now")
-    answer = {"mpid": mpid, "order": id, "cancelled": order.left, "away": order.away}
-    _submit(venue, commands.OperatorCancel(mpid, id))
+    answer = {"mpid": mpid, "order": order.id, "cancelled": order.left, "away": order.away}
+    _submit(venue, commands.OperatorCancel(mpid, order.id))
     return web.json_response(answer)
 
 

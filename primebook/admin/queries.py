@@ -12,7 +12,7 @@ from primebook.admin.requests import STATUS, Refused, activity_of, number_in, ve
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.auction_view import auction_view
 from primebook.audit.jobs import ViewAuction
-from primebook.audit.trail import label
+from primebook.audit.parties import label
 from primebook.config.settings import in_force, spelled
 from primebook.runtime import jobs
 from primebook.scenario.jobs import ExportAuction, WhatIf
@@ -44,8 +44,11 @@ async def members(request: web.Request) -> web.Response:
 
 @routes.get("/api/members/{mpid}/{what:orders|positions}")
 async def holdings(request: web.Request) -> web.Response:
-    venue, view = venue_of(request), views.orders if request.match_info["what"] == "orders" else views.positions
-    return web.json_response(view(venue, venue.exchange.members[mpid_of(request)], number_in(request, "offset")))
+    venue, offset = venue_of(request), number_in(request, "offset")
+    member = venue.exchange.members[mpid_of(request)]
+    if request.match_info["what"] == "positions":
+        return web.json_response(views.positions(venue, member, offset))
+    return web.json_response(views.orders(venue, member, offset, request.query.get("order", "")))
 
 
 @routes.get("/api/classes/{name}")

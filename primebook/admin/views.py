@@ -6,10 +6,10 @@ from typing import Any
 from primebook.admin.activity import RecentActivity
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.explanations import explain
-from primebook.audit.trail import label
+from primebook.audit.parties import label
 from primebook.audit.wording import clock_time, option_name
 from primebook.engine.core import is_compiled
-from primebook.engine.events import Trade
+from primebook.engine.events import Party, Trade
 from primebook.engine.state.auction import Auction
 from primebook.engine.state.book import BookSide
 from primebook.engine.state.exchange import Exchange
@@ -18,8 +18,11 @@ from primebook.engine.state.option import Option
 from primebook.engine.state.order import Order
 from primebook.engine.state.route import Route, RouteTimer
 from primebook.engine.terms import FIRST_ASSIGNED_ID, MILLISECOND, Phase
+from primebook.gateway.fix import rows as fix_rows
 from primebook.runtime.venue import Venue
 from primebook.transport.connection import Connection
+from primebook.wire.fix.message import value_in
+from primebook.wire.generated.fix import Tag
 
 OPTIONS_PER_PAGE = 200
 LADDER_LEVELS = 10
@@ -72,17 +75,36 @@ def _host(connection: Connection | None) -> str | None:
     return None if connection is None else connection.host
 
 
-def orders(venue: Venue, member: Member, offset: int) -> list[View]:
-    return [_order(venue, order) for order in islice(member.orders.values(), offset, offset + LIST_MAX)]
+def orders(venue: Venue, member: Member, offset: int, name: str = "") -> list[View]:
+    found = orders_named(venue, member, name) if name else member.orders.values()
+    return [_order(venue, order) for order in islice(found, offset, offset + LIST_MAX)]
+
+
+def orders_named(venue: Venue, member: Member, name: str) -> list[Order]:
+    """Return the open order that has this id, and then the one that has or has had this ClOrdID."""
+    ids = [int(name)] if name.isascii() and name.isdecimal() and len(name) < 19 else []
+    if venue.ports.fix is not None and (on_fix := venue.ports.fix.directory.orders.of(member.name).named(name)):
+        ids.append(on_fix.id)
+    return [member.orders[id] for id in dict.fromkeys(ids) if id in member.orders]
+
+
+def _on_fix(venue: Venue, mpid: str, id: int, serial: int) -> fix_rows.Order | None:
+    fix = venue.ports.fix if id >= FIRST_ASSIGNED_ID else None
+    return None if fix is None else fix.directory.orders.of(mpid).own.find(serial)
+
+
+def _cl_ord_id(venue: Venue, party: Party) -> str | None:
+    on_fix = _on_fix(venue, party.member, party.id, party.serial)
+    return None if on_fix is None else on_fix.name
 
 
 def _order(venue: Venue, order: Order) -> View:
-    book, fix = order.side.book, venue.ports.fix if order.id >= FIRST_ASSIGNED_ID else None
-    on_fix = None if fix is None else fix.directory.orders.of(order.member.name).find(order.id)
+    book, on_fix = order.side.book, _on_fix(venue, order.member.name, order.id, order.serial)
     return {
         "id": order.id,
         "fix_line": on_fix and on_fix.line,
         "cl_ord_id": on_fix and on_fix.name,
+        "account": order.account if on_fix is None else value_in(on_fix.terms, Tag.Account),
         "name": name_of(venue.exchange, book.id, book.is_complex),
         "side": order.side_as_entered(),
         "limit": order.limit_as_entered(),
@@ -209,16 +231,19 @@ def _finished_auction(exchange: Exchange, record: AuctionRecord) -> View:
 
 
 def trades(activity: RecentActivity) -> list[View]:
-    return [_trade(activity.venue.exchange, *each) for each in islice(reversed(activity.trades), RECENT_MAX)]
+    return [_trade(activity.venue, *each) for each in islice(reversed(activity.trades), RECENT_MAX)]
 
 
-def _trade(exchange: Exchange, day: int, time: int, trade: Trade) -> View:
+def _trade(venue: Venue, day: int, time: int, trade: Trade) -> View:
+    exchange = venue.exchange
     corrections, price, size = exchange.corrections.get((day, trade.id), (0, trade.price, trade.size))
     context = trade.context if not corrections else "adjusted" if size else "busted"
     which = {"id": trade.id, "time": clock_time(time), "name": name_of(exchange, trade.option)}
     parties = {
         "buyer": label(trade.buyer),
         "seller": label(trade.seller),
+        "buyer_cl_ord_id": _cl_ord_id(venue, trade.buyer),
+        "seller_cl_ord_id": _cl_ord_id(venue, trade.seller),
         "auction": trade.auction,
         "why": explain(trade),
     }

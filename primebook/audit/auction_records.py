@@ -64,11 +64,11 @@ class AuctionRecorder:
                 if isinstance(command, commands.PairedOrder | commands.ComplexOrder):
                     swept = [each for each in happened if isinstance(each, events.Trade) and _involves(each, event)]
                     self.running[event.id] = AuctionRecord(day, batch, time, command, event, swept)
-            elif isinstance(event, events.Accepted) and isinstance(command, commands.Respond):
-                if record := self.running.get(command.auction):
-                    terms = (command.origin, command.price, command.size)
-                    record.responses.append(Response(time, command.member, command.id, *terms))
-                    self._responses[command.member, command.id] = record.responses[-1]
+            elif isinstance(event, events.Entered) and (record := self.running.get(event.answers or 0)):
+                record.responses.append(
+                    Response(time, event.member, event.id, event.origin, event.limit or 0, event.size)
+                )
+                self._responses[event.member, event.id] = record.responses[-1]
             elif isinstance(event, events.AuctionEnded) and event.id in self.running:
                 self.running[event.id].ended, self.running[event.id].conclusion = event, [event]
                 finished.append(self.running[event.id])

@@ -1,10 +1,11 @@
 """A journal as one sequence of commands, each with its events."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator
 from typing import NamedTuple
 
 import structlog
 
+from primebook.audit.old_events import OldEvents
 from primebook.audit.saved_settings import settings_after
 from primebook.audit.wording import option_name
 from primebook.engine import commands, events
@@ -49,8 +50,10 @@ class ReferenceData:
         self.settings: dict[str, Settings] = {}  # by class
         self.profile = Profile()  # as of the last whole batch
         self._firms: dict[str, str] = {}  # by MPID
+        self._old_events = OldEvents(self.strategies)
 
     def entries(self, batch: Batch) -> Iterator[Entry]:
+        self._old_events.begin(batch)
         for time, command, happened in zip(batch.times, batch.commands, batch.events):
             if type(command) is commands.Configure:
                 self.settings[command.underlying] = command.settings
@@ -64,6 +67,7 @@ class ReferenceData:
                     self._firms = {}
                 elif type(event) is events.FirmJoined:
                     self._firms[event.member] = event.firm
+            self._old_events.complete(command, happened)
             yield Entry(batch.number, self.day, self.date, time, command, happened)
         self.profile = batch.profile or self.profile
 
@@ -98,7 +102,7 @@ async def read_entries(
     on_batch: Callable[[int, bytes], Awaitable[None] | None],
     first: int = 1,
     with_settings: bool = False,
-) -> AsyncIterator[Entry]:
+) -> AsyncGenerator[Entry, None]:
     """Read up to where the journal ended when reading began, so that it finishes beside a running venue too.
 
     A day does not state its settings and its profile again. `with_settings` fetches those of the days left out.

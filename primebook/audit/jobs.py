@@ -5,7 +5,7 @@ import msgspec
 from primebook.audit.auction_records import AuctionRecorder
 from primebook.audit.auction_view import auction_view
 from primebook.audit.entries import ReferenceData, read_entries
-from primebook.audit.trail import label
+from primebook.audit.parties import label
 from primebook.journal.location import Location
 from primebook.runtime.jobs import Job
 

@@ -21,6 +21,7 @@ from primebook.terms import Side
 Pace = Callable[[], Awaitable[None]]
 
 _ID_BYTES_MAX = 9
+_VERDICTS = (events.Accepted, events.Entered, events.Replaced)
 
 
 class _Limit(NamedTuple):
@@ -87,7 +88,7 @@ def _limit_set(command: Command, happened: list[Event], party: Counterparty) -> 
     for event in happened if party.kind is not Kind.QUOTE else ():
         if type(event) is events.Carried and (event.party.member, event.party.id) == key:
             return _Limit(event.limit, event.side)
-    if not any(type(event) is events.Accepted and event.member == party.member for event in happened):
+    if not any(isinstance(event, _VERDICTS) and event.member == party.member for event in happened):
         return None
     match command:
         case commands.Quotes() if party.kind is Kind.QUOTE and command.id == party.id:

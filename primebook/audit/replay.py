@@ -1,16 +1,18 @@
 """`primebook replay`: plays a journal through the engine from its first batch, and tells what was asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
 from primebook.audit.auction_records import AuctionRecorder
-from primebook.audit.entries import ReferenceData, read_entries
-from primebook.audit.passing_over import PassingOver
+from primebook.audit.entries import Entry, ReferenceData, read_entries
+from primebook.audit.lives import Lives
 from primebook.audit.standing import why_still_open
 from primebook.audit.trade_history import TradeHistory
 from primebook.audit.trail import auction_lines, order_lines
-from primebook.engine.state.order import Order
+from primebook.engine import commands, events
+from primebook.engine.life import asked_for
+from primebook.engine.record import Ticket
 from primebook.journal.archived import ArchivedJournal
 from primebook.journal.recovery import State, recover
 from primebook.process.errors import Diverged, NotKept
@@ -18,7 +20,7 @@ from primebook.process.errors import Diverged, NotKept
 
 @dataclass(frozen=True)
 class Query:
-    order: tuple[str, int] | None = None
+    order: tuple[str, int | str] | None = None  # an MPID, and an id or a ClOrdID
     auction: int | None = None
     day: int | None = None
     trade: int | None = None
@@ -39,9 +41,9 @@ async def check_journal(
     """If the engine disagrees with the journal, that is noted and the history is still told."""
     result, reference, recorder, days = ReplayResult(), ReferenceData(), AuctionRecorder(), set()
     first = journal.archives.first_batch(lambda archive: archive.day < (query.day or 0))
-    state, starts, trades = State(), set(await journal.snapshots()), TradeHistory(reference, query.order, query.trade)
+    wanted, lives = await _orders_meant(journal, query, first), Lives()
+    state, starts, trades = State(), set(await journal.snapshots()), TradeHistory(reference, wanted, query.trade)
     last_read = last_counted = 0
-    passing_over = None if query.order is None else PassingOver(*query.order)
 
     async def check(number: int, data: bytes) -> None:
         nonlocal state, last_read
@@ -60,14 +62,18 @@ async def check_journal(
         if query.day is not None and entry.day > query.day + trades.is_wanted:  # a trade may be corrected next day
             break
         lines: list[str] = []
-        passed_over = [] if passing_over is None else list(passing_over.follow(entry))
+        if wanted:
+            lives.follow(entry)
+            lives.open = {
+                serial: each for serial, each in lives.open.items() if (each.terms.member, each.terms.id) in wanted
+            }
         if query.day in (None, entry.day):
             days.add(entry.day)
             result.commands += 1
             result.batches += entry.batch != last_counted
             result.unchecked += entry.batch not in (last_counted, state.batch)
             last_counted = entry.batch
-            lines += [] if query.order is None else [*order_lines(entry, reference, *query.order), *passed_over]
+            lines += order_lines(entry, reference, wanted, lives) if wanted else []
             finished = (
                 []
                 if query.auction is None
@@ -81,14 +87,35 @@ async def check_journal(
             ]
         for line in [*lines, *trades.follow(entry, query.day)]:
             write(line)
-    if state.batch == last_read and (order := _open_order(state, query)) is not None:
-        write(f"still open  # {why_still_open(order)}")
+    exchange = state.engine.exchange
+    for mpid, id in sorted(wanted) if state.batch == last_read and query.day in (None, exchange.day) else []:
+        if (order := exchange.member(mpid).orders.get(id)) is not None:
+            write(f"still open  # {why_still_open(order)}")
     result.days = len(days - {0})
     return result
 
 
-def _open_order(state: State, query: Query) -> Order | None:
-    exchange = state.engine.exchange
-    if query.order is None or query.day not in (None, exchange.day):
-        return None
-    return exchange.member(query.order[0]).orders.get(query.order[1])
+async def _orders_meant(journal: ArchivedJournal, query: Query, first: int) -> set[tuple[str, int]]:
+    """Return the MPID and id of each order that has had the name. A number may be an id, and a ClOrdID too."""
+    if query.order is None:
+        return set()
+    mpid, name = query.order[0], str(query.order[1])
+    ids = {int(name)} if name.isascii() and name.isdecimal() else set()
+    async for entry in read_entries(journal, ReferenceData(), lambda *_: None, first):
+        if query.day is not None and entry.day > query.day:
+            break
+        ids |= {id for member, id, ticket in _tickets(entry) if member == mpid and ticket and ticket.cl_ord_id == name}
+    return {(mpid, id) for id in ids}
+
+
+def _tickets(entry: Entry) -> Iterator[tuple[str, int, Ticket | None]]:
+    command = entry.command
+    if isinstance(command, commands.NoteRefusal):
+        yield command.member, command.id, command.ticket
+    for event in entry.events:
+        if isinstance(event, events.Entered | events.Replaced):  # on FIX, a replace has its order's id
+            yield event.member, event.id, event.ticket
+        elif isinstance(event, events.Carried):
+            yield event.party.member, event.party.id, event.ticket
+        elif isinstance(event, events.Rejected):
+            yield from ((order.member, order.id, order.ticket) for order in asked_for(command, {}))

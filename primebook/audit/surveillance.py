@@ -37,7 +37,7 @@ class Surveillance:
         command = entry.command
         if entry.date:
             self._dates[entry.date[:7]].add(entry.date)
-        accepted = any(type(event) is events.Accepted for event in entry.events)
+        accepted = any(isinstance(event, events.Entered | events.Replaced) for event in entry.events)
         self._auctions.add(entry, accepted)
         if accepted and isinstance(command, commands.Replace):
             self._expose(command.member, command.target, entry.time)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import explain
 from primebook.audit.nbbo import NbboTracker
-from primebook.audit.trail import label
+from primebook.audit.parties import label, parties_of
 from primebook.audit.wording import clock_time
 from primebook.engine import events
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Context
@@ -14,12 +14,12 @@ from primebook.terms import Side
 
 
 class TradeHistory:
-    """Of one order's trades, or of the trades with one ID."""
+    """Of some orders' trades, or of the trades with one ID."""
 
-    def __init__(self, reference: ReferenceData, order: tuple[str, int] | None, trade: int | None) -> None:
-        self.is_wanted = order is not None or trade is not None
+    def __init__(self, reference: ReferenceData, orders: set[tuple[str, int]], trade: int | None) -> None:
+        self.is_wanted = bool(orders) or trade is not None
         self._reference = reference
-        self._order = order
+        self._orders = orders
         self._trade = trade
         self._nbbo = NbboTracker()
         self._markets: dict[tuple[int, int], str] = {}  # by day and trade
@@ -39,9 +39,7 @@ class TradeHistory:
         self._nbbo.follow_events(entry)
 
     def _made(self, day: int, trade: events.Trade) -> str:
-        if trade.id != self._trade and self._order not in [
-            (each.member, each.id) for each in (trade.buyer, trade.seller)
-        ]:
+        if trade.id != self._trade and self._orders.isdisjoint((each.member, each.id) for each in parties_of(trade)):
             return ""
         prices = (self._nbbo.national(trade.option, side) for side in (Side.BUY, Side.SELL))
         market = self._markets[day, trade.id] = " x ".join("none" if each is None else dollars(each) for each in prices)

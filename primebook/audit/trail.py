@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, ReferenceData
 from primebook.audit.explanations import explain, explain_complex
-from primebook.audit.shortfalls import shortfalls
+from primebook.audit.lives import Life, Lives
+from primebook.audit.parties import label, parties_of
+from primebook.audit.shortfalls import Allocation, shortfalls, took
 from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
-from primebook.engine.events import Event, Party
+from primebook.engine.events import Event
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MILLISECOND, AuctionKind, Context, Kind
+from primebook.gateway.rejects import explain_reject
 from primebook.prices import dollars
-from primebook.terms import Side
+from primebook.terms import Origin, Side
 
 SIDES_SHOWN = 4
 KIND_NAMES = {
@@ -24,10 +27,6 @@ KIND_NAMES = {
 }
 
 
-def label(party: Party) -> str:
-    return f"{party.member}:{party.id}" + (f" ({party.kind})" if party.kind in (Kind.QUOTE, Kind.CONTRA) else "")
-
-
 def contra_terms(request: commands.PairedOrder) -> str:
     if request.cross:
         return "QCC" if request.qcc else "customer cross"
@@ -36,19 +35,48 @@ def contra_terms(request: commands.PairedOrder) -> str:
     return "solicited" if request.solicitation else "last priority" if request.last_priority else "single-price"
 
 
-def order_lines(entry: Entry, reference: ReferenceData, member: str, id: int) -> Iterator[str]:
-    """What one command and its events have to say about an order."""
+def order_lines(entry: Entry, reference: ReferenceData, wanted: set[tuple[str, int]], lives: Lives) -> Iterator[str]:
+    """Tell what one command and its events have to say about the `wanted` orders, by their MPIDs and ids."""
     command, lines = entry.command, []
-    if (member, id) in _orders_named(command):
-        reasons = [event.reason for event in entry.events if isinstance(event, events.Rejected)]
-        lines.append(_request(command, reference) + (f": rejected, {reasons[0]}" if reasons else ""))
-    own = [event for event in entry.events if any((each.member, each.id) == (member, id) for each in _parties(event))]
+    if not wanted.isdisjoint(_orders_named(command)):
+        rejects = [
+            f": rejected, {each.reason}  # {explain_reject(each)}"
+            for each in entry.events
+            if type(each) is events.Rejected
+        ]
+        lines.append(_request(command, reference) + _names(command) + "".join(rejects[:1]).removesuffix("  # "))
+    own = [event for event in entry.events if any((each.member, each.id) in wanted for each in parties_of(event))]
     why = {cancel.serial: text for cancel, text in shortfalls(entry.events)} if own else {}
     for event in own:
         lines.append(
-            _happening(event, reference) + (f"  # {why[event.serial]}" if isinstance(event, events.Cancelled) else "")
+            _happening(event, reference) + (f"  # {why[event.serial]}" if type(event) is events.Cancelled else "")
         )
+    lines += [_passed_over(entry, life) for life in lives.open.values() if life.left and life.terms.legs is None]
     return (f"{entry.date} {clock_time(entry.time)}  {line}" for line in lines if line)
+
+
+def _passed_over(entry: Entry, life: Life) -> str:
+    """Tell of others that traded at a resting order's price, when it did not."""
+    order, allocation = life.terms, Allocation()
+    trades = [each for each in entry.events if type(each) is events.Trade]
+    for trade in trades if order.kind is Kind.ORDER and order.answers is None else []:
+        is_on_book = trade.context not in (*BETWEEN_COMPLEX_ORDERS, Context.CROSS)
+        if is_on_book and (trade.option, trade.price, trade.taker.opposite) == (
+            order.instrument,
+            order.limit,
+            order.side,
+        ):
+            allocation.add(trade)
+    if not allocation.by_price or (order.member, order.id, 0) in allocation.fills:
+        return ""
+    others = "; ".join(took(groups, price) for price, groups in allocation.by_price.items())
+    return f"not filled  # {'tier 1, in time order' if order.origin is Origin.CUSTOMER else 'tier 3'}; {others}"
+
+
+def _names(command: Command) -> str:
+    ticket, account = getattr(command, "ticket", None), getattr(command, "account", "")
+    names = [f"ClOrdID {ticket.cl_ord_id}" if ticket else "", f"account {account}" if account else ""]
+    return f" ({', '.join(filter(None, names))})" if any(names) else ""
 
 
 def _orders_named(command: Command) -> list[tuple[str, int]]:
@@ -57,22 +85,7 @@ def _orders_named(command: Command) -> list[tuple[str, int]]:
             return [(command.member, command.id), (command.member, command.target)]
         case commands.PairedOrder():
             return [(command.member, command.id), (command.member, command.contra_id)]
-    return [(command.member, command.id)] if isinstance(command, commands.Request) else []
-
-
-def _parties(event: Event) -> list[Party]:
-    match event:
-        case events.Trade():
-            return [event.buyer, event.seller]
-        case events.ComplexTrade():
-            return [event.taker] if event.maker is None else [event.taker, event.maker]
-        case events.AuctionStarted() | events.AuctionEnded():
-            return [event.agency]
-        case events.Cancelled() | events.Carried() | events.RouteTimerStarted() | events.RouteTimerEnded():
-            return [event.party]
-        case events.Routed() | events.RouteReported() | events.RouteOverdue() | events.NotRouted():
-            return [event.party]
-    return []
+    return [(command.member, command.id)] if isinstance(command, commands.Request | commands.NoteRefusal) else []
 
 
 def _request(command: Command, reference: ReferenceData) -> str:
@@ -91,6 +104,8 @@ def _request(command: Command, reference: ReferenceData) -> str:
         case commands.Replace():
             limit = "the market" if command.limit is None else dollars(command.limit)
             return f"replace of order {command.target}: {command.size} at {limit}"
+        case commands.NoteRefusal():
+            return f"order to {command.side} {command.size}: refused by the gateway, {command.reason}: {command.detail}"
         case commands.Cancel():
             return f"cancel of order {command.target}"
         case commands.Quotes():
@@ -142,6 +157,8 @@ def _happening(event: Event, reference: ReferenceData) -> str:
             return f"route {event.route} is overdue"
         case events.NotRouted():
             return "not routed: no router is connected"
+        case events.CancelPending():
+            return f"cancelled while all of it is away: {event.cause}"
         case events.Carried():
             return f"carried over with {event.party.left} open"
     return ""

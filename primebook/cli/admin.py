@@ -204,24 +204,34 @@ def _root_of(symbol: str) -> str:
 
 @admin.command()
 @click.argument("mpid")
-@click.argument("order", metavar="ID", type=int)
+@click.argument("order", metavar="ID")
 @click.pass_obj
-def cancel(api: Api, mpid: str, order: int) -> None:
-    """Cancel one order, by its MPID and its id: its member's own, or its OrderID on FIX."""
-    api.show("DELETE", f"/api/members/{quote(mpid, safe='')}/orders/{order}")
+def cancel(api: Api, mpid: str, order: str) -> None:
+    """Cancel one order, by its MPID and its id. On FIX that is its OrderID, or any ClOrdID that it has had."""
+    api.show("DELETE", f"/api/members/{quote(mpid, safe='')}/orders/{quote(order, safe='')}")
 
 
-def _add_list(name: str, text: str) -> None:
-    @admin.command(name, help=text)
-    @click.argument("mpid")
-    @click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
-    @click.pass_obj
-    def run(api: Api, mpid: str, offset: int) -> None:
-        api.show("GET", f"/api/members/{quote(mpid, safe='')}/{name}?offset={offset}")
+_offset_option = click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
 
 
-_add_list("orders", "Show an MPID's open orders, from either protocol.")
-_add_list("positions", "Show what an MPID has traded in each option.")
+@admin.command()
+@click.argument("mpid")
+@click.option("--order", default="", metavar="ID", help="Only the order with this id or ClOrdID.")
+@_offset_option
+@click.pass_obj
+def orders(api: Api, mpid: str, order: str, offset: int) -> None:
+    """Show an MPID's open orders, from either protocol."""
+    api.show("GET", f"/api/members/{quote(mpid, safe='')}/orders?offset={offset}&order={quote(order, safe='')}")
+
+
+@admin.command()
+@click.argument("mpid")
+@_offset_option
+@click.pass_obj
+def positions(api: Api, mpid: str, offset: int) -> None:
+    """Show what an MPID has traded in each option."""
+    api.show("GET", f"/api/members/{quote(mpid, safe='')}/positions?offset={offset}")
+
 
 _trade_argument = click.argument("trade", type=click.IntRange(1))
 _reason_option = click.option("--reason", required=True, help="For the audit trail.")

@@ -57,19 +57,21 @@ def check_dates(since: date | None, until: date | None) -> None:
         raise click.UsageError(f"--from, {since}, is later than --to, {until}")
 
 
-def _order_key(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:
+def _order_key(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, str] | None:
     if text is None:
         return None
     mpid, _, id = text.partition(":")
-    if not mpid or not id.isdecimal():
-        raise click.BadParameter("give the MPID and the order's id, such as BR01:7")
-    return mpid.upper(), int(id)
+    if not mpid or not id:
+        raise click.BadParameter("give the MPID and the order's id or ClOrdID, such as BR01:7")
+    return mpid.upper(), id
 
 
 @click.command()
 @directory_argument
 @partition_option
-@click.option("--order", metavar="MPID:ID", callback=_order_key, help="Tell the history of this order.")
+@click.option(
+    "--order", metavar="MPID:ID", callback=_order_key, help="Tell the history of this order, by its id or its ClOrdID."
+)
 @click.option("--auction", type=click.IntRange(1), metavar="ID", help="Tell the history of this auction.")
 @click.option(
     "--trade", type=click.IntRange(1), metavar="ID", help="Tell of this trade, and of any bust or adjustment."
@@ -79,7 +81,7 @@ def _order_key(context: click.Context, parameter: click.Parameter, text: str | N
 def replay(
     directory: Path,
     partition: int | None,
-    order: tuple[str, int] | None,
+    order: tuple[str, str] | None,
     auction: int | None,
     trade: int | None,
     day: int | None,

@@ -1,6 +1,5 @@
 """A batch as it is stored: a CRC-32 of the rest, the stored format's number in one byte, then MessagePack."""
 
-import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from typing import TypeVar
 import msgspec
 
 from primebook.engine.commands import Command, CorrectTrade
-from primebook.engine.events import Event
+from primebook.engine.events import Accepted, CancelPending, Entered, Event, Replaced
 from primebook.journal import format_1
 from primebook.journal.batch_body import BatchBody, read_commands, read_events
 from primebook.journal.profile import Profile
@@ -22,7 +21,6 @@ from primebook.transport.store import Change
 FORMAT = 3
 CHECKSUM_SIZE = 4
 _FORMAT_BYTE = bytes([FORMAT])
-_CORRECTION = re.compile(b"[\x95-\x9f]%s[\x99-\x9f]" % re.escape(bytes([CorrectTrade.TAG])))  # two arrays' heads
 _FIRST_ARRAY_BYTE = 0x90  # with which format 1 begins
 
 Decoded = TypeVar("Decoded")
@@ -31,6 +29,12 @@ Decoded = TypeVar("Decoded")
 class Head(msgspec.Struct, array_like=True):
     number: int
     chunks: list[Chunk]
+
+
+class Tagged(msgspec.Struct, array_like=True):
+    """Any command, less its fields."""
+
+    tag: int
 
 
 class Stored(Head):
@@ -52,6 +56,8 @@ class Batch:
     commands: list[Command]
     events: list[list[Event]]  # for each command
     profile: Profile | None
+    changes: list[Change]
+    is_old: bool  # its format's events do not tell an order's life
 
 
 @dataclass(frozen=True)
@@ -69,6 +75,7 @@ class Replayable:
 pack = msgspec.msgpack.Encoder().encode
 _HEAD = msgspec.msgpack.Decoder(Head)
 _STORED = msgspec.msgpack.Decoder(Stored)
+_TAGS = msgspec.msgpack.Decoder(list[Tagged])
 _TIMES = msgspec.msgpack.Decoder(list[int])
 
 AnyHead = TypeVar("AnyHead", bound=Head)
@@ -116,7 +123,12 @@ def _decoding(what: str) -> Iterator[None]:
 def decode(number: int, data: bytes) -> Batch:
     batch = decode_replayable(number, data)
     with _decoding(f"batch {number}"):
-        return Batch(number, batch.chunks, batch.times, batch.commands, read_events(batch.events), batch.profile)
+        events = read_events(batch.events)
+    return Batch(number, batch.chunks, batch.times, batch.commands, events, batch.profile, batch.changes, is_old(data))
+
+
+def is_old(data: bytes) -> bool:
+    return data[CHECKSUM_SIZE] != FORMAT
 
 
 def decode_replayable(number: int, data: bytes) -> Replayable:
@@ -130,13 +142,9 @@ def decode_chunks(number: int, data: bytes) -> list[Chunk]:
     return _numbered(number, data, _HEAD).chunks
 
 
-def decode_changes(number: int, data: bytes) -> list[Change]:
-    return _numbered(number, data, _STORED).changes
-
-
-def may_correct_a_trade(data: bytes) -> bool:
-    """A quick look for the bytes with which that command begins."""
-    return _CORRECTION.search(data) is not None
+def corrects_a_trade(number: int, data: bytes) -> bool:
+    with _decoding(f"batch {number}"):
+        return any(each.tag == CorrectTrade.TAG for each in _TAGS.decode(_numbered(number, data, _STORED).commands))
 
 
 def decode_last_trade(number: int, data: bytes) -> tuple[int, int]:
@@ -150,13 +158,20 @@ def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead
     return batch
 
 
-def agree(events: bytes, stored: bytes) -> bool:
+def agree(events: bytes, stored: bytes, is_old: bool) -> bool:
     """Whether events are those that were stored, in every field that existed when they were."""
     if events == stored:
         return True
     ours, theirs = msgspec.msgpack.decode(events), msgspec.msgpack.decode(stored)
+    if is_old:
+        ours = [[_as_of_old(event) for event in each if event[0] != CancelPending.TAG] for each in ours]
     same_number = list(map(len, ours)) == list(map(len, theirs))
     return same_number and all(map(_begins_with, chain(*ours), chain(*theirs)))
+
+
+def _as_of_old(event: list[object]) -> list[object]:
+    """The old formats said of a new or a replaced order only that it was accepted."""
+    return [Accepted.TAG, *event[1:4]] if event[0] in (Entered.TAG, Replaced.TAG) else event
 
 
 def _begins_with(value: object, stored: object) -> bool:

@@ -17,6 +17,7 @@ from primebook.config.text import InputError
 from primebook.engine.state.exchange import Exchange
 from primebook.engine.state.order import Order
 from primebook.engine.terms import FIRST_ASSIGNED_ID
+from primebook.gateway.fix.format_2 import upgrade
 from primebook.gateway.fix.orders import Orders
 from primebook.journal.profile import Profile
 from primebook.journal.recovery import State
@@ -24,6 +25,7 @@ from primebook.process.errors import VenueError
 from primebook.runtime.access import logins_of
 from primebook.runtime.venue_file import first_live_expiry
 from primebook.terms import TimeInForce
+from primebook.transport.store import Store
 
 NAMES_SHOWN = 20
 
@@ -78,12 +80,14 @@ def _outlasts_a_disconnect(order: Order) -> bool:
 
 def _stranded_fix(config: Config, state: State) -> Iterator[tuple[str, str]]:
     """Yield the same for FIX, where an MPID may have many lines, and each order is one line's."""
-    lines, stored = logins_of(config, "fix"), Orders(state.store, state.engine.exchange.day)
+    store = Store(dict(state.store.tables))  # a copy, since this changes nothing
+    upgrade(store, state.engine.exchange)
+    lines, stored = logins_of(config, "fix"), Orders(store, state.engine.exchange.day)
     for username, login in state.profile.logins.items():
         for mpid in login.mpids if login.trades and login.uses(Protocol.FIX) else ():
             if username not in lines or not lines[username].trades or mpid not in lines[username].mpids:
-                ids = [order.id for order in _open_orders(state, mpid) if order.id >= FIRST_ASSIGNED_ID]
-                if any(order is None or order.line == username for order in map(stored.of(mpid).find, ids)):
+                serials = [order.serial for order in _open_orders(state, mpid) if order.id >= FIRST_ASSIGNED_ID]
+                if any(order is None or order.line == username for order in map(stored.of(mpid).own.find, serials)):
                     yield mpid, username
 
 

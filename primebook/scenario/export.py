@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 from primebook.audit.auction_records import AuctionRecord, AuctionRecorder
 from primebook.audit.auction_view import NameParty
-from primebook.audit.entries import spans_from
+from primebook.audit.entries import ReferenceData, spans_from
 from primebook.audit.trail import KIND_NAMES
 from primebook.audit.wording import clock_time
 from primebook.engine import events
@@ -38,10 +38,10 @@ async def _export_span(
     journal: ArchivedJournal, span: range, wanted: Callable[[int, int], bool]
 ) -> AsyncIterator[tuple[AuctionRecord, str]]:
     engine, recorder = (await recover(journal, span.start - 1)).engine, AuctionRecorder()
+    reference = ReferenceData()
     writers: dict[int, ScenarioWriter] = {}
     async for number, data in journal.scan(span.start - 1):
-        batch = batches.decode(number, data)
-        for time, command, happened in zip(batch.times, batch.commands, batch.events):
+        for *_, time, command, happened in reference.entries(batches.decode(number, data)):
             for event in happened:
                 if isinstance(event, events.AuctionStarted) and wanted(engine.exchange.day, event.id):
                     writers[event.id] = _writer(engine.exchange, event, happened, time)

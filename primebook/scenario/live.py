@@ -14,7 +14,7 @@ from primebook.runtime.clock import Clock
 from primebook.runtime.committer import Commit
 from primebook.runtime.venue import PRIVATE_PORTS, Venue, private_venue
 from primebook.scenario import translation
-from primebook.scenario.outcomes import Outcome, Outcomes, outcomes_of, why_rejected
+from primebook.scenario.outcomes import Outcome, Outcomes, outcomes_of
 from primebook.scenario.requests import request_for
 from primebook.scenario.script import Script
 from primebook.scenario.symbols import QUOTE, SymbolTable
@@ -79,8 +79,7 @@ class _LivePlayer:
         self._symbols.settle(not outcomes.rejected)
         if step.verb == "show":
             return [self._observer.top(translation.instrument_of(self._symbols, step))]
-        note = why_rejected(self._venue.exchange, command, self._journalled)
-        explained = outcomes_of(self._symbols, translation.subject_of(step), self._journalled, note)
+        explained = outcomes_of(self._symbols, translation.subject_of(step), self._journalled)
         notes = {outcome.text: outcome.notes for outcome in explained.all}
         self._journalled = []
         for outcome in outcomes.all:

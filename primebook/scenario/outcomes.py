@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from primebook.audit.explanations import explain, explain_complex
 from primebook.audit.shortfalls import shortfalls
 from primebook.engine import events
-from primebook.engine.commands import Command
 from primebook.engine.events import Event
-from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, COMPLEX_AUCTIONS
 from primebook.gateway.rejects import explain_reject
 from primebook.prices import dollars
@@ -78,12 +76,12 @@ def bbo(on: Instrument, tops: Mapping[Side, PriceAndSize]) -> Outcome:
     return Outcome(("bbo", *(spell_side((on.price(price), size)) for price, size in sides)))
 
 
-def outcomes_of(symbols: SymbolTable, subject: str, happened: list[Event], reject_note: str = "") -> Outcomes:
+def outcomes_of(symbols: SymbolTable, subject: str, happened: list[Event]) -> Outcomes:
     outcomes, reasons = Outcomes(), shortfalls(happened, symbols.member_name)
     for event in happened:
         match event:
             case events.Rejected():
-                outcomes.reject(subject, event.reason, reject_note)
+                outcomes.reject(subject, event.reason, explain_reject(event))
             case events.Trade() if event.context not in BETWEEN_COMPLEX_ORDERS:
                 names = symbols.name_of(event.buyer), symbols.name_of(event.seller)
                 outcomes.trade(*names, event.size, event.price, explain(event))
@@ -125,9 +123,3 @@ def outcomes_of(symbols: SymbolTable, subject: str, happened: list[Event], rejec
                 if event.filled:
                     outcomes.add("filled_away", *whose, size=event.filled, price=event.price)
     return outcomes
-
-
-def why_rejected(exchange: Exchange, command: Command | None, happened: list[Event]) -> str:
-    """Call it before the next command."""
-    reject = next((event for event in happened if isinstance(event, events.Rejected)), None)
-    return "" if reject is None or command is None else explain_reject(exchange, command, reject.reason, reject.index)

@@ -6,7 +6,7 @@ from primebook.engine.events import Accepted, Event
 from primebook.engine.state.book import BookSide
 from primebook.engine.terms import MILLISECOND
 from primebook.scenario import translation
-from primebook.scenario.outcomes import Outcome, bbo, outcomes_of, why_rejected
+from primebook.scenario.outcomes import Outcome, bbo, outcomes_of
 from primebook.scenario.script import Script
 from primebook.scenario.symbols import SymbolTable
 from primebook.scenario.syntax import PriceAndSize, Step
@@ -44,8 +44,7 @@ class Player:
         events = [] if command is None else self.apply(command)
         if step.verb == "strategy" and isinstance(events[-1], Accepted):
             translation.name_strategy(self.symbols, step, events[-1].serial)
-        note = why_rejected(self.engine.exchange, command, events)
-        outcomes = outcomes_of(self.symbols, translation.subject_of(step), events, note)
+        outcomes = outcomes_of(self.symbols, translation.subject_of(step), events)
         self.symbols.settle(not outcomes.rejected)
         return outcomes.all
 

@@ -11,7 +11,7 @@ from primebook.engine.commands import Command, QuoteEntry
 from primebook.engine.core import Engine
 from primebook.engine.events import Event, Party
 from primebook.engine.record import Legs
-from primebook.engine.terms import Cause, Reason
+from primebook.engine.terms import Cause, Reason, Role
 from primebook.errors import RequestRejected
 from primebook.gateway.rejects import explain_reject
 from primebook.symbols import unpadded
@@ -35,6 +35,7 @@ class Fill:
         self.side = side
         self.size = size
         self.price = price
+        self.role = party.role or Role.TAKER  # as a routed order is
         self.auction = 0
         self.counterparty = other  # a member, or the exchange that it was routed to
         self._trade: events.Trade | None = None
@@ -82,14 +83,14 @@ class Books:
         return [(self.product(option), ratio) for option, ratio in ratios.items()]
 
     def ask(self, command: Command) -> None:
-        if (reason := self.apply(command)) is not None:
-            raise RequestRejected(reason.value, explain_reject(self.engine.exchange, command, reason))
+        if (reject := self.apply(command)) is not None:
+            raise RequestRejected(reject.reason.value, explain_reject(reject))
 
-    def apply(self, command: Command) -> Reason | None:
+    def apply(self, command: Command) -> events.Rejected | None:
         happened = self.engine.apply(self.time, command)
-        reason: Reason | None = None
+        reject: events.Rejected | None = None
         for event in happened:
-            if isinstance(event, (events.Accepted, events.Top)):
+            if isinstance(event, (events.Entered, events.Top, events.Accepted)):
                 continue
             if isinstance(event, events.Trade):
                 self._note_fill(event, event.buyer, Side.BUY, event.seller)
@@ -99,12 +100,12 @@ class Books:
                 if event.cause is not Cause.REQUESTED and party.member not in self.unwatched:
                     self.cut_short[party.member, party.id] = happened
             elif isinstance(event, events.Rejected):
-                reason = event.reason
+                reject = event
             elif isinstance(event, events.AuctionStarted):
                 self.announced.append(event)
             elif isinstance(event, events.Routed):
                 self._fill_away(event)
-        return reason
+        return reject
 
     def _note_fill(self, trade: events.Trade, party: Party, side: Side, other: Party) -> None:
         fill = Fill(self.time, party, self.symbols[trade.option], side, trade.size, trade.price, other.member)
@@ -170,11 +171,10 @@ class Trading:
 
     def cancel(self, member: str, id: int) -> bool:
         """Returns False if nothing of it was open."""
-        command = commands.Cancel(member, 0, id)
-        reason = self._books.apply(command)
-        if reason is Reason.IN_AUCTION:
-            raise RequestRejected(reason.value, explain_reject(self._books.engine.exchange, command, reason))
-        return reason is None
+        reject = self._books.apply(commands.Cancel(member, 0, id))
+        if reject is not None and reject.reason is Reason.IN_AUCTION:
+            raise RequestRejected(reject.reason.value, explain_reject(reject))
+        return reject is None
 
     def quote(self, member: str, option: str, bid: Quoted | None, offer: Quoted | None) -> int:
         """Replace both sides. A side is `(price, size)`, or None. Returns the id that its fills will have."""

@@ -94,8 +94,8 @@ class _Client(MemberClient):
 
     async def _ask(self, request: Message) -> Message:
         """The agents read nothing of an answer but an eQuote's status."""
-        if (reason := self._books.apply(_command_of(request))) is not None:
-            raise RequestRejected(reason)
+        if (reject := self._books.apply(_command_of(request))) is not None:
+            raise RequestRejected(reject.reason)
         return mei.EQuoteResponse(0, "", 0, mei.OK)
 
 

@@ -157,8 +157,8 @@ class PrivateVenue:
             raise PrimebookError(f'TCP loses nothing: first get a subscriber with subscriber("{feed}", udp=True)')
         self._to_drop[feed] = count
 
-    async def explain(self, mpid: str, id: int) -> str:
-        """An order's or a response's history, with why it got each fill, and why no more."""
+    async def explain(self, mpid: str, id: int | str) -> str:
+        """An order's or a response's history, with why it got each fill, and why no more. `id` may be a ClOrdID."""
         await self._lockstep.settle()
         lines: list[str] = []
         await check_journal(self._venue.journal, Query((mpid.upper(), id)), lines.append, lambda: None)
@@ -170,7 +170,7 @@ class PrivateVenue:
         await self._lockstep.settle()
         for event in self._venue.sequencer.submit(command):
             if isinstance(event, Rejected):
-                raise RequestRejected(event.reason, explain_reject(self._venue.exchange, command, event.reason))
+                raise RequestRejected(event.reason, explain_reject(event))
         await self._lockstep.settle()
 
     def _send_datagrams(self, feed: str, delivery: Delivery) -> None:

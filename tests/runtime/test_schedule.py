@@ -49,7 +49,7 @@ async def test_on_the_real_clock_the_close_comes_before_any_later_command(harnes
     with pytest.raises(RequestRejected, match="closed"):
         while True:
             await broker.order(1, Side.BUY, 1, 100)
-    taken = [each.time for each in await journalled(harness.venue) if events.Accepted in map(type, each.events)]
+    taken = [each.time for each in await journalled(harness.venue) if events.Entered in map(type, each.events)]
     assert max(taken, default=0) < at("2026-12-21 16:00")
 
 

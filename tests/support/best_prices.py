@@ -50,7 +50,7 @@ class BestPrices:
     def _check_opening_price(self, opened):
         """It lies within the largest valid-width quote, and only a forced option opens without one."""
         market = self.market
-        if any(isinstance(event, events.Accepted) for event in market.to_come):
+        if any(isinstance(event, events.Accepted | events.Entered | events.Replaced) for event in market.to_come):
             return  # the quotes may have been replaced since
         option_class = market.exchange.options[opened.option].option_class
         quotes = list(self._quotes_at_opening(opened.option, option_class.settings.valid_width))

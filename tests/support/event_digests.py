@@ -20,8 +20,9 @@ def digest_of(text, revision, fields):
 
 def _plain(value, fields):
     name = type(value).__name__
+    name = "Accepted" if name in ("Entered", "Replaced") else name  # which is all that revision 2's release said
     if name in fields:
         return [name, *(_plain(getattr(value, field), fields) for field in fields[name])]
     if isinstance(value, list | tuple):
-        return [_plain(each, fields) for each in value]
+        return [_plain(each, fields) for each in value if type(each).__name__ != "CancelPending"]
     return str(value)

@@ -24,7 +24,7 @@ class Running:
 
 
 class Initiators:
-    ON = (events.AuctionStarted, events.Accepted, events.AuctionEnded)
+    ON = (events.AuctionStarted, events.Entered, events.AuctionEnded)
 
     def __init__(self, market):
         self.market = market
@@ -37,7 +37,7 @@ class Initiators:
                 self._auctions[event.id] = Running(event, getattr(command, "last_priority", False))
                 if event.kind is AuctionKind.COMPLEX:
                     self._check_could_trade(event, command.limit)
-            case events.Accepted() if isinstance(command, commands.Respond) and command.auction in self._auctions:
+            case events.Entered() if isinstance(command, commands.Respond) and command.auction in self._auctions:
                 auction = self._auctions[command.auction]
                 auction.responses[command.member, command.id, 0] = self._entered_at(auction, command.price)
             case events.AuctionEnded():

@@ -117,7 +117,9 @@ async def check_against_journal(location, traders):
     async with location.open(writable=False) as journal:
         async for entry in read_entries(journal, ReferenceData(), lambda *_: None):
             command = entry.command
-            is_accepted = any(isinstance(event, events.Accepted) for event in entry.events)
+            is_accepted = any(
+                isinstance(event, events.Accepted | events.Entered | events.Replaced) for event in entry.events
+            )
             if is_accepted and isinstance(command, commands.NewOrder | commands.PairedOrder):
                 accepted[command.member, command.account] += 1
             for event in entry.events:

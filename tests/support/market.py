@@ -75,7 +75,7 @@ class Market:
             self._firms[command.member] = command.firm
 
     def follow(self, event):
-        if isinstance(event, events.Accepted):
+        if isinstance(event, events.Accepted | events.Entered | events.Replaced):
             self._enter(self.command)
         elif isinstance(event, events.Routed):
             quotes = self._away[event.option, event.side.opposite]
@@ -139,7 +139,7 @@ class Market:
 
 
 def _mover(command, happened):
-    if not any(isinstance(event, events.Accepted) for event in happened):
+    if not any(isinstance(event, events.Accepted | events.Entered | events.Replaced) for event in happened):
         return None
     if isinstance(command, commands.NewOrder | commands.ComplexOrder):
         return command.member, command.id, 0

@@ -17,7 +17,16 @@ class Protection:
 
 
 class ProtectionLimits:
-    ON = (events.Accepted, events.Opened, events.Trade, events.ComplexTrade, events.Routed, events.Cancelled)
+    ON = (
+        events.Accepted,
+        events.Entered,
+        events.Replaced,
+        events.Opened,
+        events.Trade,
+        events.ComplexTrade,
+        events.Routed,
+        events.Cancelled,
+    )
 
     def __init__(self, market):
         self.market = market
@@ -26,7 +35,7 @@ class ProtectionLimits:
 
     def check_event(self, event):
         match event:
-            case events.Accepted():
+            case events.Accepted() | events.Entered() | events.Replaced():
                 self._enter(self.market.command)
             case events.Opened():
                 self._measure_from_opening(event)

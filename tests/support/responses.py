@@ -15,7 +15,7 @@ class Answered(NamedTuple):
 
 
 class Responses:
-    ON = (events.Accepted, events.AuctionStarted, events.AuctionEnded, events.Trade, events.Cancelled)
+    ON = (events.Entered, events.AuctionStarted, events.AuctionEnded, events.Trade, events.Cancelled)
 
     def __init__(self, market):
         self.market = market
@@ -27,7 +27,7 @@ class Responses:
 
     def check_event(self, event):
         match event:
-            case events.Accepted() if isinstance(self.market.command, commands.Respond):
+            case events.Entered() if isinstance(self.market.command, commands.Respond):
                 self._enter(self.market.command)
             case events.AuctionStarted():
                 self._auctions.add(event.id)

@@ -42,7 +42,10 @@ class TradeThroughs:
 
     def _check_leftovers(self, option):
         market = self.market
-        if any(isinstance(event, events.Routed | events.Accepted) for event in market.to_come):
+        if any(
+            isinstance(event, events.Routed | events.Accepted | events.Entered | events.Replaced)
+            for event in market.to_come
+        ):
             return  # the away market may have moved since
         for each in market.after.values():
             if each.book == (option, False):

@@ -12,6 +12,8 @@ const isHeld = (id) => state.pointedAt === id || byId(id).querySelector(":focus-
 
 export const filterQuery = () => `filter=${encodeURIComponent(byId("filter").value)}`;
 
+const named = (party, clOrdId) => (clOrdId ? `${party}, ClOrdID ${clOrdId}` : party);
+
 export function showTrades(trades) {
   if (isHeld("trades") && byId("trades").querySelector(".pick")) return;
   const row = (trade) =>
@@ -57,8 +59,8 @@ function openTrade(trade) {
       "dl",
       fact("Time", trade.time.slice(0, 12)),
       fact(corrected ? "Now" : "Traded", trade.size ? `${trade.size} at ${dollars(trade.price)}` : "busted"),
-      fact("Buyer", trade.buyer),
-      fact("Seller", trade.seller),
+      fact("Buyer", named(trade.buyer, trade.buyer_cl_ord_id)),
+      fact("Seller", named(trade.seller, trade.seller_cl_ord_id)),
     ),
     element("h3", "Why"),
     element("p", trade.why),

@@ -23,7 +23,8 @@ function showStatus(status) {
 
 async function refreshMember() {
   offerMpids(await call("api/members"));
-  const list = (what) => call(`api/members/${encodeURIComponent(byId("mpid").value)}/${what}?offset=${view.memberOffset}`);
+  const query = new URLSearchParams({ offset: view.memberOffset, order: byId("order").value.trim() });
+  const list = (what) => call(`api/members/${encodeURIComponent(byId("mpid").value)}/${what}?${query}`);
   const [orders, positions] = await Promise.all([list("orders"), list("positions")]);
   showOrders(orders);
   showPositions(positions);
@@ -91,7 +92,7 @@ byId("sign-in").onsubmit = (event) => {
 };
 byId("tab-market").onclick = () => showTab("market");
 byId("tab-members").onclick = () => showTab("members");
-byId("mpid").onchange = () => change({ memberOffset: 0 });
+byId("mpid").onchange = byId("order").oninput = () => change({ memberOffset: 0 });
 byId("member-previous").onclick = () => change({ memberOffset: view.memberOffset - PAGE });
 byId("member-next").onclick = () => change({ memberOffset: view.memberOffset + PAGE });
 byId("tab-what-if").onclick = () => showTab("what-if");

@@ -13,6 +13,7 @@ export function showOrders(orders) {
       "tr",
       element("td", order.id),
       element("td.quiet", order.fix_line && `${order.fix_line} ${order.cl_ord_id}`),
+      element("td.quiet", order.account),
       element("td", order.name),
       element(`td.${order.side}`, order.side),
       number(order.limit === null ? "market" : dollars(order.limit)),
@@ -20,7 +21,8 @@ export function showOrders(orders) {
       number(order.left),
       element("td.quiet", `${words(order.origin)}, ${order.time_in_force}${order.away ? `, ${order.away} away` : ""}`),
     );
-  fillTable(byId("orders"), ["ID", "FIX", "In", "Side", ">Limit", ">Size", ">Open", ""], orders.map(row), "No order is open.");
+  const head = ["ID", "FIX line and ClOrdID", "Account", "In", "Side", ">Limit", ">Size", ">Open", ""];
+  fillTable(byId("orders"), head, orders.map(row), "No order is open.");
 }
 
 export function showPositions(positions) {

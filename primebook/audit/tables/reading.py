@@ -1,13 +1,15 @@
 """What every table needs: which rows are wanted, the corrections that lie ahead, and the orders that are open."""
 
 from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from primebook.audit.entries import Entry, ReferenceData, read_entries
-from primebook.audit.tables.open_orders import OpenOrders
-from primebook.engine import events
+from primebook.audit.lives import Lives
+from primebook.engine import commands, events
+from primebook.engine.record import Clearing, Ticket
 from primebook.journal import batches
 from primebook.journal.archived import ArchivedJournal
 
@@ -15,6 +17,8 @@ Row = dict[str, Any]
 Columns = dict[str, Any]  # each a type, or a list of one set of columns. Prices are in dollars
 EPOCH = datetime.fromtimestamp(0, UTC)
 WHEN: Columns = {"day": int, "date": str, "time": datetime}
+_ON_TICKET = ("clearing_firm", "clearing_account", "client_id", "billing_mpid", "text")
+CLEARING: Columns = dict.fromkeys(("open_close", "covered", *_ON_TICKET), str)
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Reading:
         self.selection = selection
         self.reference = ReferenceData()
         self.corrections: dict[tuple[int, int], events.TradeCorrected] = {}  # the last of each trade, by day and ID
-        self.orders = OpenOrders(self.reference, self.final_terms)
+        self.lives = Lives(self.final_terms)
         self._journal = journal
         self._advance = advance
 
@@ -49,12 +53,26 @@ class Reading:
         final = self.corrections.get((day, trade.id)) or trade
         return final.price, final.size
 
-    async def entries(self) -> AsyncIterator[tuple[Entry, bool]]:
-        """Each with whether its day is selected. Earlier days that are at hand come too, for their GTC orders."""
+    async def entries(self, with_earlier_fills: bool = False) -> AsyncIterator[tuple[Entry, bool]]:
+        """Yield each with whether its day is selected. Earlier days come too, if their GTC orders need them."""
         first = self._first_batch()
+        if first > 1 and (day := await self._oldest_day_needed(first, with_earlier_fills)) is not None:
+            first = min(first, self._journal.archives.first_batch(lambda each: each.day < day))
         await self._find_corrections(first)
-        async for pair in self._selected(read_entries(self._journal, self.reference, self._note_batch, first)):
+        entries = read_entries(self._journal, self.reference, lambda *_: self._advance(), first)
+        async for pair in self._selected(entries):
             yield pair
+
+    async def _oldest_day_needed(self, first: int, with_earlier_fills: bool) -> int | None:
+        """A day begins by stating each GTC order, but for its fills. One from an old format lacks its account too."""
+        days = set()
+        async with aclosing(read_entries(self._journal, ReferenceData(), lambda *_: None, first)) as entries:
+            async for entry in entries:
+                is_selected = not self.selection.is_before(entry.day, entry.date)
+                if is_selected and isinstance(entry.command, commands.Request | commands.CloseDay):
+                    break
+                days |= {each.day for each in entry.events if is_selected and type(each) is events.Carried}
+        return min(days) if days and (with_earlier_fills or 0 in days) else None
 
     def entries_with_settings(self) -> AsyncIterator[tuple[Entry, bool]]:
         """Give the same to a table that needs the settings in force, and neither orders nor corrections."""
@@ -72,14 +90,10 @@ class Reading:
                 return
             yield entry, not self.selection.is_before(entry.day, entry.date)
 
-    def _note_batch(self, number: int, data: bytes) -> None:
-        self._advance()
-        self.orders.note_names(batches.decode_changes(number, data))
-
     async def _find_corrections(self, first: int) -> None:
         for span in [span for span in await self._journal.spans() if span.stop > first]:
             async for number, data in self._journal.scan(max(first, span.start) - 1):
-                for happened in batches.decode(number, data).events if batches.may_correct_a_trade(data) else []:
+                for happened in batches.decode(number, data).events if batches.corrects_a_trade(number, data) else []:
                     for event in happened:
                         if type(event) is events.TradeCorrected:
                             self.corrections[event.trade.day, event.trade.id] = event
@@ -93,3 +107,11 @@ def when(day: int, date: str, time: int) -> Row:
 
 def in_dollars(cents: float | None) -> float | None:
     return None if cents is None else round(cents / 100, 6)
+
+
+def clearing_of(ticket: Ticket | None, product: int) -> Row:
+    """Return an order's instructions for clearing, with those of its leg in `product`, if it has one."""
+    ticket = ticket or Ticket("")
+    position = ticket.positions.get(product) or ticket.positions.get(0) or Clearing()
+    on_ticket = {name: getattr(ticket, name) for name in _ON_TICKET}
+    return {"open_close": position.open_close, "covered": position.covered} | on_ticket
