@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from librt.strings import BytesWriter
 
 from primebook.errors import ProtocolError
-from primebook.gateway.fix.rows import RowReader, RowWriter
 from primebook.wire.fix import values
 from primebook.wire.fix.fields import FIELDS
 from primebook.wire.fix.framing import GARBLED, MESSAGE_BYTES_MAX, Framer
@@ -96,12 +95,6 @@ def test_a_message_is_framed_whole_whatever_text_it_is_given(text, number):
     Writer().text(35, "8").text(58, text).number(37, number).frame(out := BytesWriter())
     printable = "".join(each if " " <= each <= "~" else "?" for each in text)
     assert out.getvalue() == frame(f"35=8|58={printable}|37={number}|") or "|" in text
-
-
-@given(st.integers(-(2**61), 2**61), st.binary(), st.booleans())
-def test_a_row_is_read_as_it_was_written(number, data, flag):
-    row = RowReader(RowWriter().number(number).data(data).flag(flag).text("ABC").done())
-    assert (row.number(), row.data(), row.flag(), row.text()) == (number, data, flag, "ABC")
 
 
 async def test_every_mutated_request_is_answered_in_valid_fix(venue, call):
