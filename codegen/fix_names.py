@@ -1,4 +1,4 @@
-"""A name for each FIX tag, message type and coded value."""
+"""A name for each FIX tag and message type, and under a field's name, for each of its coded values."""
 
 from codegen.text import block, module
 from primebook.wire.fix.fields import FIELDS
@@ -9,7 +9,7 @@ def modules() -> dict[str, str]:
     classes = [
         _constants("Tag", {field.name: field.tag for field in FIELDS.values()}),
         _constants("MsgType", {each.name: each.code for each in MESSAGE_TYPES.values()}),
-        *(_constants(f"{field.name}Values", field.names) for field in FIELDS.values() if field.names),
+        *(_constants(field.name, field.names) for field in FIELDS.values() if field.names),
     ]
     return {"primebook/wire/generated/fix.py": module(__doc__, "from typing import Final", *classes)}
 

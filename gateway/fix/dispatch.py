@@ -7,7 +7,8 @@ from primebook.engine import commands
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import MISSING, Fault, Message
 from primebook.wire.fix.values import TIMESTAMPS
-from primebook.wire.generated.fix import BusinessRejectReasonValues, MsgType, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from ..order_entry import Refusal
 from .decoders import changing, entering, pairing, refused
@@ -37,7 +38,7 @@ class Dispatcher(Application):
         if message.type == MsgType.BusinessMessageReject:
             return
         if line.entitlements.drop:
-            business_reject(line, message, BusinessRejectReasonValues.UNSUPPORTED_TYPE, "a drop copy takes no requests")
+            business_reject(line, message, fix.BusinessRejectReason.UNSUPPORTED_TYPE, "a drop copy takes no requests")
         elif not message.get(Tag.SenderSubID):
             reject(line, message, Fault(MISSING, Tag.SenderSubID, "is required, and is the MPID"))
         elif not _may_be_a_copy(message) or not self._has_answered_today(line, message):
@@ -62,7 +63,7 @@ class Dispatcher(Application):
             _note_refusal(request, refusal, is_decoded=command is not None)
         except TagMissing as missing:
             text = f"{title(missing.tag)} is required here"
-            business_reject(request.line, message, BusinessRejectReasonValues.FIELD_MISSING, text)
+            business_reject(request.line, message, fix.BusinessRejectReason.FIELD_MISSING, text)
             _note_refusal(request, Refusal("bad_field", text), is_decoded=False)
         if (command is None or request.is_refused) and message.type != MsgType.OrderStatusRequest:
             request.line.answered.add(request.mpid, _name_of(message), request.line.offset)
@@ -78,7 +79,7 @@ def _note_refusal(request: FixRequest, refusal: Refusal, is_decoded: bool) -> No
 
 def _may_be_a_copy(message: Message) -> bool:
     """A status request changes nothing, so it is answered however often it comes."""
-    return message.get(Tag.PossResend) == "Y" and message.type != MsgType.OrderStatusRequest
+    return message.is_set(Tag.PossResend) and message.type != MsgType.OrderStatusRequest
 
 
 def _name_of(message: Message) -> str:

@@ -8,6 +8,7 @@ from primebook.transport.store import Change, Store, Table
 from primebook.wire.fix.message import value_in
 from primebook.wire.generated.fix import Tag
 
+from .orders import positions_of
 from .rows import Fill, Kept, Leg, Order, SavedLine, pack
 
 
@@ -86,6 +87,6 @@ def tickets_in(changes: list[Change]) -> defaultdict[int, deque[Ticket]]:
             order = _order_in(rows[id], "", id)
             firm, position = value_in(order.clearing, Tag.ClearingFirm), (Tag.OpenClose, Tag.CoveredOrUncovered)
             fixed = [value_in(order.terms, tag) for tag in (Tag.ClearingAccount, Tag.ClientID, Tag.BillingMPID)]
-            clearing = Clearing(*(value_in(order.clearing, tag) for tag in position))
-            tickets[id].append(Ticket(str(name), firm, fixed[0], fixed[1], fixed[2], order.text, {0: clearing}))
+            positions = {0: Clearing(*(value_in(order.clearing, tag) for tag in position))} | positions_of(order.legs)
+            tickets[id].append(Ticket(str(name), firm, fixed[0], fixed[1], fixed[2], order.text, positions))
     return tickets

@@ -8,7 +8,8 @@ from primebook.engine.state.exchange import Exchange
 from primebook.engine.terms import MAX_PRICE
 from primebook.wire.fix.values import scaled
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import SecurityTypeValues, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import Tag
 
 NO_PRODUCT: Final = 0
 
@@ -36,26 +37,17 @@ class Instruments:
             return known
         option = self._exchange.options.get(product)
         if option is None:
-            return Writer().number(Tag.Symbol, product).text(Tag.SecurityType, SecurityTypeValues.OPTION).done()
+            return Writer().number(Tag.Symbol, product).text(Tag.SecurityType, fix.SecurityType.OPTION).done()
         series = option.series
         expiry = series.expiry.replace("-", "")
-        tags = (
-            Writer()
-            .text(Tag.Symbol, series.root)
-            .text(Tag.SecurityType, SecurityTypeValues.OPTION)
-            .text(Tag.MaturityMonthYear, expiry[:6])
-            .text(Tag.MaturityDay, expiry[6:])
-        )
+        tags = Writer().text(Tag.Symbol, series.root).text(Tag.SecurityType, fix.SecurityType.OPTION)
+        tags.text(Tag.MaturityMonthYear, expiry[:6]).text(Tag.MaturityDay, expiry[6:])
         self._tags[product] = tags.number(Tag.PutOrCall, int(series.call)).price(Tag.StrikePrice, series.strike).done()
         return self._tags[product]
 
     def strategy_tags(self, first_leg: int) -> bytes:
-        return (
-            Writer()
-            .text(Tag.Symbol, self._exchange.options[first_leg].series.root)
-            .text(Tag.SecurityType, SecurityTypeValues.MULTILEG)
-            .done()
-        )
+        root = self._exchange.options[first_leg].series.root
+        return Writer().text(Tag.Symbol, root).text(Tag.SecurityType, fix.SecurityType.MULTILEG).done()
 
     def class_of(self, name: str) -> str:
         """That has this name or this root; or nothing."""

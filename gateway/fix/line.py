@@ -59,12 +59,9 @@ class Line:
         # A firm's engine checks the time against its own clock, so it is the system's even if the venue's is not.
         now = int(time() * 1000)
         if now != self._millisecond:
-            parties = (
-                Writer()
-                .text(Tag.SenderCompID, VENUE)
-                .text(Tag.SendingTime, TIMESTAMPS.text(now * 1_000_000))
-                .text(Tag.TargetCompID, self.name)
-            )
+            parties = Writer().text(Tag.SenderCompID, VENUE)
+            parties.text(Tag.SendingTime, TIMESTAMPS.text(now * 1_000_000))
+            parties.text(Tag.TargetCompID, self.name)
             self._millisecond, self._parties = now, parties.done()
         return Writer().text(Tag.MsgType, type).number(Tag.MsgSeqNum, number).fields(self._parties)
 
@@ -100,8 +97,5 @@ class Line:
         """A line that was not there when this day began starts afresh."""
         if row.day == self.day:
             self.expected, self.offset, self.earlier_offset = row.expected, row.offset, row.earlier_offset
-            self.has_logged_on, self.cancels_all, self.cancels_some = (
-                row.has_logged_on,
-                row.cancels_all,
-                row.cancels_some,
-            )
+            self.has_logged_on = row.has_logged_on
+            self.cancels_all, self.cancels_some = row.cancels_all, row.cancels_some

@@ -3,7 +3,7 @@
 from typing import Final, final
 
 from primebook.engine.state.member import Member
-from primebook.wire.generated.fix import TimeInForceValues
+from primebook.wire.generated import fix
 
 from .rows import Order
 
@@ -48,7 +48,7 @@ class OpenOrders:
 
 
 def _kind_of(order: Order) -> int:
-    kind = GTC if order.time_in_force == TimeInForceValues.GOOD_TILL_CANCEL else 0
+    kind = GTC if order.time_in_force == fix.TimeInForce.GOOD_TILL_CANCEL else 0
     if order.legs:
         kind += COMPLEX
     return kind + CANCELS_ON_DISCONNECT if order.cancels_on_disconnect else kind

@@ -2,11 +2,14 @@
 
 from typing import Final, final
 
+from primebook.engine.record import Clearing
 from primebook.engine.terms import FIRST_ASSIGNED_ID
 from primebook.transport.store import Store, Table
-from primebook.wire.generated.fix import OrdStatusValues
+from primebook.wire.fix.message import value_in
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import Tag
 
-from .rows import Fill, Kept, Order, pack, unpack_fill, unpack_order
+from .rows import Fill, Kept, Leg, Order, pack, unpack_fill, unpack_order
 
 NAMES_PER_DAY_MAX: Final = 5_000_000  # of one MPID
 EARLIER_NAMES_MAX: Final = 20  # of one order: its first, and its latest
@@ -14,10 +17,15 @@ EARLIER_NAMES_MAX: Final = 20  # of one order: its first, and its latest
 
 def status_of(order: Order) -> str:
     if order.filled + order.taken_back >= order.size:
-        return OrdStatusValues.FILLED if order.filled else OrdStatusValues.CANCELED
+        return fix.OrdStatus.FILLED if order.filled else fix.OrdStatus.CANCELED
     if order.is_cancelled:
-        return OrdStatusValues.PENDING_CANCEL if order.left else OrdStatusValues.CANCELED
-    return OrdStatusValues.PARTIALLY_FILLED if order.filled else OrdStatusValues.NEW
+        return fix.OrdStatus.PENDING_CANCEL if order.left else fix.OrdStatus.CANCELED
+    return fix.OrdStatus.PARTIALLY_FILLED if order.filled else fix.OrdStatus.NEW
+
+
+def positions_of(legs: list[Leg]) -> dict[int, Clearing]:
+    open_close, covered = Tag.LegPositionEffect, Tag.LegCoveredOrUncovered
+    return {leg.product: Clearing(value_in(leg.tags, open_close), value_in(leg.tags, covered)) for leg in legs}
 
 
 def rename(order: Order, name: str) -> None:

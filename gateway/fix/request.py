@@ -7,16 +7,8 @@ from mypy_extensions import mypyc_attr
 from primebook.engine.events import Entered
 from primebook.wire.fix.message import Fields, Message
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import (
-    CxlRejReasonValues,
-    ExecTransTypeValues,
-    ExecTypeValues,
-    MsgType,
-    OrdRejReasonValues,
-    OrdStatusValues,
-    SideValues,
-    Tag,
-)
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from ..order_entry import Refusal, Request
 from . import executions
@@ -27,28 +19,22 @@ from .rows import Order
 from .session import routing_of
 
 CROSS_PREFIX: Final = "\t"  # no ClOrdID has it, so CrossIDs are a set of their own
-REPLACED_TAGS: Final = [
-    Tag.OpenClose,
-    Tag.CoveredOrUncovered,
-    Tag.ClearingFirm,
-]  # for clearing, as the latest of an order's chain gave them
+REPLACED_TAGS: Final = [Tag.OpenClose, Tag.CoveredOrUncovered, Tag.ClearingFirm]  # each replace gives them afresh
 
 _ORDER_REJECTS: Final = {
-    "unknown_instrument": OrdRejReasonValues.UNKNOWN_SYMBOL,
-    **dict.fromkeys(["closed", "not_open"], OrdRejReasonValues.CLOSED),
-    **dict.fromkeys(
-        ["size_limit", "notional_limit", "too_many_orders", "too_many_ids"], OrdRejReasonValues.OVER_A_LIMIT
-    ),
-    "no_auction": OrdRejReasonValues.TOO_LATE,
-    "unknown_order": OrdRejReasonValues.UNKNOWN_ORDER,
-    "duplicate_id": OrdRejReasonValues.DUPLICATE,
-    "stale": OrdRejReasonValues.STALE,
-    **dict.fromkeys(["bad_terms", "not_eligible", "not_supported"], OrdRejReasonValues.UNSUPPORTED),
+    "unknown_instrument": fix.OrdRejReason.UNKNOWN_SYMBOL,
+    **dict.fromkeys(["closed", "not_open"], fix.OrdRejReason.CLOSED),
+    **dict.fromkeys(["size_limit", "notional_limit", "too_many_orders", "too_many_ids"], fix.OrdRejReason.OVER_A_LIMIT),
+    "no_auction": fix.OrdRejReason.TOO_LATE,
+    "unknown_order": fix.OrdRejReason.UNKNOWN_ORDER,
+    "duplicate_id": fix.OrdRejReason.DUPLICATE,
+    "stale": fix.OrdRejReason.STALE,
+    **dict.fromkeys(["bad_terms", "not_eligible", "not_supported"], fix.OrdRejReason.UNSUPPORTED),
 }
 _CANCEL_REJECTS: Final = {
-    "too_late": CxlRejReasonValues.TOO_LATE,
-    "unknown_order": CxlRejReasonValues.UNKNOWN_ORDER,
-    "pending_cancel": CxlRejReasonValues.ALREADY_PENDING,
+    "too_late": fix.CxlRejReason.TOO_LATE,
+    "unknown_order": fix.CxlRejReason.UNKNOWN_ORDER,
+    "pending_cancel": fix.CxlRejReason.ALREADY_PENDING,
 }
 _CHANGES: Final = (MsgType.OrderCancelRequest, MsgType.OrderCancelReplaceRequest, MsgType.MultilegOrderCancelReplace)
 _OPTION_TAGS: Final = [Tag.SecurityType, Tag.MaturityMonthYear, Tag.MaturityDay, Tag.PutOrCall, Tag.StrikePrice]
@@ -89,14 +75,14 @@ class FixRequest(Request):
         orders.of(self.mpid).use(order.name, order.serial)
         if cross := self.message.get(Tag.CrossID):
             orders.of(self.mpid).use(CROSS_PREFIX + cross)
-        executions.report(self.directory, order, ExecTypeValues.NEW)
+        executions.report(self.directory, order, fix.ExecType.NEW)
         self._watch_connection_for(order)
 
     def answer_replaced(self, order: Order) -> None:
         message, old_name = self.message, order.name
         rename(order, self.use_name_for(order))
         order.text, order.clearing = message.get(Tag.Text), message.copy_of(REPLACED_TAGS)
-        executions.report(self.directory, order, ExecTypeValues.REPLACED, old_name=old_name)
+        executions.report(self.directory, order, fix.ExecType.REPLACED, old_name=old_name)
         self._watch_connection_for(order)  # it may have been a GTC order, from an earlier connection
 
     def use_name_for(self, order: Order) -> str:
@@ -115,7 +101,7 @@ class FixRequest(Request):
             self._refuse_change(refusal.reason, text)
             return
         for side in sides_of(message):
-            self._refuse_order(side, _ORDER_REJECTS.get(refusal.reason, OrdRejReasonValues.SEE_TEXT), text)
+            self._refuse_order(side, _ORDER_REJECTS.get(refusal.reason, fix.OrdRejReason.SEE_TEXT), text)
 
     def _refuse_order(self, side: Fields, reason: str, text: str) -> None:
         message, legs, line = self.message, self.message.entries(Tag.NoLegs), self.line
@@ -123,24 +109,19 @@ class FixRequest(Request):
         answer = line.begin(MsgType.ExecutionReport).fields(self.routing).text(Tag.OrderID, "NONE")
         answer.text(Tag.ClOrdID, side.get(Tag.ClOrdID) or message.get(Tag.CrossID))
         answer.text(Tag.ExecID, executions.STATUS_EXECUTION if is_status else executions.next_execution(line))
-        answer.text(Tag.ExecTransType, ExecTransTypeValues.STATUS if is_status else ExecTransTypeValues.NEW)
-        answer.text(Tag.ExecType, ExecTypeValues.REJECTED).text(Tag.OrdStatus, OrdStatusValues.REJECTED)
+        answer.text(Tag.ExecTransType, fix.ExecTransType.STATUS if is_status else fix.ExecTransType.NEW)
+        answer.text(Tag.ExecType, fix.ExecType.REJECTED).text(Tag.OrdStatus, fix.OrdStatus.REJECTED)
         answer.text(Tag.OrdRejReason, reason).text(Tag.Text, text)
         answer.text(Tag.Symbol, message.get(Tag.Symbol) or (legs[0].get(Tag.LegSymbol) if legs else "NONE"))
-        answer.text(Tag.Side, side.get(Tag.Side) or SideValues.BUY)
+        answer.text(Tag.Side, side.get(Tag.Side) or fix.Side.BUY)
         answer.fields(message.copy_of(_ECHOED)).number(Tag.CumQty, 0).number(Tag.LeavesQty, 0).number(Tag.AvgPx, 0)
         line.send(answer.fields(self.directory.transact_time(self.directory.order_entry.stream.now())))
 
     def _refuse_change(self, reason: str, text: str) -> None:
         message, target = self.message, self.target
-        names = (
-            Writer()
-            .text(Tag.ClOrdID, message.get(Tag.ClOrdID))
-            .text(Tag.OrigClOrdID, message.get(Tag.OrigClOrdID) or "NONE")
-            .done()
-        )
+        names = Writer().text(Tag.ClOrdID, message.get(Tag.ClOrdID))
+        names.text(Tag.OrigClOrdID, message.get(Tag.OrigClOrdID) or "NONE")
         has_ended = reason == "unknown_order" and target is not None
-        code = _CANCEL_REJECTS.get("too_late" if has_ended else reason, CxlRejReasonValues.SEE_TEXT)
-        executions.reject_change(
-            self.line, self.routing, target, names, code, message.type == MsgType.OrderCancelRequest, text
-        )
+        code = _CANCEL_REJECTS.get("too_late" if has_ended else reason, fix.CxlRejReason.SEE_TEXT)
+        is_cancel = message.type == MsgType.OrderCancelRequest
+        executions.reject_change(self.line, self.routing, target, names.done(), code, is_cancel, text)

@@ -10,6 +10,7 @@ from primebook.transport.history import Chunk, NotAtHand
 from primebook.wire.fix.framing import TRAILER_BYTES, end_of
 from primebook.wire.fix.layouts import MESSAGE_TYPES
 from primebook.wire.fix.values import TIMESTAMPS
+from primebook.wire.fix.writer import Writer
 from primebook.wire.generated.fix import MsgType, Tag
 
 from .line import Line
@@ -25,9 +26,7 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
         out = BytesWriter()
         if not MESSAGE_TYPES[type[3:].decode()].is_session:
             _fill_gap(out, line, due, number)
-            line.header(type[3:].decode(), number).text(Tag.PossDupFlag, "Y").text(
-                Tag.OrigSendingTime, sent_at[3:].decode()
-            ).fields(rest).frame(out)
+            _header(line, type[3:].decode(), number, sent_at[3:].decode()).fields(rest).frame(out)
             due = number + 1
         yield out.getvalue()
     out = BytesWriter()
@@ -38,9 +37,12 @@ async def resent(line: Line, first: int, last: int) -> AsyncIterator[bytes]:
 def _fill_gap(out: BytesWriter, line: Line, first: int, following: int) -> None:
     if first < following:
         now = TIMESTAMPS.text(time.time_ns() - 1_000_000)
-        line.header(MsgType.SequenceReset, first).text(Tag.PossDupFlag, "Y").text(Tag.OrigSendingTime, now).text(
-            Tag.GapFillFlag, "Y"
-        ).number(Tag.NewSeqNo, following).frame(out)
+        gap_fill = _header(line, MsgType.SequenceReset, first, now)
+        gap_fill.text(Tag.GapFillFlag, "Y").number(Tag.NewSeqNo, following).frame(out)
+
+
+def _header(line: Line, type: str, number: int, first_sent: str) -> Writer:
+    return line.header(type, number).text(Tag.PossDupFlag, "Y").text(Tag.OrigSendingTime, first_sent)
 
 
 async def _stored(line: Line, first: int, last: int) -> AsyncIterator[tuple[int, bytes]]:

@@ -11,7 +11,8 @@ from primebook.wire.fix.layouts import STANDARD_TYPES
 from primebook.wire.fix.message import Fault, Message, parse
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import BusinessRejectReasonValues, MsgType, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from .line import VENUE, Line
 
@@ -54,17 +55,11 @@ def _is_timely(message: Message, now: int) -> bool:
 
 def routing_of(message: Message) -> bytes:
     """The header of an answer, beyond the usual: whom it came from is whom that goes to."""
-    routing = (
-        Writer()
-        .text(Tag.TargetSubID, message.get(Tag.SenderSubID))
-        .text(Tag.DeliverToCompID, message.get(Tag.OnBehalfOfCompID))
-        .text(Tag.DeliverToSubID, message.get(Tag.OnBehalfOfSubID))
-    )
-    return (
-        routing.text(Tag.OnBehalfOfCompID, message.get(Tag.DeliverToCompID))
-        .text(Tag.OnBehalfOfSubID, message.get(Tag.DeliverToSubID))
-        .done()
-    )
+    routing = Writer().text(Tag.TargetSubID, message.get(Tag.SenderSubID))
+    routing.text(Tag.DeliverToCompID, message.get(Tag.OnBehalfOfCompID))
+    routing.text(Tag.DeliverToSubID, message.get(Tag.OnBehalfOfSubID))
+    routing.text(Tag.OnBehalfOfCompID, message.get(Tag.DeliverToCompID))
+    return routing.text(Tag.OnBehalfOfSubID, message.get(Tag.DeliverToSubID)).done()
 
 
 def reject(line: Line, message: Message, fault: Fault) -> None:
@@ -75,19 +70,14 @@ def reject(line: Line, message: Message, fault: Fault) -> None:
 
 
 def business_reject(line: Line, message: Message, reason: str, text: str) -> None:
-    answer = _begin_reject(line, MsgType.BusinessMessageReject, message).text(
-        Tag.BusinessRejectRefID, message.get(Tag.ClOrdID) or message.get(Tag.CrossID) or "NONE"
-    )
+    answer = _begin_reject(line, MsgType.BusinessMessageReject, message)
+    answer.text(Tag.BusinessRejectRefID, message.get(Tag.ClOrdID) or message.get(Tag.CrossID) or "NONE")
     line.send(answer.text(Tag.BusinessRejectReason, reason).text(Tag.Text, text))
 
 
 def _begin_reject(line: Line, type: str, message: Message) -> Writer:
-    return (
-        line.begin(type)
-        .fields(routing_of(message))
-        .number(Tag.RefSeqNum, message.number(Tag.MsgSeqNum))
-        .text(Tag.RefMsgType, message.type[:8])
-    )
+    answer = line.begin(type).fields(routing_of(message))
+    return answer.number(Tag.RefSeqNum, message.number(Tag.MsgSeqNum)).text(Tag.RefMsgType, message.type[:8])
 
 
 @final
@@ -109,7 +99,7 @@ class Session:
         self._log_on(logon)
 
     def _log_on(self, logon: Message) -> None:
-        line, number, resets = self.line, logon.number(Tag.MsgSeqNum), logon.get(Tag.ResetSeqNumFlag) == "Y"
+        line, number, resets = self.line, logon.number(Tag.MsgSeqNum), logon.is_set(Tag.ResetSeqNumFlag)
         self._interval = logon.number(Tag.HeartBtInt)
         if resets:
             line.reset()
@@ -122,12 +112,8 @@ class Session:
             return
         line.has_logged_on = line.is_changed = True
         self.cancels_on_disconnect = self.cancels_on_disconnect or logon.get(Tag.RawData) == "1"
-        line.send(
-            line.begin(MsgType.Logon)
-            .number(Tag.EncryptMethod, 0)
-            .number(Tag.HeartBtInt, self._interval)
-            .text(Tag.ResetSeqNumFlag, logon.get(Tag.ResetSeqNumFlag))
-        )
+        answer = line.begin(MsgType.Logon).number(Tag.EncryptMethod, 0).number(Tag.HeartBtInt, self._interval)
+        line.send(answer.text(Tag.ResetSeqNumFlag, logon.get(Tag.ResetSeqNumFlag)))
         self._count(number)
         self._last_seen_sent = line.stream.last
 
@@ -159,7 +145,7 @@ class Session:
         elif not _is_timely(message, now):
             text = f"SendingTime is over {CLOCK_SECONDS_MAX} s from our clock"
             self._reject_and_log_out(message, Fault(faults.BAD_TIME, None, text))
-        elif message.type == MsgType.Logon and message.get(Tag.ResetSeqNumFlag) == "Y":
+        elif message.type == MsgType.Logon and message.is_set(Tag.ResetSeqNumFlag):
             self._log_on_again(message, now)
         elif fault is not None or not self._take_out_of_turn(number, message):
             self._take_in_turn(number, message)
@@ -177,11 +163,9 @@ class Session:
             if not (data := framer.take()):
                 return True
             message = None if data is GARBLED else parse(data)
-            if (
-                message is None
-                or message.type not in (MsgType.Heartbeat, MsgType.Logout)
-                or message.number(Tag.MsgSeqNum) != self.line.expected
-            ):
+            if message is None or message.number(Tag.MsgSeqNum) != self.line.expected:
+                break
+            if message.type not in (MsgType.Heartbeat, MsgType.Logout):
                 break
             self._use_up(message.number(Tag.MsgSeqNum))
             if message.type == MsgType.Logout:
@@ -228,24 +212,21 @@ class Session:
         elif message.type == MsgType.ResendRequest:
             self._ask_owner_to_resend(message)
             self._count(number)
-        elif message.type == MsgType.SequenceReset and message.get(Tag.GapFillFlag) != "Y":
+        elif message.type == MsgType.SequenceReset and not message.is_set(Tag.GapFillFlag):
             self._skip_to(message, self.line.expected)
         else:
             return False
         return True
 
     def _take_in_turn(self, number: int, message: Message) -> None:
+        is_repeat = message.is_set(Tag.PossDupFlag)
         if number > self.line.expected:
             self._hold(number, message)
-        elif (
-            message.get(Tag.PossDupFlag) == "Y"
-            and message.type != MsgType.SequenceReset
-            and not self._is_sound_repeat(message)
-        ):
+        elif is_repeat and message.type != MsgType.SequenceReset and not self._is_sound_repeat(message):
             self._use_up(number)
         elif number == self.line.expected:
             self._take(message)
-        elif message.get(Tag.PossDupFlag) != "Y":
+        elif not is_repeat:
             self._log_out_too_low(number)
 
     def _is_sound_repeat(self, message: Message) -> bool:
@@ -269,7 +250,7 @@ class Session:
             reject(line, message, message.fault)
         elif type is None or not type.from_firm:
             business_reject(
-                line, message, BusinessRejectReasonValues.UNSUPPORTED_TYPE, "the venue does not take this message"
+                line, message, fix.BusinessRejectReason.UNSUPPORTED_TYPE, "the venue does not take this message"
             )
         elif not type.is_session:
             self._application.take(line, message)
@@ -282,11 +263,8 @@ class Session:
 
     def _skip_to(self, message: Message, lowest: int) -> None:
         if message.number(Tag.NewSeqNo) < lowest:
-            reject(
-                self.line,
-                message,
-                Fault(faults.OUT_OF_RANGE, Tag.NewSeqNo, f"is below {lowest}, which is expected next"),
-            )
+            fault = Fault(faults.OUT_OF_RANGE, Tag.NewSeqNo, f"is below {lowest}, which is expected next")
+            reject(self.line, message, fault)
             return
         self.line.expect(message.number(Tag.NewSeqNo))
         self._held = {number: held for number, held in self._held.items() if number >= self.line.expected}
@@ -313,11 +291,8 @@ class Session:
             self._held[number] = message
         if self.line.expected > self._asked_through:
             self._asked_through = number - 1
-            self.line.send(
-                self.line.begin(MsgType.ResendRequest)
-                .number(Tag.BeginSeqNo, self.line.expected)
-                .number(Tag.EndSeqNo, 0)
-            )
+            request = self.line.begin(MsgType.ResendRequest)
+            self.line.send(request.number(Tag.BeginSeqNo, self.line.expected).number(Tag.EndSeqNo, 0))
 
     def _reject_and_log_out(self, message: Message, fault: Fault) -> None:
         reject(self.line, message, fault)

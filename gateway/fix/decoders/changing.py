@@ -7,7 +7,8 @@ from primebook.engine.terms import Cause
 from primebook.terms import TimeInForce
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import value_in
-from primebook.wire.generated.fix import MsgType, SecurityTypeValues, SideValues, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from ...order_entry import Refusal
 from .. import executions
@@ -37,7 +38,7 @@ def cancel(request: FixRequest) -> commands.Request | None:
         _mass_cancel(request)
         return None
     order = _target(request)
-    if message.get(Tag.Side) and not order.legs and (message.get(Tag.Side) == SideValues.BUY) != order.buys:
+    if message.get(Tag.Side) and not order.legs and (message.get(Tag.Side) == fix.Side.BUY) != order.buys:
         raise _differs(Tag.Side)
     if message.get(Tag.StrikePrice) and not order.legs and not _has_option(request, order):
         raise _differs(Tag.Symbol)
@@ -48,21 +49,18 @@ def replace(request: FixRequest) -> commands.Request:
     message, order = request.message, _target(request)
     values.check_options(message)
     if message.type == MsgType.MultilegOrderCancelReplace:
-        if [(leg.product, leg.ratio) for leg in values.legs_of(request)] != [
-            (leg.product, leg.ratio) for leg in order.legs
-        ]:
+        named = [(leg.product, leg.ratio) for leg in values.legs_of(request)]
+        if named != [(leg.product, leg.ratio) for leg in order.legs]:
             raise _differs(Tag.NoLegs)
     elif not _has_option(request, order):
         raise _differs(Tag.Symbol)
-    elif (message.get(Tag.Side) == SideValues.BUY) != order.buys:
+    elif (message.get(Tag.Side) == fix.Side.BUY) != order.buys:
         raise _differs(Tag.Side)
     else:
         values.require_open_or_close(message, Tag.OpenClose, values.ORIGINS[message.get(Tag.CustomerOrFirm)])
     for tag in _FIXED_TAGS + _CARRIED_OVER_TAGS:
-        is_checked = bool(message.get(tag)) or (
-            message.type == MsgType.OrderCancelReplaceRequest and tag in _FIXED_TAGS
-        )
-        if is_checked and message.get(tag) != value_in(order.terms, tag):
+        is_required = message.type == MsgType.OrderCancelReplaceRequest and tag in _FIXED_TAGS
+        if (is_required or message.get(tag)) and message.get(tag) != value_in(order.terms, tag):
             raise _differs(tag)
     if value_in(order.clearing, Tag.CoveredOrUncovered):
         values.required(message, Tag.CoveredOrUncovered)
@@ -70,17 +68,9 @@ def replace(request: FixRequest) -> commands.Request:
     if time_in_force is TimeInForce.IOC:
         raise values.not_supported(message, Tag.TimeInForce)
     size, limit = values.quantity(message.get(Tag.OrderQty)), values.limit_of(message)
-    ticket = values.with_legs(
-        values.ticket_of(message.get(Tag.ClOrdID), message),
-        message,
-        order.legs,
-        Tag.LegPositionEffect,
-        Tag.LegCoveredOrUncovered,
-    )
-    ticket.clearing_account, ticket.client_id = (
-        value_in(order.terms, Tag.ClearingAccount),
-        value_in(order.terms, Tag.ClientID),
-    )
+    ticket = values.ticket_of(message.get(Tag.ClOrdID), message, order.legs)
+    ticket.clearing_account = value_in(order.terms, Tag.ClearingAccount)
+    ticket.client_id = value_in(order.terms, Tag.ClientID)
     ticket.billing_mpid = value_in(order.terms, Tag.BillingMPID)
     return commands.Replace(request.mpid, order.id, order.id, size, limit, time_in_force, ticket)
 
@@ -132,13 +122,9 @@ def _mass_cancel(request: FixRequest) -> None:
         raise Refusal("unknown_instrument", f"{title(Tag.Symbol)} names no class here")
     if not directory.orders.of(request.mpid).is_out_of_names():
         directory.orders.of(request.mpid).use(message.get(Tag.ClOrdID))
-    kinds = [
-        kind
-        for kind in range(KINDS)
-        if (takes_gtc if kind & GTC else takes_others)
-        and message.get(Tag.SecurityType)
-        in ("", SecurityTypeValues.MULTILEG if kind & COMPLEX else SecurityTypeValues.OPTION)
-    ]
+    kinds = [kind for kind in range(KINDS) if (takes_gtc if kind & GTC else takes_others)]
+    if security := message.get(Tag.SecurityType):
+        kinds = [kind for kind in kinds if bool(kind & COMPLEX) == (security == fix.SecurityType.MULTILEG)]
     for mpid in request.entitlements.mpids if message.number(Tag.RequestType) == _WHOLE_FIRM else (request.mpid,):
         for command in directory.cancel_many(request.line, mpid, kinds, underlying, Cause.MASS_CANCEL):
             directory.order_entry.stream.submit(command)

@@ -8,7 +8,8 @@ from primebook.terms import Side
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import Fields
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import AutoMatchValues, CrossTypeValues, ExecInstValues, OrdTypeValues, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import Tag
 
 from ...order_entry import Refusal
 from ..request import CROSS_PREFIX, FixRequest
@@ -16,71 +17,55 @@ from ..rows import Leg
 from . import values
 from .values import not_supported
 
-SOLICITATION: Final = CrossTypeValues.SOLICITATION
-PRIME: Final = CrossTypeValues.PRIME
-CUSTOMER_CROSS: Final = CrossTypeValues.CUSTOMER_CROSS
-QCC: Final = CrossTypeValues.QCC
-STOCK_TAGS: Final = [
-    Tag.UnderlyingPx,
-    Tag.UnderlyingQty,
-    Tag.StockDelta,
-    Tag.StockTradeTime,
-    Tag.StockVenue,
-]  # of a QCC's stock trade, and only passed on
+SOLICITATION: Final = fix.CrossType.SOLICITATION
+PRIME: Final = fix.CrossType.PRIME
+CUSTOMER_CROSS: Final = fix.CrossType.CUSTOMER_CROSS
+QCC: Final = fix.CrossType.QCC
+# These describe a QCC's stock trade, and are only passed on.
+STOCK_TAGS: Final = [Tag.UnderlyingPx, Tag.UnderlyingQty, Tag.StockDelta, Tag.StockTradeTime, Tag.StockVenue]
 
 
 def cross(request: FixRequest) -> commands.Request:
-    sides = request.message.entries(Tag.NoSides)
-    _check_type(request, (SOLICITATION, PRIME, CUSTOMER_CROSS, QCC), ExecInstValues.LAST_PRIORITY + ExecInstValues.ISO)
-    if (
-        len(sides) != 2
-        or sides[0].get(Tag.Side) == sides[1].get(Tag.Side)
-        or sides[0].get(Tag.ClOrdID) == sides[1].get(Tag.ClOrdID)
-    ):
-        raise Refusal(
-            "bad_field", f"{title(Tag.NoSides)} must be the agency order and then its contra, each with a ClOrdID"
-        )
+    _check_type(request, (SOLICITATION, PRIME, CUSTOMER_CROSS, QCC), fix.ExecInst.LAST_PRIORITY + fix.ExecInst.ISO)
+    sides = _two_sides(request, Tag.NoSides)
     product = values.product_of(request)
     command = _paired_order(request, sides, product, values.side_of(sides[0]))
     for order, side in zip(request.entering, sides):
         order.instrument = request.directory.instruments.tags(product)
-        values.require_open_or_close(
-            side.entries(Tag.NoAllocs)[0], Tag.OpenClose, values.origin_of(side.entries(Tag.NoAllocs)[0])
-        )
+        allocation = side.entries(Tag.NoAllocs)[0]
+        values.require_open_or_close(allocation, Tag.OpenClose, values.origin_of(allocation))
     return command
 
 
 def complex_cross(request: FixRequest) -> commands.Request:
     """The agency order buys the legs as they are written."""
-    message, sides = request.message, request.message.entries(Tag.NoOrders)
-    _check_type(request, (PRIME,), ExecInstValues.LAST_PRIORITY)
-    if len(sides) != 2 or sides[0].get(Tag.ClOrdID) == sides[1].get(Tag.ClOrdID):
-        raise Refusal(
-            "bad_field", f"{title(Tag.NoOrders)} must be the agency order and then its contra, each with a ClOrdID"
-        )
+    _check_type(request, (PRIME,), fix.ExecInst.LAST_PRIORITY)
+    message, sides = request.message, _two_sides(request, Tag.NoOrders)
     legs, command = values.legs_of(request), _paired_order(request, sides, 0, Side.BUY)
     command.complex, command.legs = True, [(leg.product, leg.ratio) for leg in legs]
     agency, contra = request.entering
     for leg, entry in zip(legs, message.entries(Tag.NoLegs)):
         values.require_open_or_close(entry, Tag.LegPositionEffect, command.origin)
         values.require_open_or_close(entry, Tag.ContraLegPositionEffect, command.contra_origin)
-        own = (
-            Writer()
-            .text(Tag.LegRefID, entry.get(Tag.LegRefID))
-            .text(Tag.LegPositionEffect, entry.get(Tag.ContraLegPositionEffect))
-            .text(Tag.LegCoveredOrUncovered, entry.get(Tag.ContraLegCoveredOrUncovered))
-            .done()
-        )
-        contra.legs.append(Leg(leg.product, leg.ratio, request.directory.instruments.tags(leg.product) + own))
+        own = Writer().fields(request.directory.instruments.tags(leg.product))
+        own.text(Tag.LegRefID, entry.get(Tag.LegRefID))
+        own.text(Tag.LegPositionEffect, entry.get(Tag.ContraLegPositionEffect))
+        own.text(Tag.LegCoveredOrUncovered, entry.get(Tag.ContraLegCoveredOrUncovered))
+        contra.legs.append(Leg(leg.product, leg.ratio, own.done()))
     agency.legs = legs
-    if command.ticket is not None and command.contra_ticket is not None:
-        values.with_legs(command.ticket, message, legs, Tag.LegPositionEffect, Tag.LegCoveredOrUncovered)
-        values.with_legs(
-            command.contra_ticket, message, legs, Tag.ContraLegPositionEffect, Tag.ContraLegCoveredOrUncovered
-        )
+    command.ticket = values.ticket_of(agency.name, sides[0].entries(Tag.NoAllocs)[0], agency.legs)
+    command.contra_ticket = values.ticket_of(contra.name, sides[1].entries(Tag.NoAllocs)[0], contra.legs)
     agency.instrument = contra.instrument = request.directory.instruments.strategy_tags(legs[0].product)
     agency.is_reversed = contra.is_reversed = is_reversed(command.legs)
     return command
+
+
+def _two_sides(request: FixRequest, group: int) -> list[Fields]:
+    sides = request.message.entries(group)
+    names, directions = {side.get(Tag.ClOrdID) for side in sides}, {side.get(Tag.Side) for side in sides}
+    if len(sides) != 2 or len(names) != 2 or (group == Tag.NoSides and len(directions) != 2):
+        raise Refusal("bad_field", f"{title(group)} must be the agency order and then its contra, each with a ClOrdID")
+    return sides
 
 
 def _check_type(request: FixRequest, types: tuple[str, ...], prime_instructions: str) -> None:
@@ -89,13 +74,13 @@ def _check_type(request: FixRequest, types: tuple[str, ...], prime_instructions:
     values.check_options(message)
     if type not in types:
         raise not_supported(message, Tag.CrossType)
-    if message.get(Tag.OrdType) != OrdTypeValues.LIMIT:
+    if message.get(Tag.OrdType) != fix.OrdType.LIMIT:
         raise not_supported(message, Tag.OrdType)
     values.instructions_of(message, prime_instructions if type == PRIME else "")
     for tag in ([] if type == PRIME else [Tag.AutoMatch]) + ([] if type == QCC else STOCK_TAGS):
         if message.get(tag):
             raise not_supported(message, tag)
-    if message.get(Tag.AutoMatchLimit) and message.get(Tag.AutoMatch) != AutoMatchValues.TO_A_LIMIT:
+    if message.get(Tag.AutoMatchLimit) and message.get(Tag.AutoMatch) != fix.AutoMatch.TO_A_LIMIT:
         raise Refusal("bad_field", f"{title(Tag.AutoMatchLimit)} needs 9040=2")
 
 
@@ -104,6 +89,7 @@ def _paired_order(request: FixRequest, sides: list[Fields], product: int, side: 
     agency, contra = _enter(request, sides[0], side is Side.BUY), _enter(request, sides[1], side is not Side.BUY)
     if agency.get(Tag.ExecutingMPID) != request.mpid:
         raise Refusal("bad_field", f"the agency order's {title(Tag.ExecutingMPID)} must be the MPID in tag 50")
+    has_limit = auto_match == fix.AutoMatch.TO_A_LIMIT
     return commands.PairedOrder(
         request.mpid,
         request.entering[0].id,
@@ -115,19 +101,17 @@ def _paired_order(request: FixRequest, sides: list[Fields], product: int, side: 
         origin=values.origin_of(agency),
         contra_origin=values.origin_of(contra),
         solicited=type == SOLICITATION or contra.get(Tag.ExecutingMPID) != request.mpid,
-        last_priority=ExecInstValues.LAST_PRIORITY in message.get(Tag.ExecInst),
+        last_priority=fix.ExecInst.LAST_PRIORITY in message.get(Tag.ExecInst),
         auto_match=bool(auto_match),
-        auto_match_limit=values.cents(values.required(message, Tag.AutoMatchLimit))
-        if auto_match == AutoMatchValues.TO_A_LIMIT
-        else None,
-        iso=ExecInstValues.ISO in message.get(Tag.ExecInst),
+        auto_match_limit=values.cents(values.required(message, Tag.AutoMatchLimit)) if has_limit else None,
+        iso=fix.ExecInst.ISO in message.get(Tag.ExecInst),
         solicitation=type == SOLICITATION,
         account=agency.get(Tag.Account),
         cross=type in (CUSTOMER_CROSS, QCC),
         qcc=type == QCC,
         contra_account=contra.get(Tag.Account),
-        ticket=values.ticket_of(request.entering[0].name, agency),
-        contra_ticket=values.ticket_of(request.entering[1].name, contra),
+        ticket=values.ticket_of(request.entering[0].name, agency, []),
+        contra_ticket=values.ticket_of(request.entering[1].name, contra, []),
     )
 
 

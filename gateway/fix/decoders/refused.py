@@ -5,7 +5,8 @@ from contextlib import suppress
 from primebook.engine.commands import NoteRefusal
 from primebook.engine.record import Legs
 from primebook.terms import Side
-from primebook.wire.generated.fix import MsgType, SideValues, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from ...order_entry import Refusal
 from ..request import FixRequest, TagMissing, sides_of
@@ -19,7 +20,7 @@ def records_of(request: FixRequest, refusal: Refusal) -> list[NoteRefusal]:
     mpid = request.mpid if request.mpid in request.entitlements.mpids else ""
     for position, side in enumerate(sides_of(message)[:2] if message.type in ENTERING else []):
         terms, price = (side.entries(Tag.NoAllocs) or [side])[0], message.get(Tag.Price)
-        buys = side.get(Tag.Side) == SideValues.BUY if side.get(Tag.Side) else position == 0
+        buys = side.get(Tag.Side) == fix.Side.BUY if side.get(Tag.Side) else position == 0
         record = NoteRefusal(
             member=mpid,
             id=request.directory.orders.take_id(),
@@ -31,7 +32,7 @@ def records_of(request: FixRequest, refusal: Refusal) -> list[NoteRefusal]:
             limit=values.cents(price) if price else None,
             origin=values.ORIGINS.get(terms.get(Tag.CustomerOrFirm)),
             account=terms.get(Tag.Account),
-            ticket=values.ticket_of(side.get(Tag.ClOrdID), terms),
+            ticket=values.ticket_of(side.get(Tag.ClOrdID), terms, []),
         )
         records.append(record)
     return records

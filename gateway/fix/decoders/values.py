@@ -8,51 +8,33 @@ from primebook.terms import Origin, Side, TimeInForce
 from primebook.wire.fix.fields import title
 from primebook.wire.fix.message import Fields
 from primebook.wire.fix.values import scaled
-from primebook.wire.generated.fix import (
-    CustomerOrFirmValues,
-    HandlInstValues,
-    LegSideValues,
-    MsgType,
-    OrdTypeValues,
-    PutOrCallValues,
-    SecurityTypeValues,
-    SideValues,
-    Tag,
-    TimeInForceValues,
-)
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from ...order_entry import Refusal
 from ..instruments import NO_PRODUCT
+from ..orders import positions_of
 from ..request import REPLACED_TAGS, FixRequest, TagMissing
 from ..rows import Leg, Order
 
 ORIGINS: Final = {
-    CustomerOrFirmValues.CUSTOMER: Origin.CUSTOMER,
-    CustomerOrFirmValues.FIRM: Origin.FIRM,
-    CustomerOrFirmValues.BROKER_DEALER: Origin.BROKER,
-    CustomerOrFirmValues.MARKET_MAKER: Origin.MM,
-    CustomerOrFirmValues.AWAY_MARKET_MAKER: Origin.AWAY_MM,
-    CustomerOrFirmValues.PROFESSIONAL_CUSTOMER: Origin.PRO_CUSTOMER,
+    fix.CustomerOrFirm.CUSTOMER: Origin.CUSTOMER,
+    fix.CustomerOrFirm.FIRM: Origin.FIRM,
+    fix.CustomerOrFirm.BROKER_DEALER: Origin.BROKER,
+    fix.CustomerOrFirm.MARKET_MAKER: Origin.MM,
+    fix.CustomerOrFirm.AWAY_MARKET_MAKER: Origin.AWAY_MM,
+    fix.CustomerOrFirm.PROFESSIONAL_CUSTOMER: Origin.PRO_CUSTOMER,
 }
 TIMES_IN_FORCE: Final = {
-    TimeInForceValues.DAY: TimeInForce.DAY,
-    TimeInForceValues.GOOD_TILL_CANCEL: TimeInForce.GTC,
-    TimeInForceValues.AT_THE_OPENING: TimeInForce.OPG,
-    TimeInForceValues.IMMEDIATE_OR_CANCEL: TimeInForce.IOC,
+    fix.TimeInForce.DAY: TimeInForce.DAY,
+    fix.TimeInForce.GOOD_TILL_CANCEL: TimeInForce.GTC,
+    fix.TimeInForce.AT_THE_OPENING: TimeInForce.OPG,
+    fix.TimeInForce.IMMEDIATE_OR_CANCEL: TimeInForce.IOC,
 }
-RESPONSE: Final = TimeInForceValues.AUCTION_OR_CANCEL
+RESPONSE: Final = fix.TimeInForce.AUCTION_OR_CANCEL
 TEXT_SIZE_MAX: Final = 13
-_KEPT_TAGS: Final = [
-    Tag.CustomerOrFirm,
-    Tag.Account,
-    Tag.ClearingAccount,
-    Tag.ClientID,
-    Tag.BillingMPID,
-    Tag.IndividualAllocID,
-    Tag.ExecutingMPID,
-    Tag.ExecInst,
-    Tag.ComplexAuctionInstruction,
-]
+_CLEARED_BY: Final = [Tag.ClearingAccount, Tag.ClientID, Tag.BillingMPID, Tag.IndividualAllocID, Tag.ExecutingMPID]
+_KEPT_TAGS: Final = [Tag.CustomerOrFirm, Tag.Account, *_CLEARED_BY, Tag.ExecInst, Tag.ComplexAuctionInstruction]
 
 
 def not_supported(fields: Fields, tag: int) -> Refusal:
@@ -61,9 +43,9 @@ def not_supported(fields: Fields, tag: int) -> Refusal:
 
 def check_options(fields: Fields) -> None:
     """Those tags that have a harmless value, and others that we cannot honour."""
-    if fields.get(Tag.Attributable) == "Y":
+    if fields.is_set(Tag.Attributable):
         raise Refusal("not_supported", f"{title(Tag.Attributable)}: this venue's feeds name nobody")
-    if fields.get(Tag.HandlInst) not in ("", HandlInstValues.AUTOMATED):
+    if fields.get(Tag.HandlInst) not in ("", fix.HandlInst.AUTOMATED):
         raise not_supported(fields, Tag.HandlInst)
     if len(fields.get(Tag.Text)) > TEXT_SIZE_MAX:
         raise Refusal("bad_field", f"{title(Tag.Text)} has over {TEXT_SIZE_MAX} characters")
@@ -89,7 +71,7 @@ def quantity(text: str) -> int:
 
 
 def limit_of(fields: Fields) -> int | None:
-    if fields.get(Tag.OrdType) == OrdTypeValues.LIMIT:
+    if fields.get(Tag.OrdType) == fix.OrdType.LIMIT:
         return cents(required(fields, Tag.Price))
     if fields.get(Tag.Price):
         raise Refusal("bad_field", f"a market order has no {title(Tag.Price)}")
@@ -97,7 +79,7 @@ def limit_of(fields: Fields) -> int | None:
 
 
 def side_of(fields: Fields) -> Side:
-    return Side.BUY if fields.get(Tag.Side) == SideValues.BUY else Side.SELL
+    return Side.BUY if fields.get(Tag.Side) == fix.Side.BUY else Side.SELL
 
 
 def time_in_force_of(fields: Fields) -> TimeInForce:
@@ -137,7 +119,7 @@ def instructions_of(fields: Fields, allowed: str) -> str:
 
 def product_of(request: FixRequest) -> int:
     message = request.message
-    if message.get(Tag.SecurityType) != SecurityTypeValues.OPTION:
+    if message.get(Tag.SecurityType) != fix.SecurityType.OPTION:
         raise not_supported(message, Tag.SecurityType)
     return _known(find_product(request))
 
@@ -145,17 +127,15 @@ def product_of(request: FixRequest) -> int:
 def find_product(request: FixRequest) -> int:
     message = request.message
     expiry = 100 * message.number(Tag.MaturityMonthYear) + message.number(Tag.MaturityDay)
-    is_call = message.get(Tag.PutOrCall) == PutOrCallValues.CALL
+    is_call = message.get(Tag.PutOrCall) == fix.PutOrCall.CALL
     return request.directory.instruments.find(message.get(Tag.Symbol), expiry, is_call, message.get(Tag.StrikePrice))
 
 
 def legs_of(request: FixRequest) -> list[Leg]:
-    if (
-        request.message.type != MsgType.NewOrderCrossMultileg
-        and request.message.get(Tag.SecurityType) != SecurityTypeValues.MULTILEG
-    ):
-        raise not_supported(request.message, Tag.SecurityType)
-    legs = [_leg(request, entry) for entry in request.message.entries(Tag.NoLegs)]
+    message = request.message
+    if message.type != MsgType.NewOrderCrossMultileg and message.get(Tag.SecurityType) != fix.SecurityType.MULTILEG:
+        raise not_supported(message, Tag.SecurityType)
+    legs = [_leg(request, entry) for entry in message.entries(Tag.NoLegs)]
     if not legs:
         raise Refusal("bad_strategy", "it has no legs")
     return legs
@@ -164,23 +144,14 @@ def legs_of(request: FixRequest) -> list[Leg]:
 def _leg(request: FixRequest, entry: Fields) -> Leg:
     if entry.get(Tag.LegCFICode)[:2] not in ("OC", "OP"):
         raise not_supported(entry, Tag.LegCFICode)
-    if entry.get(Tag.LegSide) not in (LegSideValues.BUY, LegSideValues.SELL):
+    if entry.get(Tag.LegSide) not in (fix.LegSide.BUY, fix.LegSide.SELL):
         raise not_supported(entry, Tag.LegSide)
-    instruments, call, ratio = (
-        request.directory.instruments,
-        entry.get(Tag.LegCFICode)[1] == "C",
-        quantity(entry.get(Tag.LegRatioQty)),
-    )
-    product = _known(
-        instruments.find(
-            entry.get(Tag.LegSymbol),
-            int(required(entry, Tag.LegMaturityDate)),
-            call,
-            required(entry, Tag.LegStrikePrice),
-        )
-    )
+    instruments, is_call = request.directory.instruments, entry.get(Tag.LegCFICode)[1] == "C"
+    expiry, strike = int(required(entry, Tag.LegMaturityDate)), required(entry, Tag.LegStrikePrice)
+    product = _known(instruments.find(entry.get(Tag.LegSymbol), expiry, is_call, strike))
+    ratio = quantity(entry.get(Tag.LegRatioQty))
     tags = instruments.tags(product) + entry.copy_of([Tag.LegRefID, Tag.LegPositionEffect, Tag.LegCoveredOrUncovered])
-    return Leg(product, ratio if entry.get(Tag.LegSide) == LegSideValues.BUY else -ratio, tags)
+    return Leg(product, ratio if entry.get(Tag.LegSide) == fix.LegSide.BUY else -ratio, tags)
 
 
 def _known(product: int) -> int:
@@ -204,20 +175,7 @@ def new_order(request: FixRequest, name: str, buys: bool, size: int, limit: int 
     return order
 
 
-def ticket_of(name: str, terms: Fields) -> Ticket:
-    clearing = (
-        terms.get(Tag.ClearingFirm),
-        terms.get(Tag.ClearingAccount),
-        terms.get(Tag.ClientID),
-        terms.get(Tag.BillingMPID),
-    )
-    return Ticket(
-        name, *clearing, terms.get(Tag.Text), {0: Clearing(terms.get(Tag.OpenClose), terms.get(Tag.CoveredOrUncovered))}
-    )
-
-
-def with_legs(ticket: Ticket, message: Fields, legs: list[Leg], open_close: int, covered: int) -> Ticket:
-    """Give a ticket each leg's clearing, from these two tags of its entry."""
-    for leg, entry in zip(legs, message.entries(Tag.NoLegs)):
-        ticket.positions[leg.product] = Clearing(entry.get(open_close), entry.get(covered))
-    return ticket
+def ticket_of(name: str, terms: Fields, legs: list[Leg]) -> Ticket:
+    positions = {0: Clearing(terms.get(Tag.OpenClose), terms.get(Tag.CoveredOrUncovered))} | positions_of(legs)
+    firm, account, client = terms.get(Tag.ClearingFirm), terms.get(Tag.ClearingAccount), terms.get(Tag.ClientID)
+    return Ticket(name, firm, account, client, terms.get(Tag.BillingMPID), terms.get(Tag.Text), positions)

@@ -7,7 +7,8 @@ from primebook.engine.state.strategy import is_reversed
 from primebook.engine.terms import Kind
 from primebook.terms import Origin, Side
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import Tag, TimeInForceValues
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import Tag
 
 from ..decoders.values import ORIGINS, TIMES_IN_FORCE
 from ..directory import Directory
@@ -19,7 +20,7 @@ TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIM
 
 def copy_of(directory: Directory, event: Entered) -> Order:
     is_for_auction = event.answers is not None or event.kind is Kind.AGENCY or event.kind is Kind.CONTRA
-    lasting = TimeInForceValues.AUCTION_OR_CANCEL if is_for_auction else TIME_IN_FORCE_CODES[event.time_in_force]
+    lasting = fix.TimeInForce.AUCTION_OR_CANCEL if is_for_auction else TIME_IN_FORCE_CODES[event.time_in_force]
     order = Order(
         event.member, event.id, str(event.id), event.side is Side.BUY, event.size, event.size, event.limit, lasting
     )
@@ -38,7 +39,7 @@ def copy_of(directory: Directory, event: Entered) -> Order:
 def stand_in(directory: Directory, party: Party, product: int, buys: bool, price: int, size: int, left: int) -> Order:
     """For a quote, or an order from before its drop copy. Only this fill is known, and what it has `left`."""
     name = name_of(party.id, party.index, party.kind)
-    order = Order(party.member, party.id, name, buys, size + left, left, price, TimeInForceValues.DAY)
+    order = Order(party.member, party.id, name, buys, size + left, left, price, fix.TimeInForce.DAY)
     order.instrument, order.terms = directory.instruments.tags(product), _terms(party.origin, "")
     order.filled, order.value, order.is_carried = size, size * price, party.kind is Kind.ORDER
     return order

@@ -4,7 +4,8 @@ from primebook.engine.events import TradeCorrected
 from primebook.engine.record import Counterparty
 from primebook.wire.fix.values import TIMESTAMPS
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import CorrectionTypeValues, ExecTransTypeValues, MsgType, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import MsgType, Tag
 
 from .. import executions
 from ..directory import Directory
@@ -30,8 +31,8 @@ def _correct(directory: Directory, event: TradeCorrected, party: Counterparty, b
         _take_back(order, event)
         directory.orders.note_change(order)
     change = terms_of(event.price, event.size or event.size_before, 0)
-    change.text(Tag.ExecTransType, ExecTransTypeValues.CORRECT if event.size else ExecTransTypeValues.CANCEL)
-    change.text(Tag.CorrectionType, CorrectionTypeValues.PRICE_OR_SIZE if event.size else CorrectionTypeValues.NONE)
+    change.text(Tag.ExecTransType, fix.ExecTransType.CORRECT if event.size else fix.ExecTransType.CANCEL)
+    change.text(Tag.CorrectionType, fix.CorrectionType.PRICE_OR_SIZE if event.size else fix.CorrectionType.NONE)
     change.number(Tag.TradeID, trade.id).number(Tag.OrigTradeID, trade.id).number(Tag.CorrectionNumber, event.number)
     body = (
         change.text(Tag.OrigTime, TIMESTAMPS.text(trade.time))

@@ -5,7 +5,8 @@ from primebook.engine.events import Party
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, Cause, Context
 from primebook.terms import Side
 from primebook.wire.fix.writer import Writer
-from primebook.wire.generated.fix import CxlRejReasonValues, ExecTypeValues, OrdStatusValues, Tag
+from primebook.wire.generated import fix
+from primebook.wire.generated.fix import Tag
 
 from .. import executions
 from ..directory import Directory
@@ -90,12 +91,12 @@ def _add_fill(directory: Directory, order: Order, price: int, size: int, left: i
 
 def _finish_cancel(directory: Directory, order: Order) -> None:
     """The last contracts that it was waiting for have filled."""
-    if status_of(order) != OrdStatusValues.FILLED:
+    if status_of(order) != fix.OrdStatus.FILLED:
         _report_cancel(directory, order, Cause.REQUESTED)
     elif order.cancel_name and (line := directory.line_of(order.line, order.mpid)) is not None:
         names, reason = (
             Writer().text(Tag.ClOrdID, order.cancel_name).text(Tag.OrigClOrdID, order.name).done(),
-            CxlRejReasonValues.TOO_LATE,
+            fix.CxlRejReason.TOO_LATE,
         )
         executions.reject_change(line, order.routing, order, names, reason, True, "0: too_late: it has filled")
 
@@ -108,7 +109,7 @@ def cancelled(directory: Directory, event: events.Cancelled) -> None:
     directory.orders.note_change(order)
     if event.goes_on:
         order.size -= event.size
-        executions.report(directory, order, ExecTypeValues.RESTATED, text=event.cause.value)
+        executions.report(directory, order, fix.ExecType.RESTATED, text=event.cause.value)
     elif not (order.left and order.is_cancelled):
         _report_cancel(directory, order, event.cause)
 

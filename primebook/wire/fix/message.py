@@ -66,6 +66,9 @@ class Fields:
         """-1 if it is absent, or is no number."""
         return values.whole(self.get(tag))
 
+    def is_set(self, tag: i64) -> bool:
+        return self.get(tag) == "Y"
+
     def entries(self, tag: int) -> list[Fields]:
         return [] if self.groups is None else self.groups.get(tag, [])
 
