@@ -77,6 +77,8 @@ async def test_a_members_orders_and_positions(server, page):
     await page.locator("#mpid").select_option("BR01")
     await expect(page.locator("#orders tbody td")).to_contain_text(["XYZ", "buy", "1.05", "10", "6"])
     await expect(page.locator("#positions tbody td")).to_contain_text(["XYZ", "0", "4", "4"])
+    await page.get_by_label("Find an order").press_sequentially("none")
+    await expect(page.locator("#orders")).to_contain_text("No order is open.")
 
 
 async def test_a_trade_explains_itself_and_leads_to_its_auction_which_has_a_link(server, page):

@@ -144,3 +144,48 @@ def test_a_risk_limit_that_trips_inside_a_bulk_protects_the_options_that_the_bul
     engine.apply(0, commands.SetArm("M", 0, "", 100, 1000))
     happened = engine.apply(0, commands.Quotes("N", 1, [QuoteEntry(id, Side.BUY, 110, 5) for id in (7, 200, 300)]))
     assert [event.option for event in happened if isinstance(event, events.Trade)] == [7]
+
+
+def played_in_short_slices(text):
+    scenario = script.parse(text, "")
+    player = Player(scenario)
+    for step in scenario.steps:
+        player.take(step)
+    player.apply(SliceWork(1))
+    (pulled,) = [mpid for mpid in player.engine.exchange.members if player.symbols.member_name(mpid) == "PULLED"]
+    return player, pulled
+
+
+def sellers_in(happened):
+    return {event.seller.member for event in happened if isinstance(event, events.Trade)}
+
+
+def test_a_pulled_response_does_not_trade_in_a_cprime_that_an_order_on_a_leg_ends():
+    player, pulled = played_in_short_slices("""set complex_prime true
+option A XYZ 2027-07-16 20 call
+option B XYZ 2027-07-16 25 call
+strategy S +1 A -1 B
+quote M 2.00x10 2.20x10 on=A
+quote M 1.00x10 1.20x10 on=B
+prime P buy 10 1.00 on=S
+respond R1 broker sell 10 0.99 member=PULLED on=S
+respond R2 broker sell 10 0.99 member=PULLED on=S
+order X firm buy 10 2.19 on=A""")
+    player.apply(commands.KillSwitch(pulled, True))
+    sellers = sellers_in(player.apply(commands.NewOrder("Y", 1, 2, Side.SELL, 10, 101, Origin.FIRM)))
+    assert sellers and pulled not in sellers
+
+
+@pytest.mark.parametrize("has_imbalance", [False, True])
+def test_a_pulled_order_does_not_trade_in_an_opening_whose_slices_come_first(has_imbalance):
+    lines = ["set opening rotation", *(f"option O{n} XYZ 2027-07-16 {20 + n} call" for n in range(3))]
+    for n in range(3):
+        lines += [f"quote M 1.00x10 1.20x10 on=O{n}", f"order S{n} firm sell 5 1.10 member=PULLED on=O{n}"]
+        lines.append(f"order B{n} customer buy {50 if has_imbalance else 5} 1.30 on=O{n}")
+    player, pulled = played_in_short_slices("\n".join([*lines, "wait 500" if has_imbalance else ""]))
+    player.time = player.engine.deadline
+    assert pulled in sellers_in(player.apply(commands.Tick())), "the first option opens before the pull"
+    happened = player.apply(commands.KillSwitch(pulled, True))
+    while player.engine.exchange.chores.is_busy:
+        happened = happened + player.apply(Continue())
+    assert sellers_in(happened) and pulled not in sellers_in(happened)

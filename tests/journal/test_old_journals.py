@@ -23,6 +23,7 @@ from primebook.journal.location import Location
 from primebook.journal.recovery import State
 from primebook.process.errors import Diverged, VenueError
 from primebook.wire import orders
+from support.archives import archive_all_but_today
 from support.event_digests import digest_of
 from support.fix import now, shown
 from support.harness import reports
@@ -31,12 +32,14 @@ from support.processes import primebook
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 KILLED = {revision: FIXTURES / f"killed-under-revision-{revision}" for revision in (1, 2)}
 FIX_DAYS = FIXTURES / "two-days-of-fix"
+# One changes no field that an old journal has, and `tests/engine/test_slices.py` has the other's case.
+UNSEEN_IN_FIXTURES = ("orders_keep_no_ticket", "pulls_linger_in_auctions")
 # Each old behaviour, with the last revision that had it.
 OLD_BEHAVIOURS = {
     name: revision
     for revision in range(FIRST_REVISION, REVISION)
     for name in dir(Legacy(revision))
-    if name[0] != "_" and getattr(Legacy(revision), name) is True
+    if name[0] != "_" and getattr(Legacy(revision), name) is True and name not in UNSEEN_IN_FIXTURES
 }
 SESSION_TYPES = "012345A"  # which a resend fills as a gap
 RESEND_TAGS = (9, 10, 43, 52, 122)  # the length, the checksum, PossDupFlag and the two sending times
@@ -219,3 +222,29 @@ async def test_the_fix_orders_of_an_earlier_release_go_on_and_the_whole_journal_
     await fix_venue.stop()
     assert "over 4 trading days: all events agree" in primebook("replay", fix_venue.data).stdout
     assert "busted" in primebook("replay", fix_venue.data, "--trade", 1, "--day", 2).stdout
+
+
+async def test_the_orders_of_an_earlier_release_have_their_lives_told_like_any_others(fix_venue):
+    first, _ = await resume_line(fix_venue, "FIX01")
+    assert shown(await first.ask("H", "11=gtc3|55=XYZ|"), "11 14 17") == ["replaced3 3 0"]
+    await fix_venue.roll()
+    await (await fix_venue.member("MM001")).order(1, Side.SELL, 30, 102, origin=Origin.MM)
+    await archive_all_but_today(fix_venue)
+
+    def export(table, columns, *flags):
+        lines = primebook("export", fix_venue.data, table, "--format", "jsonl", *flags).stdout.splitlines()
+        return [tuple(json.loads(line)[name] for name in columns.split()) for line in lines]
+
+    assert export("trades", "buyer_cl_ord_id buyer_account buyer_open_close buyer_role size", "--day", 4) == [
+        ("gtc3", "ACCOUNT", "O", "maker", 9),
+        ("gtc2", "ACCOUNT", "O", "maker", 10),
+    ]
+    assert export("orders", "day last_cl_ord_id size filled", "--day", 4, "--mpid", "FX01") == [
+        (3, "replaced3", 12, 12),
+        (2, "replaced2", 12, 12),
+    ]
+    assert export("trades", "buyer_role seller_role", "--day", 2)[-2:] == [
+        ("agency", "responder"),
+        ("agency", "contra"),
+    ]
+    assert "replace of order" in primebook("replay", fix_venue.data, "--order", "FX01:gtc2").stdout
