@@ -1,7 +1,7 @@
 """What members could work out from their messages alone, and the promises that can be judged as those are sent."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from primebook.terms import Side, TimeInForce
 from primebook.wire import feeds, mei, orders
@@ -22,6 +22,7 @@ class Order:
     asks_to_be_cancelled: bool = False
     is_due_to_be_cancelled: bool = False
     filled: int = 0
+    executions: set = field(default_factory=set)  # the ExecIDs of a FIX order's reports
 
 
 @dataclass
@@ -161,6 +162,8 @@ class Ledger:
         if type == "4" and key not in self.orders:  # it waited for contracts that were away, and they have filled
             return
         order = self.orders[key]
+        assert fields[17] not in order.executions, f"{key} has had this ExecID: {fields}"
+        order.executions.add(fields[17])
         if type in "05" or (type in "46" and 41 in fields and not order.is_waiting_to_cancel):
             self._answer_fix(username, day, name, is_refusal=False)
         order.is_gtc = fields[59] == "1"

@@ -136,10 +136,11 @@ async def _compare_with_the_exports(world, open_orders, fills):
     exported_fills, exported_orders = {}, {}
     async with Location(str(world.disk.data)).open(writable=False) as journal:
         async for row in trade_table.rows(Reading(journal, Selection(), lambda: None)):
-            for side in ("buyer", "seller") if row["size"] else ():
+            for side in ("buyer", "seller") if row["size"] and row["trade"] else ():
                 key = (row["day"], row["trade"], row[f"{side}_mpid"], side == "buyer")
                 exported_fills[key] = (cents(row["price"]), row["size"])
         async for row in order_table.rows(Reading(journal, Selection(), lambda: None)):
             exported_orders[row["mpid"], row["id"]] = row["status"] == "open"
+            assert bool(row["cl_ord_id"]) == (row["id"] >= FIRST_FIX_ORDER_ID), row
     assert_same("the drop copy's trades and the export's", fills, exported_fills)
     assert_same("the open orders and the export's", dict.fromkeys(open_orders, True), exported_orders)
