@@ -87,9 +87,11 @@ async def test_an_imbalance_is_answered_and_outlasts_a_crash(harness):
     await harness.crash()
     await harness.start(settings=ROTATION)
     tom = await harness.feed("tom")
-    await (await harness.member("BRK02")).advance_clock(1000)
+    maker = await harness.member("MM001")
+    await maker.quote(1, (100, 10), (120, 10))  # the first went with its connection, and the opening needs one
+    await maker.advance_clock(1000)
     sale = await next_of(tom, feeds.LastSale)
-    assert (sale.price, sale.size, sale.condition) == (115, 15, "J")  # the quote went with its connection
+    assert (sale.price, sale.size, sale.condition) == (120, 15, "J")
 
 
 async def test_a_large_class_opens_in_slices_and_a_halt_stops_it(harness, tmp_path):
