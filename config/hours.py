@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from . import schema
 from .calendar import Calendar, read_calendar
-from .text import parse_date
+from .text import parse_date, within
 
 EASTERN = ZoneInfo("America/New_York")
 SECOND = 10**9
@@ -66,14 +66,12 @@ class Schedule:
 
 def read_schedule(hours: str, calendar: schema.Calendar) -> Schedule:
     """Raises ValueError, naming the key."""
-    key = "venue.hours"
-    try:
-        schedule, key = parse_hours(hours), "calendar"
+    with within("venue.hours"):
+        schedule = parse_hours(hours)
+    with within("calendar"):
         if not schedule.automatic and calendar != schema.Calendar():
             raise ValueError("has no effect while venue.hours is manual")
         return replace(schedule, calendar=read_calendar(calendar, schedule.opens))
-    except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
 
 
 def parse_hours(text: str) -> Schedule:

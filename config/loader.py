@@ -24,7 +24,7 @@ from .sections import read_section, unknown
 from .series import Listing, check_underlying, from_symbol
 from .series_file import read_series
 from .settings import changed
-from .text import InputError, read_text
+from .text import InputError, read_text, within
 
 VENUE_FILE_BYTES_MAX = 16 * 2**20
 _USERNAME = re.compile(r"[A-Z0-9]{1,5}")
@@ -97,42 +97,35 @@ def parse(text: str, source: str) -> dict[str, Any]:
 def build(table: dict[str, Any], source: str, directory: Path = Path(), with_series: bool = True) -> Config:
     """Without its series a venue cannot run, but its ports, secrets and journal can be looked up quickly."""
     warnings: list[str] = []
-    try:
+    with within(source, InputError):
         file = read_section(VenueFile, table)
-        listings = _within("venue.options", lambda: [from_symbol(symbol) for symbol in file.venue.options])
+        with within("venue.options"):
+            listings = [from_symbol(symbol) for symbol in file.venue.options]
         if file.venue.series and with_series:
             listings += read_series(directory / file.venue.series, warnings.append)
         schedule = read_schedule(file.venue.hours, file.calendar)
-        defaults = _within("settings", lambda: changed(Settings(), file.settings))
+        with within("settings"):
+            defaults = changed(Settings(), file.settings)
         classes = _classes(file, defaults, listings)
         logins = _logins(file, classes if with_series else None)
-        _check_leads(classes if with_series else {}, logins)
+        for underlying, settings in classes.items() if with_series else ():
+            with within(f"classes.{underlying}"):
+                check_lead(underlying, settings, logins)
         duties = _duties(file.duties, classes if with_series else None, logins)
         file = msgspec.structs.replace(file, firms=read_firms(file.firms, logins), duties=duties)
-    except ValueError as error:
-        raise InputError(f"{source}: {error}") from None
     return Config(
         source, directory, file, schedule, logins, defaults, classes, lambda _: listings, warnings=tuple(warnings)
     )
 
 
-def _within(path: str, read: Callable[[], Any]) -> Any:
-    try:
-        return read()
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
-
-
 def _classes(file: VenueFile, defaults: Settings, listings: list[Listing]) -> dict[str, Settings]:
     classes = {}
     for name, changes in file.classes.items():
-        try:
+        with within(f"classes.{name}"):
             check_underlying(name.upper())
             if name.upper() in classes:
                 raise ValueError("is given twice")
             classes[name.upper()] = changed(defaults, changes)
-        except ValueError as error:
-            raise ValueError(f"classes.{name}: {error}") from None
     for listing in paced(listings):
         classes.setdefault(listing.underlying, defaults)
     return {name: with_lead_in_capitals(settings) for name, settings in classes.items()}
@@ -182,14 +175,6 @@ def _duties(duties: Duties, classes: dict[str, Settings] | None, logins: dict[st
 
 def _makers_in(underlying: str, logins: dict[str, Login]) -> list[str]:
     return [mpid for login in logins.values() if login.makes_markets_in(underlying) for mpid in login.mpids]
-
-
-def _check_leads(classes: dict[str, Settings], logins: dict[str, Login]) -> None:
-    for underlying, settings in classes.items():
-        try:
-            check_lead(underlying, settings, logins)
-        except ValueError as error:
-            raise ValueError(f"classes.{underlying}: {error}") from None
 
 
 def check_lead(underlying: str, settings: Settings, logins: dict[str, Login]) -> None:

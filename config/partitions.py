@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from .loader import Config
 from .schema import Feed, Fix, Partition, VenueFile
-from .text import InputError
+from .text import InputError, within
 
 PARTITIONS_MAX = 400  # which keeps their product IDs within 32 bits
 PORT_STEP = 10
@@ -24,10 +24,8 @@ def part_of(config: Config, number: int | None) -> Config:
         )
         raise InputError(f"{config.source}: {choices}")
     names = {name.upper() for name in partitions[number].classes}
-    try:
+    with within(f"{config.source}: partitions.{number}.port_offset", InputError):
         file = _shifted(config.file, _offset(number, partitions[number]))
-    except ValueError as error:
-        raise InputError(f"{config.source}: partitions.{number}.port_offset: {error}") from None
     return dataclasses.replace(
         config,
         file=file,
@@ -56,18 +54,15 @@ def other_gateways(config: Config) -> dict[int, str]:
 
 def _checked(config: Config) -> dict[int, Partition]:
     owners: dict[str, str] = {}
-    for key, partition in config.file.partitions.items():
-        if key not in map(str, range(1, PARTITIONS_MAX + 1)):
-            raise InputError(
-                f"{config.source}: partitions.{key}: a partition is named by a number from 1 to {PARTITIONS_MAX}"
-            )
-        for name in map(str.upper, partition.classes):
-            if owners.setdefault(name, key) != key:
-                raise InputError(
-                    f"{config.source}: partitions.{key}.classes: {name} is already in partition {owners[name]}"
-                )
-    if config.file.partitions and (left_out := config.classes.keys() - owners.keys()):
-        raise InputError(f"{config.source}: partitions: no partition has class {', '.join(sorted(left_out)[:20])}")
+    with within(config.source, InputError):
+        for key, partition in config.file.partitions.items():
+            if key not in map(str, range(1, PARTITIONS_MAX + 1)):
+                raise ValueError(f"partitions.{key}: a partition is named by a number from 1 to {PARTITIONS_MAX}")
+            for name in map(str.upper, partition.classes):
+                if owners.setdefault(name, key) != key:
+                    raise ValueError(f"partitions.{key}.classes: {name} is already in partition {owners[name]}")
+        if config.file.partitions and (left_out := config.classes.keys() - owners.keys()):
+            raise ValueError(f"partitions: no partition has class {', '.join(sorted(left_out)[:20])}")
     return {int(key): partition for key, partition in config.file.partitions.items()}
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args, get_origin
 import msgspec
 from msgspec import inspect
 
-from .text import parse_date
+from .text import parse_date, within
 
 SECRET_KEYS = ("secret", "token", "password")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -60,10 +60,8 @@ def read_value(kind: Any, value: Any, path: str) -> Any:
             raise ValueError(f"{path} must be a list, in square brackets")
         return [read_value(get_args(kind)[0], entry, path) for entry in entries]
     if kind is date:
-        try:
+        with within(path):
             return parse_date(str(value))
-        except ValueError as error:
-            raise ValueError(f"{path}: {error}") from None
     if kind is str and isinstance(value, time):
         value = f"{value:%H:%M}"
     if isinstance(value, str) and kind is bool:

@@ -9,7 +9,7 @@ from primebook.engine.settings import PRICE_SETTINGS, Settings
 from primebook.prices import dollars
 
 from .sections import read_value, unknown
-from .text import parse_dollars
+from .text import parse_dollars, within
 
 _FIELDS = {field.name: field for field in msgspec.structs.fields(Settings)}
 
@@ -51,7 +51,5 @@ def _read(name: str, value: Any) -> Any:
         return None
     if name not in PRICE_SETTINGS:
         return read_value(_FIELDS[name].type, value, name)
-    try:
+    with within(name):
         return parse_dollars(str(value))
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None

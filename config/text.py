@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -26,6 +27,15 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 
 class InputError(Exception):
     """A user's file or value cannot be used. The message says where and why."""
+
+
+@contextmanager
+def within(place: str, kind: type[Exception] = ValueError) -> Iterator[None]:
+    """Put a key or a file's name before the message of any ValueError, and raise that as `kind`."""
+    try:
+        yield
+    except ValueError as error:
+        raise kind(f"{place}: {error}") from None
 
 
 def read_text(path: Path, bytes_max: int = FILE_BYTES_MAX) -> str:
