@@ -225,6 +225,13 @@ class VenueFile(Struct, frozen=True):
     firms: dict[str, list[Mpid]] = {}
     duties: Duties = field(default_factory=Duties)
 
+    def host(self, name: str) -> str:
+        """Where a port listens. `name` is `admin`, `gateway` or a feed."""
+        return (name == "admin" and self.admin.host) or self.venue.host
+
+    def port(self, name: str) -> int:
+        return self.admin.port if name == "admin" else self.gateway.port if name == "gateway" else self.feeds.port(name)
+
 
 def _is_ipv4(text: str) -> bool:
     try:

@@ -53,7 +53,7 @@ async def admin_port(config: Config, status: ProcessStatus) -> AsyncIterator[int
     app.add_routes([web.get("/healthz", _alive), web.get("/readyz", _ready), *(web.get(path, _page) for path in PAGES)])
     app.add_routes([*queries.routes, *operations.routes, *corrections.routes])
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
-    host, port = config.file.admin.host or config.file.venue.host, config.file.admin.port
+    host, port = config.file.host("admin"), config.file.admin.port
     async with AsyncExitStack() as stack:
         stack.push_async_callback(connections.close)
         await runner.setup()

@@ -20,7 +20,7 @@ NATS_PORT = 4222
 
 def own_address(config: Config, port: str) -> str:
     """As the venue file gives it. `port` is `admin`, `gateway` or a feed."""
-    return f"{local_host(_host(config, port))}:{_number(config, port)}"
+    return f"{local_host(config.file.host(port))}:{config.file.port(port)}"
 
 
 async def addresses(config: Config, *ports: str) -> list[list[str]]:
@@ -39,8 +39,8 @@ async def enrolled(journal: ArchivedJournal, config: Config, bound: dict[str, in
     async def enrol() -> None:
         from primebook.journal.jetstream import JetStreamJournal
 
-        ports = {port: _number(config, port) for port in ("gateway", "ais", "tom", "ctom")} | bound
-        hosts = {port: await asyncio.to_thread(_reachable, _host(config, port), config) for port in ports}
+        ports = {port: config.file.port(port) for port in ("gateway", "ais", "tom", "ctom")} | bound
+        hosts = {port: await asyncio.to_thread(_reachable, config.file.host(port), config) for port in ports}
         if isinstance(journal.live, JetStreamJournal):
             roster = await journal.live.roster()
             await roster.enrol({port: f"{hosts[port]}:{number}" for port, number in ports.items() if number})
@@ -62,15 +62,6 @@ async def _roster(config: Config) -> list[dict[str, str]]:
                 if isinstance(journal.live, JetStreamJournal):
                     return await (await journal.live.roster()).read()
     return []
-
-
-def _host(config: Config, port: str) -> str:
-    return (port == "admin" and config.file.admin.host) or config.file.venue.host
-
-
-def _number(config: Config, port: str) -> int:
-    file = config.file
-    return file.admin.port if port == "admin" else file.gateway.port if port == "gateway" else file.feeds.port(port)
 
 
 def _reachable(host: str, config: Config) -> str:

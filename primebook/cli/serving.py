@@ -119,7 +119,7 @@ class _Standby:
         file, reloads = self._reloader.config.file, state.profile.lineage.reloads
         if self._status.role != "standby":
             self._status.role = "standby"
-            log.info("standing by", admin=f"{file.admin.host or file.venue.host}:{self._admin}")
+            log.info("standing by", admin=f"{file.host('admin')}:{self._admin}")
         elif reloads != self._reloads:
             self._reloader.reload_soon()
         self._reloads = reloads
@@ -142,7 +142,7 @@ async def _lead(
 def _say_ready(venue: Venue, admin: int) -> None:
     file = venue.config.file
     addresses = {name: "{}:{}".format(*port.address) for name, port in venue.listeners.items()}
-    host = file.admin.host or file.venue.host
+    host = file.host("admin")
     console = f"{'https' if file.tls.certificate else 'http'}://{local_host(host)}:{admin}/"
     if access.is_public(file.admin.token):  # any other token is a secret, and stays out of the log
         console += f"#token={file.admin.token}"
