@@ -12,7 +12,6 @@ from primebook.audit.entries import spans_from
 from primebook.cli.flags import config_option, partition_option, venue_config, venue_parts
 from primebook.cli.journal import directory_argument, location_of, progress
 from primebook.config.loader import Config
-from primebook.engine.state.exchange import Exchange
 from primebook.journal import backup as backups
 from primebook.journal import restore as restoring
 from primebook.journal.bundle import Bundle
@@ -149,11 +148,6 @@ async def _forecast(config: Config, location: Location, may_be_there: bool) -> l
         lines.append(f"A start would take it. A reload would refuse it: only a restart can change {', '.join(fixed)}.")
     if config.file.journal.nats and takeover.replaced_file(config, before.lineage):
         lines.append("A reload has replaced this very file, so only another reload would put it back in force.")
-    return lines + [f"warning: {warning}" for warning in _gaps(config, exchange, now)]
-
-
-def _gaps(config: Config, exchange: Exchange, now: int) -> list[str]:
-    return [
-        text + "".join(f" ({value})" for value in details.values())
-        for text, details in venue_file.gaps(config, exchange, now)
-    ]
+    for text, details in venue_file.gaps(config, exchange, now):
+        lines.append(f"warning: {text}" + "".join(f" ({value})" for value in details.values()))
+    return lines

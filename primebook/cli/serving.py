@@ -93,7 +93,14 @@ async def _run(
         venue = await stop.cancelling(start_venue())
         ports = {name: listener.address[1] for name, listener in venue.listeners.items()}
         await stack.enter_async_context(enrolled(journal, venue.config, ports | {"admin": admin}))
-        await _lead(venue, status, admin, stop, simulation_seed)
+        status.activity, status.role = RecentActivity(venue), "leader"
+        gc.freeze()
+        _say_ready(venue, admin)
+        try:
+            await venue.while_committing(_trade(venue, stop, simulation_seed))
+        finally:
+            status.activity, status.role = None, "stopping"
+            reloader.venue = None
 
 
 def _warn_if_short_of_descriptors(config: Config) -> None:
@@ -123,20 +130,6 @@ class _Standby:
         elif reloads != self._reloads:
             self._reloader.reload_soon()
         self._reloads = reloads
-
-
-async def _lead(
-    venue: Venue, status: ProcessStatus, admin: int, stop: StopRequest, simulation_seed: int | None
-) -> None:
-    status.activity, status.role = RecentActivity(venue), "leader"
-    gc.freeze()
-    _say_ready(venue, admin)
-    try:
-        await venue.while_committing(_trade(venue, stop, simulation_seed))
-    finally:
-        status.activity, status.role = None, "stopping"
-        if status.reloader is not None:
-            status.reloader.venue = None
 
 
 def _say_ready(venue: Venue, admin: int) -> None:

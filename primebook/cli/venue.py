@@ -127,15 +127,11 @@ def run(file: Path, live: bool) -> None:
 def init(directory: Path, host: object) -> None:
     """Write a commented venue file with fresh secrets, and a series file."""
     write_starter(directory, str(host), date_of(time.time_ns()))
-    click.echo(
-        f"Wrote {directory / VENUE_FILE}, which holds the secrets, and {directory / SERIES_FILE}. Start it with:\n"
-    )
-    click.echo(
-        "  "
-        + shlex.join(["primebook", "serve", "--config", str(directory / VENUE_FILE), "--data", str(directory / "data")])
-    )
+    venue_file = str(directory / VENUE_FILE)
+    click.echo(f"Wrote {venue_file}, which holds the secrets, and {directory / SERIES_FILE}. Start it with:\n")
+    click.echo("  " + shlex.join(["primebook", "serve", "--config", venue_file, "--data", str(directory / "data")]))
     click.echo("\nEach option opens once a market maker quotes it. To trade without one, add --simulate, or run:\n")
-    click.echo("  " + shlex.join(["primebook", "admin", "--config", str(directory / VENUE_FILE), "force", "XYZ"]))
+    click.echo("  " + shlex.join(["primebook", "admin", "--config", venue_file, "force", "XYZ"]))
 
 
 @click.command()
