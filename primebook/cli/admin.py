@@ -36,8 +36,11 @@ class Api:
         ]
         return Api(owners or self.clients, self.as_json)
 
-    def of_product(self, product: int) -> "Api":
-        number = (product - 1) // IDS_PER_PARTITION + 1
+    def of_option(self, name: str) -> "Api":
+        """The partition that has it, by its product ID or its symbol."""
+        if not name.isdecimal() or len(name) > 10:
+            return self.of_class(_root_of(name))
+        number = (int(name) - 1) // IDS_PER_PARTITION + 1
         return Api([each for each in self.clients if each.config.partition == number] or self.clients, self.as_json)
 
     def show(self, method: str, path: str, body: object = None) -> None:
@@ -128,6 +131,15 @@ def _add_simple(name: str, method: str, path: str, text: str, argument: str = ""
     admin.command(name, help=text)(click.argument("value", metavar=argument)(command) if argument else command)
 
 
+def _add_for_option(name: str, method: str, path: str, text: str) -> None:
+    @admin.command(name, help=text)
+    @click.argument("words", metavar="SYMBOL|PRODUCT", nargs=-1, required=True)
+    @click.pass_obj
+    def run(api: Api, words: tuple[str, ...]) -> None:
+        option = "".join(words)
+        api.of_option(option).show(method, path.format(quote(option, safe="")))
+
+
 _add_simple("status", "GET", "/api/status", "Show the day, the clock and what is halted.")
 _add_simple("ready", "GET", "/readyz", "Exit with 0 if this process leads and members can log in, and 1 if not.")
 _add_simple("alive", "GET", "/healthz", "Exit with 0 if the process answers, and 1 if not.")
@@ -142,24 +154,21 @@ _add_simple("release", "POST", "/api/members/{}/release", "Release a member's ki
 _add_simple("confirm-clock", "POST", "/api/clock/confirm", "Follow a system clock that has jumped over a week ahead.")
 _add_simple("reload", "POST", "/api/reload", "Apply the venue file, all or nothing, and say what changed.")
 _add_simple("snapshot", "POST", "/api/snapshot", "Take a snapshot now.")
+_add_for_option("book", "GET", "/api/books/{}", "Show an option's price ladder.")
+_add_for_option(
+    "delist", "DELETE", "/api/series/{}", "Delist an option, and cancel all interest in it and in its strategies."
+)
+
+_offset_option = click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
 
 
 @admin.command()
 @click.argument("underlying", metavar="[CLASS]", default="")
-@click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
+@_offset_option
 @click.pass_obj
 def books(api: Api, underlying: str, offset: int) -> None:
     """Show each option's best prices, here and away."""
     api.of_class(underlying).show("GET", f"/api/books?class={quote(underlying, safe='')}&offset={offset}")
-
-
-@admin.command()
-@click.argument("option", metavar="SYMBOL|PRODUCT", nargs=-1, required=True)
-@click.pass_obj
-def book(api: Api, option: tuple[str, ...]) -> None:
-    """Show an option's price ladder."""
-    name = "".join(option)
-    _of_option(api, name).show("GET", f"/api/books/{quote(name, safe='')}")
 
 
 @admin.command()
@@ -182,19 +191,6 @@ def list_series(api: Api, symbol: tuple[str, ...], underlying: str) -> None:
     api.of_class(underlying or _root_of(text)).show("POST", "/api/series", {"symbol": text, "underlying": underlying})
 
 
-@admin.command()
-@click.argument("option", metavar="SYMBOL|PRODUCT", nargs=-1, required=True)
-@click.pass_obj
-def delist(api: Api, option: tuple[str, ...]) -> None:
-    """Delist an option, and cancel all interest in it and in its strategies."""
-    name = "".join(option)
-    _of_option(api, name).show("DELETE", f"/api/series/{quote(name, safe='')}")
-
-
-def _of_option(api: Api, name: str) -> Api:
-    return api.of_product(int(name)) if name.isdecimal() and len(name) <= 10 else api.of_class(_root_of(name))
-
-
 def _root_of(symbol: str) -> str:
     try:
         return from_symbol(symbol).root
@@ -209,9 +205,6 @@ def _root_of(symbol: str) -> str:
 def cancel(api: Api, mpid: str, order: str) -> None:
     """Cancel one order, by its MPID and its id. On FIX that is its OrderID, or any ClOrdID that it has had."""
     api.show("DELETE", f"/api/members/{quote(mpid, safe='')}/orders/{quote(order, safe='')}")
-
-
-_offset_option = click.option("--offset", type=click.IntRange(0), default=0, help="Skip this many; a page has 200.")
 
 
 @admin.command()
