@@ -50,28 +50,27 @@ async def correct(request: web.Request) -> web.Response:
     if execution is None:
         raise Refused(404, f"day {day} has no trade {id} at hand")
     exchange = (await ready_venue(request)).exchange
-    corrections = _corrections(exchange, execution, id, body)
+    named = next(trade for trade in execution.trades if trade.id == id)
+    corrections = _corrections(exchange, execution, named, body)
     for command in corrections:
         if (reason := check(exchange, command)) is not None:
             raise Refused(409, f"trade {command.trade.id} cannot be corrected: {REFUSALS[reason]}")
     answer = [_view(exchange, command) for command in corrections]
     for command in corrections:
         venue.sequencer.submit(command)
-    if isinstance(body, Adjustment) and (warning := await _warning(venue, execution, id)):
+    if isinstance(body, Adjustment) and (warning := await _warning(venue, execution, named)):
         answer = [view | {"warning": warning if view["trade"] == id else ""} for view in answer]
     return web.json_response(answer)
 
 
-async def _warning(venue: Venue, execution: Execution, id: int) -> str:
+async def _warning(venue: Venue, execution: Execution, named: PastTrade) -> str:
     """Say whose limits an adjustment has passed. The search comes after it, and so never holds it up."""
-    named = next(trade for trade in execution.trades if trade.id == id)
     prices = {trade.id: standing_terms(venue.exchange, trade)[1] for trade in execution.trades}
     return "; ".join(await limits_passed(venue.journal, execution, named, prices, venue.committer.pace))
 
 
-def _corrections(exchange: Exchange, execution: Execution, id: int, body: Bust) -> list[CorrectTrade]:
+def _corrections(exchange: Exchange, execution: Execution, named: PastTrade, body: Bust) -> list[CorrectTrade]:
     """A price is that of the one leg that is named. A size keeps all the legs in their ratios."""
-    named = next(trade for trade in execution.trades if trade.id == id)
     price, size = (body.price, body.size) if isinstance(body, Adjustment) else (None, 0)
     if size == standing_terms(exchange, named)[2] and size:
         size = None
