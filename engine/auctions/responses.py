@@ -37,9 +37,9 @@ def respond(exchange: Exchange, command: Respond) -> None:
 
 def _check(exchange: Exchange, member: Member, book: Book, command: Respond) -> Fault | None:
     price, auction = command.price, book.auction
-    bad_price = (
-        tick_check(book.option_class.ticks, price) if command.opening_only else range_check(book.is_complex, [price])
-    )
+    bad_price = range_check(book.is_complex, [price])
+    if command.opening_only:
+        bad_price = tick_check(book.option_class.ticks, price)
     fault = usual_checks(exchange, member, command.id, book.option_class, command.size, bad_price, command.kind)
     fault = fault or protection_check(member, book.option_class, command.kind, book.is_complex, command.size, price)
     if fault is not None:

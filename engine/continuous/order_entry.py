@@ -86,9 +86,8 @@ def replace(exchange: Exchange, command: Replace) -> None:
         return
     if command.ticket is not None:
         order.ticket = command.ticket
-    exchange.events.append(
-        Replaced(name, id, order.serial, size, left, command.limit, order.time_in_force, command.ticket)
-    )
+    replaced = Replaced(name, id, order.serial, size, left, command.limit, order.time_in_force, command.ticket)
+    exchange.events.append(replaced)
     if limit == order.limit and left <= order.left:
         order.size = command.size
         shrink(order, order.left - left)

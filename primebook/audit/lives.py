@@ -26,6 +26,10 @@ class Life:
     cancel: events.Cancelled | None = None
 
     @property
+    def key(self) -> tuple[str, int]:
+        return self.terms.member, self.terms.id
+
+    @property
     def legs(self) -> Legs:
         """An option is one leg."""
         return [(self.terms.instrument, 1)] if self.terms.legs is None else self.terms.legs

@@ -83,12 +83,9 @@ class OldEvents:
 
     def _change(self, command: commands.Replace | commands.Cancel, verdict: events.Accepted) -> Event:
         order, ticket = self._open.get((command.member, command.target)), self._next_ticket(command.target)
-        if (
-            isinstance(command, commands.Cancel)
-            or order is None
-            or (left := command.size - order.size + order.left) <= 0
-        ):
+        if isinstance(command, commands.Cancel) or order is None or command.size <= order.size - order.left:
             return verdict
+        left = command.size - order.size + order.left
         order.size, order.left, order.time_in_force = command.size, left, command.time_in_force or order.time_in_force
         terms = (order.size, left, command.limit, order.time_in_force, ticket)
         return events.Replaced(command.member, command.id, order.serial, *terms)

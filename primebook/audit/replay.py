@@ -64,9 +64,7 @@ async def check_journal(
         lines: list[str] = []
         if wanted:
             lives.follow(entry)
-            lives.open = {
-                serial: each for serial, each in lives.open.items() if (each.terms.member, each.terms.id) in wanted
-            }
+            lives.open = {serial: life for serial, life in lives.open.items() if life.key in wanted}
         if query.day in (None, entry.day):
             days.add(entry.day)
             result.commands += 1

@@ -39,12 +39,7 @@ def order_lines(entry: Entry, reference: ReferenceData, wanted: set[tuple[str, i
     """Tell what one command and its events have to say about the `wanted` orders, by their MPIDs and ids."""
     command, lines = entry.command, []
     if not wanted.isdisjoint(_orders_named(command)):
-        rejects = [
-            f": rejected, {each.reason}  # {explain_reject(each)}"
-            for each in entry.events
-            if type(each) is events.Rejected
-        ]
-        lines.append(_request(command, reference) + _names(command) + "".join(rejects[:1]).removesuffix("  # "))
+        lines.append(_request(command, reference) + _names(command) + _verdict(entry.events))
     own = [event for event in entry.events if any((each.member, each.id) in wanted for each in parties_of(event))]
     why = {cancel.serial: text for cancel, text in shortfalls(entry.events)} if own else {}
     for event in own:
@@ -60,17 +55,21 @@ def _passed_over(entry: Entry, life: Life) -> str:
     order, allocation = life.terms, Allocation()
     trades = [each for each in entry.events if type(each) is events.Trade]
     for trade in trades if order.kind is Kind.ORDER and order.answers is None else []:
+        is_at_its_price = (trade.option, trade.price) == (order.instrument, order.limit)
         is_on_book = trade.context not in (*BETWEEN_COMPLEX_ORDERS, Context.CROSS)
-        if is_on_book and (trade.option, trade.price, trade.taker.opposite) == (
-            order.instrument,
-            order.limit,
-            order.side,
-        ):
+        if is_at_its_price and is_on_book and trade.taker is not order.side:
             allocation.add(trade)
-    if not allocation.by_price or (order.member, order.id, 0) in allocation.fills:
+    if not allocation.by_price or (*life.key, 0) in allocation.fills:
         return ""
     others = "; ".join(took(groups, price) for price, groups in allocation.by_price.items())
     return f"not filled  # {'tier 1, in time order' if order.origin is Origin.CUSTOMER else 'tier 3'}; {others}"
+
+
+def _verdict(happened: list[Event]) -> str:
+    for event in happened:
+        if type(event) is events.Rejected:
+            return f": rejected, {event.reason}  # {explain_reject(event)}".removesuffix("  # ")
+    return ""
 
 
 def _names(command: Command) -> str:

@@ -21,18 +21,15 @@ TIME_IN_FORCE_CODES: Final = {time_in_force: code for code, time_in_force in TIM
 def copy_of(directory: Directory, event: Entered) -> Order:
     is_for_auction = event.answers is not None or event.kind is Kind.AGENCY or event.kind is Kind.CONTRA
     lasting = fix.TimeInForce.AUCTION_OR_CANCEL if is_for_auction else TIME_IN_FORCE_CODES[event.time_in_force]
-    order = Order(
-        event.member, event.id, str(event.id), event.side is Side.BUY, event.size, event.size, event.limit, lasting
-    )
+    buys, size = event.side is Side.BUY, event.size
+    order = Order(event.member, event.id, str(event.id), buys, size, size, event.limit, lasting)
     order.serial, order.terms, tags = event.serial, _terms(event.origin, event.account), directory.instruments.tags
     if event.legs is None:
         order.instrument = tags(event.instrument)
     else:
         order.legs = [Leg(product, ratio, tags(product)) for product, ratio in event.legs]
-        order.instrument, order.is_reversed = (
-            directory.instruments.strategy_tags(event.legs[0][0]),
-            is_reversed(event.legs),
-        )
+        order.instrument = directory.instruments.strategy_tags(event.legs[0][0])
+        order.is_reversed = is_reversed(event.legs)
     return order
 
 
