@@ -114,7 +114,7 @@ class MemberClient:
     async def request(self, message: Message) -> Message:
         """Send any request from `primebook.wire`, and return its answer, whether that accepts or rejects it."""
         self._usage.check_entered()
-        return await self._session.request(cast(orders.NewOrder, message).id, message)
+        return await self._session.request(cast(mei.Request, message).id, message)
 
     async def order(
         self,
@@ -407,9 +407,9 @@ class MemberClient:
         self._usage.check_entered()
         return await self._session.list_of(request.id, request)
 
-    async def _ask(self, request: Message) -> Message:
+    async def _ask(self, request: mei.Request) -> Message:
         self._usage.check_entered()
-        answer = await self._session.request(request.id, request)  # type: ignore[attr-defined]
+        answer = await self._session.request(request.id, request)
         if isinstance(answer, orders.Rejected):
             raise RequestRejected(answer.reason, answer.detail)
         return answer

@@ -22,7 +22,7 @@ from primebook.wire.fields import (
     Underlying,
     alpha,
 )
-from primebook.wire.layout import Catalogue, Message
+from primebook.wire.layout import Catalogue, Message, declared_so_far
 
 PROTOCOLS = {"ais": "AIS2.6", "tom": "TOM2.5", "ctom": "CTOM1.3"}
 REFRESH = b"R"
@@ -230,23 +230,5 @@ class TradeCancel(Message, frozen=True):
     condition: Char
 
 
-MESSAGES: list[type[Message]] = [
-    SystemTime,
-    Series,
-    SystemState,
-    UnderlyingStatus,
-    LiquidityEvent,
-    Bid,
-    Offer,
-    CustomerBid,
-    CustomerOffer,
-    WideBid,
-    WideOffer,
-    WideCustomerBid,
-    WideCustomerOffer,
-    BothSides,
-    BothSidesWide,
-    LastSale,
-    TradeCancel,
-]
+MESSAGES = declared_so_far(__name__)
 decode = Catalogue(MESSAGES + ctom.MESSAGES).decode

@@ -1,6 +1,7 @@
 """Turns a message's declaration into its codec. The tables in the manual come from the same declaration."""
 
 import struct
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
@@ -126,6 +127,12 @@ class Layout:
 @cache
 def layout_of(message: type[Message]) -> Layout:
     return Layout(message)
+
+
+def declared_so_far(module: str) -> list[type[Message]]:
+    """Return the messages with a type code that a module has declared up to this call, in their order."""
+    classes = [each for each in vars(sys.modules[module]).values() if isinstance(each, type)]
+    return [each for each in classes if issubclass(each, Message) and each.code and each.__module__ == module]
 
 
 class Catalogue:

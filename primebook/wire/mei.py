@@ -20,7 +20,7 @@ from primebook.wire.fields import (
     Underlying,
     alpha,
 )
-from primebook.wire.layout import Message
+from primebook.wire.layout import Message, declared_so_far
 from primebook.wire.reference import Leg
 
 PROTOCOL = "MEI2.10"
@@ -84,6 +84,13 @@ LiquidityType = Annotated[Char, "`Q` quote, `E` eQuote, `C` complex eQuote"]
 Action = Annotated[Char, "`N` new, `C` cancel, `R` replace"]
 
 
+class Request(Message, frozen=True):
+    """How every message from a member begins. The gateway reads these two before it decodes the rest."""
+
+    id: U32
+    mpid: Mpid
+
+
 class QuoteEntry(Message, frozen=True):
     """One side. Price 0 with size 0 withdraws it."""
 
@@ -93,12 +100,10 @@ class QuoteEntry(Message, frozen=True):
     side: Annotated[SideCode, Reserved(2)]
 
 
-class BulkQuote(Message, frozen=True):
+class BulkQuote(Request, frozen=True):
     """Replaces standing quotes."""
 
     code = b"qq"
-    id: U32
-    mpid: Mpid
     sent: SendTime
     count: Annotated[U8, "1 to 50", Reserved(32)]
     entries: list[QuoteEntry]
@@ -124,12 +129,10 @@ class BulkQuoteResponse(Message, frozen=True):
     results: list[QuoteResult]
 
 
-class EQuote(Message, frozen=True):
+class EQuote(Request, frozen=True):
     """A market maker's auction response, or its immediate-or-cancel order."""
 
     code = b"eq"
-    id: U32
-    mpid: Mpid
     sent: SendTime
     product: U32
     action: Action
@@ -151,12 +154,10 @@ class EQuoteResponse(Message, frozen=True):
     status: Annotated[Char, status_listing(EQUOTE_STATUSES)]
 
 
-class ComplexEQuote(Message, frozen=True):
+class ComplexEQuote(Request, frozen=True):
     """An eQuote on a strategy."""
 
     code = b"ce"
-    id: U32
-    mpid: Mpid
     sent: SendTime
     strategy: U32
     action: Action
@@ -290,17 +291,5 @@ class UnderlyingStatus(Message, frozen=True):
     expected: Annotated[TimeOfDay, "when it reopens, or its rotation starts; 0 for `H`"]
 
 
-REQUESTS: list[type[Message]] = [BulkQuote, EQuote, ComplexEQuote]
-REPORTS: list[type[Message]] = [
-    BulkQuoteResponse,
-    EQuoteResponse,
-    ComplexEQuoteResponse,
-    Execution,
-    CancelNotice,
-    QuoteProtection,
-    ComplexProtection,
-    SeriesUpdate,
-    StrategyUpdate,
-    SystemState,
-    UnderlyingStatus,
-]
+REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]

@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from primebook.wire.fields import U16, U32, Char, Mpid, Reserved, TimeOfDay, Underlying
-from primebook.wire.layout import Message
-from primebook.wire.mei import SendTime, status_listing
+from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.mei import Request, SendTime, status_listing
 
 STATUSES = {
     "unknown_instrument": "U",
@@ -33,78 +33,64 @@ Period = Annotated[U16, "ms: 100 to 15000, in steps of 100"]
 ArmAction = Annotated[Char, "`S` set, `D` delete"]
 
 
-class MassQuoteCancel(Message, frozen=True):
+class MassQuoteCancel(Request, frozen=True):
     """Pulls quotes and simple eQuotes, and refuses more until a reset."""
 
     code = b"xq"
-    id: U32
-    mpid: Mpid
     sent: SendTime
     underlying: Annotated[AnyClass, Reserved(4)]
 
 
-class MassCancel(Message, frozen=True):
+class MassCancel(Request, frozen=True):
     """The same, by kind of interest."""
 
     code = b"xk"
-    id: U32
-    mpid: Mpid
     sent: SendTime
     underlying: AnyClass
     simple: Annotated[Char, "`Y` quotes and eQuotes, `Q` quotes alone (name a class), `N` neither"]
     complex: Annotated[Char, "`Y` complex eQuotes, `N` not", Reserved(8)]
 
 
-class QuoteReset(Message, frozen=True):
+class QuoteReset(Request, frozen=True):
     """Lets quotes and simple eQuotes in again."""
 
     code = b"PX"
-    id: U32
-    mpid: Mpid
     underlying: AnyClass
 
 
-class Reset(Message, frozen=True):
+class Reset(Request, frozen=True):
     """Lets simple or complex interest in again."""
 
     code = b"PC"
-    id: U32
-    mpid: Mpid
     underlying: AnyClass
     simple: Annotated[Char, "`Y`, `N`"]
     complex: Annotated[Char, "`Y`, `N`", Reserved(8)]
 
 
-class ArmRequest(Message, frozen=True):
+class ArmRequest(Request, frozen=True):
     """Sets the Aggregate Risk Manager."""
 
     code = b"AS"
-    id: U32
-    mpid: Mpid
     action: ArmAction
     underlying: Annotated[Underlying, "blank for the MPID's default"]
     percent: Percent
     period: Period
 
 
-class Arm2Request(Message, frozen=True):
+class Arm2Request(Request, frozen=True):
     """Not supported: `2R` answers with status `E`."""
 
     code = b"2S"
-    id: U32
-    mpid: Mpid
     action: Char
     underlying: Underlying
     threshold: U32
     period: U32
 
 
-class SingleSideReset(Message, frozen=True):
+class SingleSideReset(Request, frozen=True):
     """Not supported: `SR` answers with status `E`."""
 
     code = b"SS"
-    id: U32
-    mpid: Mpid
     scope: Char
     security: U32
     side: Annotated[Char, Reserved(4)]
@@ -180,22 +166,5 @@ class ArmNotice(Message, frozen=True):
     source: Annotated[Char, "`T` the firm, `E` the exchange"]
 
 
-REQUESTS: list[type[Message]] = [
-    MassQuoteCancel,
-    MassCancel,
-    QuoteReset,
-    Reset,
-    ArmRequest,
-    Arm2Request,
-    SingleSideReset,
-]
-REPORTS: list[type[Message]] = [
-    MassQuoteCancelResponse,
-    QuoteResetResponse,
-    MassCancelResponse,
-    ResetResponse,
-    ArmResponse,
-    Arm2Response,
-    SingleSideResponse,
-    ArmNotice,
-]
+REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]

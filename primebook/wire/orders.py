@@ -22,7 +22,8 @@ from primebook.wire.fields import (
     TimeOfDay,
     alpha,
 )
-from primebook.wire.layout import Message
+from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.mei import Request
 from primebook.wire.reference import Leg
 
 WORD_SIZE = 20
@@ -33,12 +34,10 @@ Word = Annotated[str, alpha(WORD_SIZE)]
 OrderId = Annotated[U32, "the id that the order was entered with"]
 
 
-class NewOrder(Message, frozen=True):
+class NewOrder(Request, frozen=True):
     """Enters an order on an option."""
 
     code = b"no"
-    id: U32
-    mpid: Mpid
     product: U32
     side: SideCode
     size: U32
@@ -58,12 +57,10 @@ class ProtectedOrder(NewOrder, frozen=True):
     protection_ticks: Annotated[U8, "0 to 20"]
 
 
-class PairedOrder(Message, frozen=True):
+class PairedOrder(Request, frozen=True):
     """Enters an agency order and its contra. One `OA` or `OJ`, with the agency's id, answers for both."""
 
     code = b"po"
-    id: U32
-    mpid: Mpid
     contra_id: U32
     product: U32
     type: Annotated[Char, "`P` PRIME, `I` ISO PRIME, `S` solicitation, `C` customer cross, `Q` QCC"]
@@ -81,12 +78,10 @@ class PairedOrder(Message, frozen=True):
     complex: Annotated[Flag, "must be `N`: a PRIME on a strategy is `pc`"] = False
 
 
-class ComplexPrime(Message, frozen=True):
+class ComplexPrime(Request, frozen=True):
     """Starts a cPRIME on a strategy, named by its ID or by its legs. It is answered as `po` is."""
 
     code = b"pc"
-    id: U32
-    mpid: Mpid
     contra_id: U32
     strategy: Annotated[U32, "0 if legs follow"]
     side: Annotated[SideCode, "the agency order's"]
@@ -103,21 +98,17 @@ class ComplexPrime(Message, frozen=True):
     legs: list[Leg]
 
 
-class DefineStrategy(Message, frozen=True):
+class DefineStrategy(Request, frozen=True):
     """Creates a strategy, or finds it if it exists. `SD` or `OJ` answers."""
 
     code = b"ns"
-    id: U32
-    mpid: Mpid
     legs: list[Leg]
 
 
-class ComplexOrder(Message, frozen=True):
+class ComplexOrder(Request, frozen=True):
     """Enters an order on a strategy, named by its ID or by its legs."""
 
     code = b"nc"
-    id: U32
-    mpid: Mpid
     strategy: Annotated[U32, "0 if legs follow"]
     side: SideCode
     size: U32
@@ -130,12 +121,10 @@ class ComplexOrder(Message, frozen=True):
     legs: list[Leg]
 
 
-class ProtectedComplexOrder(Message, frozen=True):
+class ProtectedComplexOrder(Request, frozen=True):
     """The same, with a price protection of its own."""
 
     code = b"nk"
-    id: U32
-    mpid: Mpid
     strategy: Annotated[U32, "0 if legs follow"]
     side: SideCode
     size: U32
@@ -149,12 +138,10 @@ class ProtectedComplexOrder(Message, frozen=True):
     legs: list[Leg]
 
 
-class AuctionResponse(Message, frozen=True):
+class AuctionResponse(Request, frozen=True):
     """Responds to an auction with an auction-or-cancel order."""
 
     code = b"ar"
-    id: U32
-    mpid: Mpid
     instrument: U32
     complex: Annotated[Flag, "the instrument is a strategy"]
     event: Annotated[U32, "from AIS; 0 for an opening imbalance"]
@@ -165,41 +152,33 @@ class AuctionResponse(Message, frozen=True):
     account: Account
 
 
-class CancelOrder(Message, frozen=True):
+class CancelOrder(Request, frozen=True):
     """Cancels an order or a response."""
 
     code = b"co"
-    id: U32
-    mpid: Mpid
     target: OrderId
 
 
-class ReplaceOrder(Message, frozen=True):
+class ReplaceOrder(Request, frozen=True):
     """Changes an order's size and limit. The order keeps its id."""
 
     code = b"ro"
-    id: U32
-    mpid: Mpid
     target: OrderId
     size: Annotated[U32, "the new total, filled contracts included"]
     limit: NetPrice
 
 
-class CancelQuote(Message, frozen=True):
+class CancelQuote(Request, frozen=True):
     """Cancels both sides of a quote, with an `XN` for each."""
 
     code = b"cq"
-    id: U32
-    mpid: Mpid
     product: U32
 
 
-class AwayQuote(Message, frozen=True):
+class AwayQuote(Request, frozen=True):
     """Replaces another exchange's quote. Its answer is unsequenced."""
 
     code = b"aq"
-    id: U32
-    mpid: Mpid
     exchange: Text8
     product: U32
     bid: Price
@@ -208,47 +187,38 @@ class AwayQuote(Message, frozen=True):
     offer_size: Annotated[U32, "0 for no offer"]
 
 
-class RouteReport(Message, frozen=True):
+class RouteReport(Request, frozen=True):
     """From a router: what the away exchange filled of an `RO`. The rest goes back to the order."""
 
     code = b"rr"
-    id: U32
-    mpid: Mpid
     route: U32
     filled: U32
 
 
-class AdvanceClock(Message, frozen=True):
+class AdvanceClock(Request, frozen=True):
     """Moves a manual clock. With 0 it only asks the time, which any venue answers."""
 
     code = b"tk"
-    id: U32
-    mpid: Mpid
     milliseconds: Annotated[U32, "at most a day"]
 
 
-class ListOrders(Message, frozen=True):
+class ListOrders(Request, frozen=True):
     """Asks for the open orders that this login has under an MPID. An `OO` comes for each, and then `OL`."""
 
     code = b"lo"
-    id: U32
-    mpid: Mpid
 
 
-class ListPositions(Message, frozen=True):
+class ListPositions(Request, frozen=True):
     """Asks for an MPID's positions, from either protocol. An `OP` comes for each, and then `OL`."""
 
     code = b"lp"
-    id: U32
-    mpid: Mpid
 
 
-class AskWhy(Message, frozen=True):
+class AskWhy(Request, frozen=True):
     """Asks why one of the login's latest 1,000 refused quotes or eQuotes was refused. An unsequenced `OJ` answers."""
 
     code = b"wy"
     id: Annotated[U32, "that of the refused message"]
-    mpid: Mpid
 
 
 class Accepted(Message, frozen=True):
@@ -487,42 +457,5 @@ class OptionOpened(Message, frozen=True):
     size: U64
 
 
-REQUESTS: list[type[Message]] = [
-    NewOrder,
-    ProtectedOrder,
-    PairedOrder,
-    ComplexPrime,
-    DefineStrategy,
-    ComplexOrder,
-    ProtectedComplexOrder,
-    AuctionResponse,
-    CancelOrder,
-    ReplaceOrder,
-    CancelQuote,
-    AwayQuote,
-    RouteReport,
-    AdvanceClock,
-    ListOrders,
-    ListPositions,
-    AskWhy,
-]
-REPORTS: list[type[Message]] = [
-    Accepted,
-    Rejected,
-    StrategyDefined,
-    StrategyFilled,
-    Filled,
-    Cancelled,
-    CarriedOver,
-    EventStarted,
-    EventEnded,
-    RouteStatus,
-    FilledAway,
-    RouteOrder,
-    ClockTime,
-    OpenOrder,
-    Position,
-    ListEnded,
-    TradeCorrected,
-    OptionOpened,
-]
+REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]
