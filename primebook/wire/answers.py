@@ -15,20 +15,7 @@ Answer = (
     | mei_protection.ArmResponse
     | mei_protection.SingleSideResponse
 )
-OrderReport = (
-    orders.StrategyFilled
-    | orders.Filled
-    | orders.Cancelled
-    | orders.CarriedOver
-    | orders.OpenOrder
-    | orders.TradeCorrected
-    | orders.EventStarted
-    | orders.EventEnded
-    | orders.RouteStatus
-    | orders.FilledAway
-    | mei.Execution
-    | mei.CancelNotice
-)
+OrderReport = orders.AboutOrder | orders.OpenOrder | orders.TradeCorrected | mei.Execution | mei.CancelNotice
 Identified = Answer | OrderReport
 
 

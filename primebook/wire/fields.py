@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Annotated, Any
 
 from primebook import terms
-from primebook.wire.values import UNITS_PER_CENT
+from primebook.wire.values import UNITS_PER_CENT, whole_cents
 
 NO_PRICE = 0xFFFF_FFFF
 NO_NET_PRICE = -(2**63)
@@ -73,18 +73,12 @@ def _to_units(price: int) -> int:
     return price * UNITS_PER_CENT
 
 
-def _to_cents(units: int) -> int:
-    if units % UNITS_PER_CENT:
-        raise ValueError(f"{units} ten-thousandths is not a whole number of cents")
-    return units // UNITS_PER_CENT
-
-
 def _optional_price(name: str, format: str, none: int, values: str) -> Wire:
     return Wire(
         name,
         format,
         lambda price: none if price is None else _to_units(price),
-        lambda units: None if units == none else _to_cents(units),
+        lambda units: None if units == none else whole_cents(units),
         values,
         in_units=True,
         none=none,
@@ -119,8 +113,8 @@ I64 = Annotated[int, Wire("i64", "q")]
 Nanoseconds = Annotated[int, Wire("ns", "I")]
 TimeOfDay = Annotated[int, Wire("tod", "Q")]
 Char = Annotated[str, Wire("ch", "c", lambda text: text.encode("ascii"), lambda raw: raw.decode("ascii"))]
-Price = Annotated[int, Wire("P4", "I", _to_units, _to_cents, in_units=True)]
-NetPrice = Annotated[int, Wire("SP4", "q", _to_units, _to_cents, in_units=True)]
+Price = Annotated[int, Wire("P4", "I", _to_units, whole_cents, in_units=True)]
+NetPrice = Annotated[int, Wire("SP4", "q", _to_units, whole_cents, in_units=True)]
 ShortPrice = Annotated[int, Wire("P2", "H")]
 ShortNetPrice = Annotated[int, Wire("SP2", "h")]
 OptionalPrice = Annotated[int | None, _optional_price("P4", "I", NO_PRICE, "0xFFFFFFFF for none")]

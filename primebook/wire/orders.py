@@ -105,35 +105,29 @@ class DefineStrategy(Request, frozen=True):
     legs: list[Leg]
 
 
-class ComplexOrder(Request, frozen=True):
+class _ComplexTerms(Request, frozen=True):
+    strategy: Annotated[U32, "0 if legs follow"]
+    side: SideCode
+    size: U32
+    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    iso: Annotated[Flag, "must be `N`"]
+    auction: Annotated[Flag, "start a Complex Auction"]
+    account: Account
+
+
+class ComplexOrder(_ComplexTerms, frozen=True):
     """Enters an order on a strategy, named by its ID or by its legs."""
 
     code = b"nc"
-    strategy: Annotated[U32, "0 if legs follow"]
-    side: SideCode
-    size: U32
-    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
-    origin: OriginCode
-    time_in_force: TimeInForceCode
-    iso: Annotated[Flag, "must be `N`"]
-    auction: Annotated[Flag, "start a Complex Auction"]
-    account: Account
     legs: list[Leg]
 
 
-class ProtectedComplexOrder(Request, frozen=True):
+class ProtectedComplexOrder(_ComplexTerms, frozen=True):
     """The same, with a price protection of its own."""
 
     code = b"nk"
-    strategy: Annotated[U32, "0 if legs follow"]
-    side: SideCode
-    size: U32
-    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
-    origin: OriginCode
-    time_in_force: TimeInForceCode
-    iso: Annotated[Flag, "must be `N`"]
-    auction: Annotated[Flag, "start a Complex Auction"]
-    account: Account
     protection_ticks: Annotated[U8, "0 to 20, for each leg"]
     legs: list[Leg]
 
@@ -253,13 +247,18 @@ class StrategyDefined(Message, frozen=True):
     reversed: Annotated[Flag, "its canonical form is the reverse of the legs sent: to buy those, sell it"]
 
 
-class StrategyFilled(Message, frozen=True):
-    """A complex order or response traded. An `OE` follows for each fill of each leg."""
+class AboutOrder(Message, frozen=True):
+    """How a report to an order's owner begins."""
 
-    code = b"OS"
     time: TimeOfDay
     id: OrderId
     mpid: Mpid
+
+
+class StrategyFilled(AboutOrder, frozen=True):
+    """A complex order or response traded. An `OE` follows for each fill of each leg."""
+
+    code = b"OS"
     strategy: U32
     event: Annotated[U32, "the auction, or 0"]
     trade: Annotated[U32, "as on cToM"]
@@ -269,13 +268,10 @@ class StrategyFilled(Message, frozen=True):
     left: U32
 
 
-class Filled(Message, frozen=True):
+class Filled(AboutOrder, frozen=True):
     """An order or a response traded."""
 
     code = b"OE"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     product: U32
     event: Annotated[U32, "the auction, or 0"]
     trade: Annotated[U32, "as on ToM"]
@@ -285,25 +281,19 @@ class Filled(Message, frozen=True):
     left: Annotated[U32, "still open, here and away; for a leg, in units of the strategy"]
 
 
-class Cancelled(Message, frozen=True):
+class Cancelled(AboutOrder, frozen=True):
     """Contracts of an order or a response were cancelled."""
 
     code = b"OC"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     size: U32
     left: Annotated[U32, "still open: above 0 only while contracts are away"]
     cause: Annotated[Word, "a code word"]
 
 
-class CarriedOver(Message, frozen=True):
+class CarriedOver(AboutOrder, frozen=True):
     """A GTC order is still open on a new day, under its old id."""
 
     code = b"OG"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     instrument: U32
     complex: Flag
     side: SideCode
@@ -311,35 +301,26 @@ class CarriedOver(Message, frozen=True):
     left: U32
 
 
-class EventStarted(Message, frozen=True):
+class EventStarted(AboutOrder, frozen=True):
     """To its owner: an order has started an auction or a route timer."""
 
     code = b"OB"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     event: Annotated[U32, "as on AIS"]
     type: Annotated[Char, "`P` paired-order auction, `C` Complex Auction, `R` route timer"]
 
 
-class EventEnded(Message, frozen=True):
+class EventEnded(AboutOrder, frozen=True):
     """To the same owner: it has ended. What it leads to follows."""
 
     code = b"OD"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     event: U32
     ending: Annotated[Word, "a code word"]
 
 
-class RouteStatus(Message, frozen=True):
+class RouteStatus(AboutOrder, frozen=True):
     """To its owner: what is happening to contracts that another exchange offers a better price for."""
 
     code = b"OR"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     status: Annotated[Char, "`S` sent, `R` returned, `O` overdue and still away, `N` not routed: there is no router"]
     route: Annotated[U32, "0 for `N`"]
     exchange: Text8
@@ -347,13 +328,10 @@ class RouteStatus(Message, frozen=True):
     price: Price
 
 
-class FilledAway(Message, frozen=True):
+class FilledAway(AboutOrder, frozen=True):
     """Routed contracts traded at another exchange."""
 
     code = b"OF"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     route: U32
     exchange: Text8
     product: U32

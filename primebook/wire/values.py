@@ -65,7 +65,7 @@ def _end_of_text(data: bytes, at: int, size: int) -> int:
 
 def whole_cents(units: int) -> int:
     if units % UNITS_PER_CENT:
-        raise ValueError("not a whole number of cents")
+        raise ValueError(f"{units} ten-thousandths is not a whole number of cents")
     return units // UNITS_PER_CENT
 
 
