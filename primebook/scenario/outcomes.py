@@ -70,9 +70,9 @@ class Outcomes:
         self.add("rfr", name, on.side(side), size=size, price=on.price(price))
 
 
-def bbo(on: Instrument, tops: Mapping[Side, PriceAndSize]) -> Outcome:
+def bbo(on: Instrument, tops: Mapping[Side, PriceAndSize | None]) -> Outcome:
     """`tops` are in the venue's terms."""
-    sides = [tops.get(on.side(side), (0, 0)) for side in Side]
+    sides = [tops.get(on.side(side)) or (0, 0) for side in Side]
     return Outcome(("bbo", *(spell_side((on.price(price), size)) for price, size in sides)))
 
 

@@ -34,7 +34,7 @@ class Player:
         if step.verb == "show":
             on = translation.instrument_of(self.symbols, step)
             book = self.engine.exchange.book(on.id, on.complex)
-            return [bbo(on, {} if book is None else {side: _displayed(book.side(side)) for side in Side})]
+            return [bbo(on, {} if book is None else {side: displayed(book.side(side)) for side in Side})]
         for joining in translation.firm_commands(self.symbols, step):
             self.apply(joining)
         command = translation.command_of(self.symbols, step)
@@ -55,6 +55,6 @@ def play(script: Script) -> list[list[Outcome]]:
     return [player.take(step) for step in script.steps]
 
 
-def _displayed(side: BookSide) -> PriceAndSize:
+def displayed(side: BookSide) -> PriceAndSize | None:
     level = side.displayed_level()
-    return (0, 0) if level is None else (level.price, level.displayed_size)
+    return None if level is None else (level.price, level.displayed_size)

@@ -47,21 +47,14 @@ class WireObserver:
                 self._sales[message.trade] = message
             case ctom.StrategySale():
                 self._strategy_sales[message.trade] = message
-            case feeds.OneSide() | ctom.OneSide():
-                self._top_of(message)[message.side] = (message.price, message.size)
-            case feeds.BothSides() | ctom.StrategyTop():
+            case feeds.OneSide(product=id) | ctom.OneSide(strategy=id):
+                self._tops[id, isinstance(message, ctom.OneSide)][message.side] = (message.price, message.size)
+            case feeds.BothSides(product=id) | ctom.StrategyTop(strategy=id):
                 bid, offer = (message.bid, message.bid_size), (message.offer, message.offer_size)
-                self._top_of(message).update({Side.BUY: bid, Side.SELL: offer})
+                self._tops[id, isinstance(message, ctom.StrategyTop)] = {Side.BUY: bid, Side.SELL: offer}
 
     def top(self, on: Instrument) -> Outcome:
         return bbo(on, self._tops[on.id, on.complex])
-
-    def _top_of(
-        self, message: feeds.OneSide | feeds.BothSides | ctom.OneSide | ctom.StrategyTop
-    ) -> dict[Side, PriceAndSize]:
-        if isinstance(message, feeds.OneSide | feeds.BothSides):
-            return self._tops[message.product, False]
-        return self._tops[message.strategy, True]
 
     def read_answer(self, outcomes: Outcomes, subject: str, request: Message, answer: Message) -> None:
         if isinstance(answer, orders.Rejected):

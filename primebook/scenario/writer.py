@@ -77,12 +77,12 @@ class ScenarioWriter:
     def follow(self, time: int, command: Command, happened: list[Event]) -> None:
         """The engine has already taken the command."""
         cancels = [event for event in happened if isinstance(event, events.Cancelled) and self._must_write(event)]
-        lines = [self._cancel(event) for event in cancels if event.cause is Cause.REPLACED]
+        lines = [_cancel(event) for event in cancels if event.cause is Cause.REPLACED]
         if isinstance(command, commands.Quotes):
             lines += self._quotes(command, happened)
         elif not any(isinstance(event, events.Rejected) for event in happened):
             lines += self._lines_for(command, happened)
-        lines += dict.fromkeys(self._cancel(event) for event in cancels if event.cause is not Cause.REPLACED)
+        lines += dict.fromkeys(_cancel(event) for event in cancels if event.cause is not Cause.REPLACED)
         for event in happened:
             if isinstance(event, events.Routed) and event.option in self._options:
                 self._routes[event.route] = f"{party_name(event.party)} {_word(event.exchange)}"
@@ -110,7 +110,7 @@ class ScenarioWriter:
             if order.quote is None:
                 self._write_resting(order)
             elif order.side in self._far or order.quote.get(not order.side.buys) is None:
-                self.lines.append(self._quote(order.member.name, order.quote.option, _sides(order.quote)))
+                self.lines.append(_quote(order.member.name, order.quote.option, _sides(order.quote)))
         for option in self._options.values():
             self._write_away(option, only_followed=False)
         for order in _resting([] if self._strategy is None else [self._strategy]):
@@ -128,27 +128,21 @@ class ScenarioWriter:
                 self.lines.append(f"away {_word(name)} {' '.join(sides)} on=P{option.id}")
 
     def _write_resting(self, order: Order) -> None:
-        name, side = party_name(order.party()), order.side
-        self._filled_before[name] = order.size - order.left
+        side = order.side
         if order.flipped:
-            self._flipped.add(name)
+            self._flipped.add(party_name(order.party()))
         crosses = bool(side.managed) and not order.managed and side.reaches(order.limit, side.opposite().away)
         is_unrouted = order.public and (order.iso or not order.routable) and not side.book.is_complex
         flag = "iso" if crosses else "dnr" if is_unrouted else ""
         limit = None if order.reach() == side.market else order.reach()
-        self.lines.append(
-            self._order(
-                name,
-                order.member.name,
-                order.origin,
-                side.name,
-                order.left,
-                limit,
-                [flag],
-                side.book.id,
-                side.book.is_complex,
-            )
-        )
+        self.lines.append(self._entered_anew(order, order.left, limit, flag))
+
+    def _entered_anew(self, order: Order, size: int, limit: int | None, flag: str = "") -> str:
+        """The line for what is left of an order from before the scenario's start."""
+        name, side = party_name(order.party()), order.side
+        self._filled_before[name] = order.size - size
+        on = _on(side.book.id, side.book.is_complex)
+        return _order(name, order.member.name, order.origin, side.name, size, limit, [flag], on)
 
     # What happened next.
 
@@ -157,8 +151,8 @@ class ScenarioWriter:
             case commands.NewOrder() if command.option in self._options:
                 unrouted = command.do_not_route or any(isinstance(event, events.NotRouted) for event in happened)
                 flags = [_time_in_force(command), "iso" * command.iso, "dnr" * unrouted, self._protection(command)]
-                terms = (command.origin, command.side, command.size, command.limit, flags, command.option, False)
-                return [self._order(self._new(command), command.member, *terms)]
+                terms = (command.origin, command.side, command.size, command.limit, flags, _on(command.option, False))
+                return [_order(self._new(command), command.member, *terms)]
             case commands.ComplexOrder():
                 return self._complex_order(command)
             case commands.PairedOrder() if command.complex or command.option in self._options:
@@ -189,12 +183,11 @@ class ScenarioWriter:
         """A route from before the scenario's start cannot be reported, so what comes back is entered anew."""
         size = next(event.returned for event in happened if isinstance(event, events.RouteReported))
         cancelled = any(isinstance(event, events.Cancelled) and event.cause is Cause.RETURNED for event in happened)
-        name, side, limit = party_name(order.party()), order.side, None if order.is_market() else order.limit
-        if not size or cancelled or not self._covers(side.book.id, False):
+        name, limit = party_name(order.party()), None if order.is_market() else order.limit
+        if not size or cancelled or not self._covers(order.side.book.id, False):
             return []
         if name not in self._filled_before:
-            self._filled_before[name] = order.size - size
-            return [self._order(name, order.member.name, order.origin, side.name, size, limit, [], side.book.id, False)]
+            return [self._entered_anew(order, size, limit)]
         self._filled_before[name] -= size
         return [] if limit is None else [f"replace {name} {order.size - self._filled_before[name]} {dollars(limit)}"]
 
@@ -225,9 +218,8 @@ class ScenarioWriter:
         if way < 0:
             self._flipped.add(name)
         flags = [_time_in_force(command), "auction" * command.auction, self._protection(command)]
-        return [
-            self._order(name, command.member, command.origin, side, command.size, way * command.limit, flags, 0, True)
-        ]
+        limit, on = way * command.limit, _on(command.strategy, True)
+        return [_order(name, command.member, command.origin, side, command.size, limit, flags, on)]
 
     def _paired_order(self, command: commands.PairedOrder) -> list[str]:
         """A cross changes no book, so it is left out."""
@@ -256,7 +248,7 @@ class ScenarioWriter:
         for product, sides in changes.items():
             option = self._options[product]
             quote = self._exchange.members[command.member].quotes_by_option[product]
-            lines.append(self._quote(command.member, option, _sides(quote) | sides))
+            lines.append(_quote(command.member, option, _sides(quote) | sides))
         return lines
 
     def _covers(self, instrument: int, complex: bool) -> bool:
@@ -267,28 +259,20 @@ class ScenarioWriter:
     def _must_write(self, event: events.Cancelled) -> bool:
         return event.cause not in _BY_RULE and self._covers(event.instrument, event.complex)
 
-    @staticmethod
-    def _cancel(event: events.Cancelled) -> str:
-        return f"cancel {party_name(event.party)} {_on(event.instrument, event.complex)}"
 
-    @staticmethod
-    def _quote(member: str, option: Option, sides: dict[Side, PriceAndSize | None]) -> str:
-        return f"quote {member} {spell_side(sides[Side.BUY])} {spell_side(sides[Side.SELL])} on=P{option.id}"
+def _cancel(event: events.Cancelled) -> str:
+    return f"cancel {party_name(event.party)} {_on(event.instrument, event.complex)}"
 
-    @staticmethod
-    def _order(
-        name: str,
-        member: str,
-        origin: str,
-        side: Side,
-        size: int,
-        limit: int | None,
-        flags: list[str],
-        on: int,
-        complex: bool,
-    ) -> str:
-        terms = f"{origin} {side} {size} {'market' if limit is None else dollars(limit)}"
-        return " ".join(["order", name, terms, *filter(None, flags), f"member={member}", _on(on, complex)])
+
+def _quote(member: str, option: Option, sides: dict[Side, PriceAndSize | None]) -> str:
+    return f"quote {member} {spell_side(sides[Side.BUY])} {spell_side(sides[Side.SELL])} on=P{option.id}"
+
+
+def _order(
+    name: str, member: str, origin: str, side: Side, size: int, limit: int | None, flags: list[str], on: str
+) -> str:
+    terms = f"{origin} {side} {size} {'market' if limit is None else dollars(limit)}"
+    return " ".join(["order", name, terms, *filter(None, flags), f"member={member}", on])
 
 
 def _resting(books: Iterable[Book]) -> list[Order]:

@@ -14,8 +14,8 @@ from primebook.config.settings import changed
 from primebook.engine import commands, events
 from primebook.engine.record import Series
 from primebook.engine.settings import Settings
-from primebook.engine.state.book import BookSide
 from primebook.engine.terms import COMPLEX_AUCTIONS, LATEST_TIME, MILLISECOND, NEVER
+from primebook.scenario.player import displayed
 from primebook.scenario.translation import START_DATE
 from primebook.simulation.books import Trading, away_quote, whole
 from primebook.simulation.crowd import Crowd
@@ -140,7 +140,7 @@ class Market(Trading):
     def top(self, option: str) -> tuple[PriceAndSize | None, PriceAndSize | None]:
         """Our displayed bid and offer."""
         book = self._books.engine.exchange.options.get(self._books.product(option))
-        return (None, None) if book is None else (_displayed(book.bids), _displayed(book.offers))
+        return (None, None) if book is None else (displayed(book.bids), displayed(book.offers))
 
     def fair_value(self, option: str) -> int:
         """What the simulated members think that it is worth just now."""
@@ -212,8 +212,3 @@ class Market(Trading):
         option = self._books.engine.exchange.options.get(legs[0][0])
         strategy = None if option is None else option.option_class.strategies.get(tuple(legs))
         return 0 if strategy is None else strategy.id
-
-
-def _displayed(side: BookSide) -> PriceAndSize | None:
-    level = side.displayed_level()
-    return None if level is None else (level.price, level.displayed_size)

@@ -81,15 +81,11 @@ class _Client(MemberClient):
     def series(self) -> Mapping[int, mei.SeriesUpdate]:
         exchange = self._books.engine.exchange
         if self._listed[0] != exchange.day:
-            listed = [listing(option) for option in exchange.options.values()]
-            fields = {
-                each.series.id: series_fields(each.series, each.ticks, 0, True, ALL_DAY, exchange.date)
-                for each in listed
-            }
-            self._listed = (
-                exchange.day,
-                {product: mei.SeriesUpdate(0, product, *each) for product, each in fields.items()},
-            )
+            series = {}
+            for listed in map(listing, exchange.options.values()):
+                fields = series_fields(listed.series, listed.ticks, 0, True, ALL_DAY, exchange.date)
+                series[listed.series.id] = mei.SeriesUpdate(0, listed.series.id, *fields)
+            self._listed = (exchange.day, series)
         return self._listed[1]
 
     async def _ask(self, request: Message) -> Message:
