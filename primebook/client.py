@@ -186,24 +186,7 @@ class MemberClient:
         account: str = "",
     ) -> Pair:
         """Start a solicitation: an all-or-none agency order on `side`, against a solicited order at `price`."""
-        pair = Pair(self.next_id(), self.next_id())
-        terms = (
-            self.product(product),
-            "S",
-            side,
-            size,
-            price,
-            limit,
-            origin,
-            contra_origin,
-            True,
-            False,
-            False,
-            None,
-            account,
-        )
-        await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms))
-        return pair
+        return await self._plain_pair(product, "S", side, size, price, limit, origin, contra_origin, account)
 
     async def cross(
         self,
@@ -217,21 +200,9 @@ class MemberClient:
         account: str = "",
     ) -> Pair:
         """Trade a buyer with a seller at once. They are customers, or in a `qcc` brokers, unless given."""
-        pair, usual = Pair(self.next_id(), self.next_id()), Origin.BROKER if qcc else Origin.CUSTOMER
-        terms = (
-            self.product(product),
-            "Q" if qcc else "C",
-            Side.BUY,
-            size,
-            price,
-            None,
-            origin or usual,
-            contra_origin or usual,
-        )
-        await self._ask(
-            orders.PairedOrder(pair.agency, self._mpid, pair.contra, *terms, False, False, False, None, account)
-        )
-        return pair
+        type, usual = ("Q", Origin.BROKER) if qcc else ("C", Origin.CUSTOMER)
+        buyer, seller = origin or usual, contra_origin or usual
+        return await self._plain_pair(product, type, Side.BUY, size, price, None, buyer, seller, account)
 
     async def complex_prime(
         self,
@@ -383,6 +354,25 @@ class MemberClient:
     async def advance_clock(self, milliseconds: int = 0) -> orders.ClockTime:
         """Move a manual clock. When this returns, this member's reports up to then have all arrived."""
         return cast(orders.ClockTime, await self._ask(orders.AdvanceClock(self.next_id(), self._mpid, milliseconds)))
+
+    async def _plain_pair(
+        self,
+        product: Option,
+        type: str,
+        side: Side,
+        size: int,
+        price: int,
+        limit: int | None,
+        origin: Origin,
+        contra_origin: Origin,
+        account: str,
+    ) -> Pair:
+        """A solicitation or a cross, which has neither last priority nor auto-match."""
+        pair = Pair(self.next_id(), self.next_id())
+        agency = (self.product(product), type, side, size, price, limit, origin)
+        contra = (contra_origin, type == "S", False, False, None)
+        await self._ask(orders.PairedOrder(pair.agency, self._mpid, pair.contra, *agency, *contra, account))
+        return pair
 
     def _legs(self, legs: Legs) -> list[Leg]:
         return wire_legs((self.product(option), ratio) for option, ratio in legs.items())

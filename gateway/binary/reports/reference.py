@@ -40,11 +40,14 @@ def day_closed(directory: Directory, event: events.DayClosed) -> None:
 
 
 def listed(directory: Directory, event: events.Listed) -> None:
-    directory.broadcast(_series_update(directory, event))
+    series, today = event.series, directory.exchange.date
+    fields = series_fields(series, event.ticks, event.priority_width, event.active, directory.hours, today)
+    directory.broadcast(mei.SeriesUpdate(directory.time_of_day(), series.id, *fields))
 
 
 def strategy_listed(directory: Directory, event: events.StrategyListed) -> None:
-    directory.broadcast(_strategy_update(directory, event))
+    time, legs = directory.time_of_day(), wire_legs(event.legs)
+    directory.broadcast(mei.StrategyUpdate(time, event.id, event.underlying, "A", "N", len(legs), legs))
 
 
 def trading_status(directory: Directory, event: events.TradingStatus) -> None:
@@ -63,17 +66,6 @@ def opened(directory: Directory, event: events.Opened) -> None:
 def _system_state(directory: Directory, status: str) -> Message:
     session = session_of(directory.exchange.day)
     return mei.SystemState(directory.time_of_day(), mei.PROTOCOL, session, status)
-
-
-def _series_update(directory: Directory, event: events.Listed) -> Message:
-    series, today = event.series, directory.exchange.date
-    fields = series_fields(series, event.ticks, event.priority_width, event.active, directory.hours, today)
-    return mei.SeriesUpdate(directory.time_of_day(), series.id, *fields)
-
-
-def _strategy_update(directory: Directory, event: events.StrategyListed) -> Message:
-    legs = wire_legs(event.legs)
-    return mei.StrategyUpdate(directory.time_of_day(), event.id, event.underlying, "A", "N", len(legs), legs)
 
 
 def _status(directory: Directory, underlying: str, status: str, expected: int) -> Message:
