@@ -18,7 +18,7 @@ from primebook.wire.fields import (
     SideCode,
     Underlying,
 )
-from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.layout import Message, declared_in
 from primebook.wire.reference import Leg
 
 Condition = Annotated[Char, "`A` regular, `T` halted"]
@@ -133,4 +133,4 @@ class StrategySale(Message, frozen=True):
     condition: Annotated[Char, "`S` with another complex order, `L` legged", Reserved(16, b" ")]
 
 
-MESSAGES = declared_so_far(__name__)
+MESSAGES = declared_in(__name__)

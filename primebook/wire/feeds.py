@@ -22,7 +22,7 @@ from primebook.wire.fields import (
     Underlying,
     alpha,
 )
-from primebook.wire.layout import Catalogue, Message, declared_so_far
+from primebook.wire.layout import Catalogue, Message, declared_in
 
 PROTOCOLS = {"ais": "AIS2.6", "tom": "TOM2.5", "ctom": "CTOM1.3"}
 REFRESH = b"R"
@@ -230,5 +230,5 @@ class TradeCancel(Message, frozen=True):
     condition: Char
 
 
-MESSAGES = declared_so_far(__name__)
+MESSAGES = declared_in(__name__)
 decode = Catalogue(MESSAGES + ctom.MESSAGES).decode

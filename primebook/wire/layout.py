@@ -129,8 +129,8 @@ def layout_of(message: type[Message]) -> Layout:
     return Layout(message)
 
 
-def declared_so_far(module: str) -> list[type[Message]]:
-    """Return the messages with a type code that a module has declared up to this call, in their order."""
+def declared_in(module: str) -> list[type[Message]]:
+    """Return the messages with a type code that a module declares, in their order. Call it after the last."""
     classes = [each for each in vars(sys.modules[module]).values() if isinstance(each, type)]
     return [each for each in classes if issubclass(each, Message) and each.code and each.__module__ == module]
 

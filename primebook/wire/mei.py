@@ -20,7 +20,7 @@ from primebook.wire.fields import (
     Underlying,
     alpha,
 )
-from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.layout import Message, declared_in
 from primebook.wire.reference import Leg
 
 PROTOCOL = "MEI2.10"
@@ -291,5 +291,5 @@ class UnderlyingStatus(Message, frozen=True):
     expected: Annotated[TimeOfDay, "when it reopens, or its rotation starts; 0 for `H`"]
 
 
-REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
-REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]
+REQUESTS: list[type[Message]] = [each for each in declared_in(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_in(__name__) if each not in REQUESTS]

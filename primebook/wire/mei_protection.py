@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from primebook.wire.fields import U16, U32, Char, Mpid, Reserved, TimeOfDay, Underlying
-from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.layout import Message, declared_in
 from primebook.wire.mei import Request, SendTime, status_listing
 
 STATUSES = {
@@ -166,5 +166,5 @@ class ArmNotice(Message, frozen=True):
     source: Annotated[Char, "`T` the firm, `E` the exchange"]
 
 
-REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
-REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]
+REQUESTS: list[type[Message]] = [each for each in declared_in(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_in(__name__) if each not in REQUESTS]

@@ -22,7 +22,7 @@ from primebook.wire.fields import (
     TimeOfDay,
     alpha,
 )
-from primebook.wire.layout import Message, declared_so_far
+from primebook.wire.layout import Message, declared_in
 from primebook.wire.mei import Request
 from primebook.wire.reference import Leg
 
@@ -435,5 +435,5 @@ class OptionOpened(Message, frozen=True):
     size: U64
 
 
-REQUESTS: list[type[Message]] = [each for each in declared_so_far(__name__) if issubclass(each, Request)]
-REPORTS = [each for each in declared_so_far(__name__) if each not in REQUESTS]
+REQUESTS: list[type[Message]] = [each for each in declared_in(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_in(__name__) if each not in REQUESTS]
