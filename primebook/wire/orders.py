@@ -22,7 +22,8 @@ from primebook.wire.fields import (
     TimeOfDay,
     alpha,
 )
-from primebook.wire.layout import Message
+from primebook.wire.layout import Message, declared_in
+from primebook.wire.mei import Request
 from primebook.wire.reference import Leg
 
 WORD_SIZE = 20
@@ -33,12 +34,10 @@ Word = Annotated[str, alpha(WORD_SIZE)]
 OrderId = Annotated[U32, "the id that the order was entered with"]
 
 
-class NewOrder(Message, frozen=True):
+class NewOrder(Request, frozen=True):
     """Enters an order on an option."""
 
     code = b"no"
-    id: U32
-    mpid: Mpid
     product: U32
     side: SideCode
     size: U32
@@ -58,12 +57,10 @@ class ProtectedOrder(NewOrder, frozen=True):
     protection_ticks: Annotated[U8, "0 to 20"]
 
 
-class PairedOrder(Message, frozen=True):
+class PairedOrder(Request, frozen=True):
     """Enters an agency order and its contra. One `OA` or `OJ`, with the agency's id, answers for both."""
 
     code = b"po"
-    id: U32
-    mpid: Mpid
     contra_id: U32
     product: U32
     type: Annotated[Char, "`P` PRIME, `I` ISO PRIME, `S` solicitation, `C` customer cross, `Q` QCC"]
@@ -81,12 +78,10 @@ class PairedOrder(Message, frozen=True):
     complex: Annotated[Flag, "must be `N`: a PRIME on a strategy is `pc`"] = False
 
 
-class ComplexPrime(Message, frozen=True):
+class ComplexPrime(Request, frozen=True):
     """Starts a cPRIME on a strategy, named by its ID or by its legs. It is answered as `po` is."""
 
     code = b"pc"
-    id: U32
-    mpid: Mpid
     contra_id: U32
     strategy: Annotated[U32, "0 if legs follow"]
     side: Annotated[SideCode, "the agency order's"]
@@ -103,58 +98,44 @@ class ComplexPrime(Message, frozen=True):
     legs: list[Leg]
 
 
-class DefineStrategy(Message, frozen=True):
+class DefineStrategy(Request, frozen=True):
     """Creates a strategy, or finds it if it exists. `SD` or `OJ` answers."""
 
     code = b"ns"
-    id: U32
-    mpid: Mpid
     legs: list[Leg]
 
 
-class ComplexOrder(Message, frozen=True):
+class _ComplexTerms(Request, frozen=True):
+    strategy: Annotated[U32, "0 if legs follow"]
+    side: SideCode
+    size: U32
+    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
+    origin: OriginCode
+    time_in_force: TimeInForceCode
+    iso: Annotated[Flag, "must be `N`"]
+    auction: Annotated[Flag, "start a Complex Auction"]
+    account: Account
+
+
+class ComplexOrder(_ComplexTerms, frozen=True):
     """Enters an order on a strategy, named by its ID or by its legs."""
 
     code = b"nc"
-    id: U32
-    mpid: Mpid
-    strategy: Annotated[U32, "0 if legs follow"]
-    side: SideCode
-    size: U32
-    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
-    origin: OriginCode
-    time_in_force: TimeInForceCode
-    iso: Annotated[Flag, "must be `N`"]
-    auction: Annotated[Flag, "start a Complex Auction"]
-    account: Account
     legs: list[Leg]
 
 
-class ProtectedComplexOrder(Message, frozen=True):
+class ProtectedComplexOrder(_ComplexTerms, frozen=True):
     """The same, with a price protection of its own."""
 
     code = b"nk"
-    id: U32
-    mpid: Mpid
-    strategy: Annotated[U32, "0 if legs follow"]
-    side: SideCode
-    size: U32
-    limit: Annotated[OptionalNetPrice, "a market order is rejected"]
-    origin: OriginCode
-    time_in_force: TimeInForceCode
-    iso: Annotated[Flag, "must be `N`"]
-    auction: Annotated[Flag, "start a Complex Auction"]
-    account: Account
     protection_ticks: Annotated[U8, "0 to 20, for each leg"]
     legs: list[Leg]
 
 
-class AuctionResponse(Message, frozen=True):
+class AuctionResponse(Request, frozen=True):
     """Responds to an auction with an auction-or-cancel order."""
 
     code = b"ar"
-    id: U32
-    mpid: Mpid
     instrument: U32
     complex: Annotated[Flag, "the instrument is a strategy"]
     event: Annotated[U32, "from AIS; 0 for an opening imbalance"]
@@ -165,41 +146,33 @@ class AuctionResponse(Message, frozen=True):
     account: Account
 
 
-class CancelOrder(Message, frozen=True):
+class CancelOrder(Request, frozen=True):
     """Cancels an order or a response."""
 
     code = b"co"
-    id: U32
-    mpid: Mpid
     target: OrderId
 
 
-class ReplaceOrder(Message, frozen=True):
+class ReplaceOrder(Request, frozen=True):
     """Changes an order's size and limit. The order keeps its id."""
 
     code = b"ro"
-    id: U32
-    mpid: Mpid
     target: OrderId
     size: Annotated[U32, "the new total, filled contracts included"]
     limit: NetPrice
 
 
-class CancelQuote(Message, frozen=True):
+class CancelQuote(Request, frozen=True):
     """Cancels both sides of a quote, with an `XN` for each."""
 
     code = b"cq"
-    id: U32
-    mpid: Mpid
     product: U32
 
 
-class AwayQuote(Message, frozen=True):
+class AwayQuote(Request, frozen=True):
     """Replaces another exchange's quote. Its answer is unsequenced."""
 
     code = b"aq"
-    id: U32
-    mpid: Mpid
     exchange: Text8
     product: U32
     bid: Price
@@ -208,47 +181,38 @@ class AwayQuote(Message, frozen=True):
     offer_size: Annotated[U32, "0 for no offer"]
 
 
-class RouteReport(Message, frozen=True):
+class RouteReport(Request, frozen=True):
     """From a router: what the away exchange filled of an `RO`. The rest goes back to the order."""
 
     code = b"rr"
-    id: U32
-    mpid: Mpid
     route: U32
     filled: U32
 
 
-class AdvanceClock(Message, frozen=True):
+class AdvanceClock(Request, frozen=True):
     """Moves a manual clock. With 0 it only asks the time, which any venue answers."""
 
     code = b"tk"
-    id: U32
-    mpid: Mpid
     milliseconds: Annotated[U32, "at most a day"]
 
 
-class ListOrders(Message, frozen=True):
+class ListOrders(Request, frozen=True):
     """Asks for the open orders that this login has under an MPID. An `OO` comes for each, and then `OL`."""
 
     code = b"lo"
-    id: U32
-    mpid: Mpid
 
 
-class ListPositions(Message, frozen=True):
+class ListPositions(Request, frozen=True):
     """Asks for an MPID's positions, from either protocol. An `OP` comes for each, and then `OL`."""
 
     code = b"lp"
-    id: U32
-    mpid: Mpid
 
 
-class AskWhy(Message, frozen=True):
+class AskWhy(Request, frozen=True):
     """Asks why one of the login's latest 1,000 refused quotes or eQuotes was refused. An unsequenced `OJ` answers."""
 
     code = b"wy"
     id: Annotated[U32, "that of the refused message"]
-    mpid: Mpid
 
 
 class Accepted(Message, frozen=True):
@@ -283,13 +247,18 @@ class StrategyDefined(Message, frozen=True):
     reversed: Annotated[Flag, "its canonical form is the reverse of the legs sent: to buy those, sell it"]
 
 
-class StrategyFilled(Message, frozen=True):
-    """A complex order or response traded. An `OE` follows for each fill of each leg."""
+class AboutOrder(Message, frozen=True):
+    """How a report to an order's owner begins."""
 
-    code = b"OS"
     time: TimeOfDay
     id: OrderId
     mpid: Mpid
+
+
+class StrategyFilled(AboutOrder, frozen=True):
+    """A complex order or response traded. An `OE` follows for each fill of each leg."""
+
+    code = b"OS"
     strategy: U32
     event: Annotated[U32, "the auction, or 0"]
     trade: Annotated[U32, "as on cToM"]
@@ -299,13 +268,10 @@ class StrategyFilled(Message, frozen=True):
     left: U32
 
 
-class Filled(Message, frozen=True):
+class Filled(AboutOrder, frozen=True):
     """An order or a response traded."""
 
     code = b"OE"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     product: U32
     event: Annotated[U32, "the auction, or 0"]
     trade: Annotated[U32, "as on ToM"]
@@ -315,25 +281,19 @@ class Filled(Message, frozen=True):
     left: Annotated[U32, "still open, here and away; for a leg, in units of the strategy"]
 
 
-class Cancelled(Message, frozen=True):
+class Cancelled(AboutOrder, frozen=True):
     """Contracts of an order or a response were cancelled."""
 
     code = b"OC"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     size: U32
     left: Annotated[U32, "still open: above 0 only while contracts are away"]
     cause: Annotated[Word, "a code word"]
 
 
-class CarriedOver(Message, frozen=True):
+class CarriedOver(AboutOrder, frozen=True):
     """A GTC order is still open on a new day, under its old id."""
 
     code = b"OG"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     instrument: U32
     complex: Flag
     side: SideCode
@@ -341,35 +301,26 @@ class CarriedOver(Message, frozen=True):
     left: U32
 
 
-class EventStarted(Message, frozen=True):
+class EventStarted(AboutOrder, frozen=True):
     """To its owner: an order has started an auction or a route timer."""
 
     code = b"OB"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     event: Annotated[U32, "as on AIS"]
     type: Annotated[Char, "`P` paired-order auction, `C` Complex Auction, `R` route timer"]
 
 
-class EventEnded(Message, frozen=True):
+class EventEnded(AboutOrder, frozen=True):
     """To the same owner: it has ended. What it leads to follows."""
 
     code = b"OD"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     event: U32
     ending: Annotated[Word, "a code word"]
 
 
-class RouteStatus(Message, frozen=True):
+class RouteStatus(AboutOrder, frozen=True):
     """To its owner: what is happening to contracts that another exchange offers a better price for."""
 
     code = b"OR"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     status: Annotated[Char, "`S` sent, `R` returned, `O` overdue and still away, `N` not routed: there is no router"]
     route: Annotated[U32, "0 for `N`"]
     exchange: Text8
@@ -377,13 +328,10 @@ class RouteStatus(Message, frozen=True):
     price: Price
 
 
-class FilledAway(Message, frozen=True):
+class FilledAway(AboutOrder, frozen=True):
     """Routed contracts traded at another exchange."""
 
     code = b"OF"
-    time: TimeOfDay
-    id: OrderId
-    mpid: Mpid
     route: U32
     exchange: Text8
     product: U32
@@ -487,42 +435,5 @@ class OptionOpened(Message, frozen=True):
     size: U64
 
 
-REQUESTS: list[type[Message]] = [
-    NewOrder,
-    ProtectedOrder,
-    PairedOrder,
-    ComplexPrime,
-    DefineStrategy,
-    ComplexOrder,
-    ProtectedComplexOrder,
-    AuctionResponse,
-    CancelOrder,
-    ReplaceOrder,
-    CancelQuote,
-    AwayQuote,
-    RouteReport,
-    AdvanceClock,
-    ListOrders,
-    ListPositions,
-    AskWhy,
-]
-REPORTS: list[type[Message]] = [
-    Accepted,
-    Rejected,
-    StrategyDefined,
-    StrategyFilled,
-    Filled,
-    Cancelled,
-    CarriedOver,
-    EventStarted,
-    EventEnded,
-    RouteStatus,
-    FilledAway,
-    RouteOrder,
-    ClockTime,
-    OpenOrder,
-    Position,
-    ListEnded,
-    TradeCorrected,
-    OptionOpened,
-]
+REQUESTS: list[type[Message]] = [each for each in declared_in(__name__) if issubclass(each, Request)]
+REPORTS = [each for each in declared_in(__name__) if each not in REQUESTS]
