@@ -71,13 +71,9 @@ def _priority_makers(orders: list[Order]) -> set[str]:
 def _begin(
     exchange: Exchange, option: Option, agency: Order, contra: Order, command: PairedOrder, swept_makers: set[str]
 ) -> None:
-    kind = (
-        AuctionKind.SOLICITATION
-        if command.solicitation
-        else AuctionKind.ISO_PRIME
-        if command.iso
-        else AuctionKind.PRIME
-    )
+    kind = AuctionKind.ISO_PRIME if command.iso else AuctionKind.PRIME
+    if command.solicitation:
+        kind = AuctionKind.SOLICITATION
     due = exchange.now + option.option_class.settings.response_ms * MILLISECOND
     auction = Auction(exchange.next_event_id(), due, kind, agency, command.price, [option])
     auction.contra = contra

@@ -70,23 +70,19 @@ def _obstacle(strategy: Strategy, side: BookSide) -> Obstacle:
     return Obstacle.LEG_TOO_SMALL
 
 
+def print_complex_trade(exchange: Exchange, taker: Order, net: int, units: int, auction: int) -> ComplexTrade:
+    """Fill the taker. If it meets another complex order, the caller adds that to the event."""
+    shrink(taker, units)
+    id = exchange.last_complex_trade_id = exchange.last_complex_trade_id + 1
+    side, party = taker.side, taker.party_to_fill(True, auction)
+    trade = ComplexTrade(id, side.book.id, net, units, side.name, auction, party, taker.flipped)
+    exchange.events.append(trade)
+    return trade
+
+
 def leg_in(exchange: Exchange, order: Order, market: LegMarket, units: int, auction: int) -> None:
     strategy, units = market.strategy, min(units, order.left)
-    shrink(order, units)
-    party = order.party_to_fill(True, auction)
-    exchange.last_complex_trade_id += 1
-    exchange.events.append(
-        ComplexTrade(
-            exchange.last_complex_trade_id,
-            strategy.id,
-            market.price,
-            units,
-            order.side.name,
-            auction,
-            party,
-            order.flipped,
-        )
-    )
+    party = print_complex_trade(exchange, order, market.price, units, auction).taker
     for leg, level in zip(strategy.legs, market.levels):
         for fill in share_level(level, units * leg.contracts, None).fills:
             maker = fill.order

@@ -6,7 +6,6 @@ the very price of legging it has leg prices only if legging would fill no custom
 
 from typing import final
 
-from ..events import ComplexTrade
 from ..matching.tiers import Claim, Fill, Pool, auction_claim, share_level
 from ..risk.self_trades import prevent_self_trade
 from ..state.auction import Auction
@@ -16,7 +15,7 @@ from ..state.ladder import Ladder
 from ..state.order import Order, place_of
 from ..state.strategy import Strategy
 from ..terms import Bound, Context, Kind, Rule
-from .legging import leg_in, leg_market
+from .legging import leg_in, leg_market, print_complex_trade
 from .pricing import leg_prices, leg_ranges, nearest_net
 
 
@@ -116,14 +115,10 @@ def execute(
 
 def _trade(exchange: Exchange, strategy: Strategy, order: Order, fill: Fill, price: NetPrice, auction: int) -> None:
     other = fill.order
-    shrink(order, fill.size)
     shrink(other, fill.size)
-    taker, maker = order.party_to_fill(True, auction), other.party_to_fill(False, auction)
-    exchange.last_complex_trade_id += 1
-    terms = (strategy.id, price.net, fill.size, order.side.name, auction, taker, order.flipped)
-    exchange.events.append(
-        ComplexTrade(exchange.last_complex_trade_id, *terms, maker, other.flipped, fill.why, price.legs)
-    )
+    trade = print_complex_trade(exchange, order, price.net, fill.size, auction)
+    taker, maker = trade.taker, other.party_to_fill(False, auction)
+    trade.maker, trade.maker_flipped, trade.why, trade.leg_prices = maker, other.flipped, fill.why, price.legs
     context = Context.COMPLEX_PRIME if order.kind is Kind.AGENCY else Context.COMPLEX
     for leg, leg_price in zip(strategy.legs, price.legs):
         buys, size = order.side.buys == (leg.ratio > 0), fill.size * leg.contracts

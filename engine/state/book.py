@@ -39,12 +39,8 @@ class BookSide(Ladder):
         self.published_public = False
 
     def forget_published(self) -> None:
-        self.published_price, self.published_size, self.published_customer_size, self.published_public = (
-            self.missing,
-            0,
-            0,
-            False,
-        )
+        self.published_price, self.published_public = self.missing, False
+        self.published_size = self.published_customer_size = 0
 
     def opposite(self) -> BookSide:
         return self.book.offers if self.buys else self.book.bids

@@ -5,6 +5,7 @@ from collections import deque
 from primebook.admin.digest import TRADES_KEPT, Digester
 from primebook.admin.metrics import Metrics, Released
 from primebook.audit.auction_records import AuctionRecord, AuctionRecorder
+from primebook.audit.entries import Entry
 from primebook.engine import events
 from primebook.runtime.committer import Commit
 from primebook.runtime.venue import Venue
@@ -47,7 +48,9 @@ class RecentActivity:
     def _follow(self, released: Released) -> None:
         self.trades += [(released.day, time, trade) for time, trade in released.digest.trades]
         for time, command, happened in released.digest.timed:
-            self.records += self._recorder.follow(released.day, released.commit.number, time, command, happened)
+            self.records += self._recorder.follow(
+                Entry(released.commit.number, released.day, "", time, command, happened)
+            )
             for event in happened:
                 if type(event) is events.RouteTimerStarted:
                     self._timers[event.id] = (time, event)

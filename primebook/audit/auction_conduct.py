@@ -10,7 +10,7 @@ from primebook.audit.nbbo import NbboTracker
 from primebook.audit.trail import instrument_name
 from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
-from primebook.engine.terms import MILLISECOND, AuctionKind, Rule
+from primebook.engine.terms import MILLISECOND, AuctionKind, Kind, Rule
 from primebook.prices import dollars
 from primebook.terms import Origin, Side
 
@@ -36,12 +36,16 @@ class AuctionConduct:
         self._tiny: dict[tuple[object, ...], deque[tuple[int, str, str]]] = defaultdict(deque)
         self._out_of_reach: dict[int, str] = {}  # running auctions that began outside their market, and how
 
-    def add(self, entry: Entry, accepted: bool) -> None:
-        command = entry.command
-        if accepted and isinstance(command, commands.PairedOrder) and command.size <= TINY_SIZE and not command.cross:
-            self._check_split_order(entry, command)
+    def add(self, entry: Entry) -> None:
         for event in entry.events:
-            if type(event) is events.AuctionStarted and (evidence := self._why_out_of_reach(event)):
+            if (
+                type(event) is events.Entered
+                and event.kind is Kind.AGENCY
+                and event.size <= TINY_SIZE
+                and not event.is_cross
+            ):
+                self._check_split_order(entry, event)
+            elif type(event) is events.AuctionStarted and (evidence := self._why_out_of_reach(event)):
                 self._out_of_reach[event.id] = evidence
         self._nbbo.follow(entry)
 
@@ -80,13 +84,16 @@ class AuctionConduct:
         """Under another MPID, the initiating firm's own response looks like a rival's."""
         started, initiator = record.started, record.started.agency.member
         for response in record.responses if started.kind is not AuctionKind.COMPLEX else ():
-            is_own = self._reference.is_one_firm(response.member, initiator) and response.origin not in PUBLIC_ORIGINS
-            if is_own and response.member != initiator:
-                terms = f"{response.member}:{response.id} responded with {response.size} at {dollars(response.price)}"
+            is_own = (
+                self._reference.is_one_firm(response.order.member, initiator)
+                and response.order.origin not in PUBLIC_ORIGINS
+            )
+            if is_own and response.order.member != initiator:
+                terms = f"{response.order.member}:{response.order.id} responded with {response.order.size} at {dollars(response.price)}"
                 evidence = f"auction {started.id} of {initiator}: {terms}"
-                self._tally.note(ANSWERS_OWN_AUCTION, [initiator, response.member], "", date, evidence)
+                self._tally.note(ANSWERS_OWN_AUCTION, [initiator, response.order.member], "", date, evidence)
 
-    def _check_split_order(self, entry: Entry, order: commands.PairedOrder) -> None:
+    def _check_split_order(self, entry: Entry, order: events.Entered) -> None:
         """An agency order broken into pieces of two contracts or fewer."""
         name = instrument_name(order, self._reference)
         run = self._tiny[self._reference.firm_of(order.member), order.account, name, order.side]
@@ -104,11 +111,11 @@ class AuctionConduct:
         """Pieces get round the cap, and collect odd contracts. Customers go by time, and gain nothing by it."""
         pieces: dict[tuple[Firm, int], list[Response]] = defaultdict(list)
         for response in record.responses:
-            if response.withdrawn is None and response.origin is not Origin.CUSTOMER:
-                pieces[self._reference.firm_of(response.member), response.price].append(response)
+            if response.withdrawn is None and response.order.origin is not Origin.CUSTOMER:
+                pieces[self._reference.firm_of(response.order.member), response.price].append(response)
         started = record.started
         for (_, price), responses in pieces.items():
-            sizes, mpids = [each.size for each in responses], [each.member for each in responses]
+            sizes, mpids = [each.order.size for each in responses], [each.order.member for each in responses]
             if len(sizes) >= RESPONSE_PIECES or (len(sizes) > 1 and sum(sizes) > started.size):
                 split = f"{len(sizes)} responses at {dollars(price)}, {sum(sizes)} in all"
                 self._tally.note(SPLITS_RESPONSES, mpids, "", date, f"auction {started.id} of {started.size}: {split}")

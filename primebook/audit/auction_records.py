@@ -2,22 +2,18 @@
 
 from dataclasses import dataclass, field
 
+from primebook.audit.entries import Entry
 from primebook.audit.shortfalls import NameMember, shortfalls
 from primebook.engine import commands, events
-from primebook.engine.commands import Command
 from primebook.engine.events import Event
-from primebook.engine.terms import COMPLEX_AUCTIONS, Cause, Context, Kind
-from primebook.terms import Origin
+from primebook.engine.terms import COMPLEX_AUCTIONS, Cause, Context
 
 
 @dataclass
 class Response:
     time: int
-    member: str
-    id: int
-    origin: Origin
+    order: events.Entered
     price: int
-    size: int
     withdrawn: int | None = None
 
 
@@ -52,23 +48,23 @@ class AuctionRecord:
 class AuctionRecorder:
     def __init__(self) -> None:
         self.running: dict[int, AuctionRecord] = {}
-        self._responses: dict[tuple[str, int], Response] = {}  # to those auctions, by member and id
+        self._responses: dict[int, Response] = {}  # to those auctions, by serial
 
-    def follow(self, day: int, batch: int, time: int, command: Command, happened: list[Event]) -> list[AuctionRecord]:
+    def follow(self, entry: Entry) -> list[AuctionRecord]:
         """Returns the auctions that this command finished."""
+        batch, day, _, time, command, happened = entry
         finished: list[AuctionRecord] = []
         for event in happened:
             if finished and not isinstance(event, events.AuctionEnded):
                 finished[-1].conclusion.append(event)
             if isinstance(event, events.AuctionStarted):
                 if isinstance(command, commands.PairedOrder | commands.ComplexOrder):
-                    swept = [each for each in happened if isinstance(each, events.Trade) and _involves(each, event)]
+                    trades = [each for each in happened if isinstance(each, events.Trade)]
+                    swept = [each for each in trades if event.agency.serial in (each.buyer.serial, each.seller.serial)]
                     self.running[event.id] = AuctionRecord(day, batch, time, command, event, swept)
             elif isinstance(event, events.Entered) and (record := self.running.get(event.answers or 0)):
-                record.responses.append(
-                    Response(time, event.member, event.id, event.origin, event.limit or 0, event.size)
-                )
-                self._responses[event.member, event.id] = record.responses[-1]
+                record.responses.append(Response(time, event, event.limit or 0))
+                self._responses[event.serial] = record.responses[-1]
             elif isinstance(event, events.AuctionEnded) and event.id in self.running:
                 self.running[event.id].ended, self.running[event.id].conclusion = event, [event]
                 finished.append(self.running[event.id])
@@ -77,17 +73,10 @@ class AuctionRecorder:
             elif isinstance(event, events.ComplexTrade) and event.auction in self.running:
                 self.running[event.auction].complex_trades.append(event)
             elif isinstance(event, events.Cancelled) and event.cause is not Cause.AUCTION_OVER:
-                response = self._responses.get((event.party.member, event.party.id))
-                if response is not None and event.party.kind is not Kind.QUOTE:
+                if (response := self._responses.get(event.party.serial)) is not None:
                     response.withdrawn = time
         for record in finished:
             del self.running[record.started.id]
             for response in record.responses:
-                del self._responses[response.member, response.id]
+                self._responses.pop(response.order.serial, None)
         return finished
-
-
-def _involves(trade: events.Trade, started: events.AuctionStarted) -> bool:
-    return any(
-        (party.member, party.id) == (started.agency.member, started.agency.id) for party in (trade.buyer, trade.seller)
-    )

@@ -54,7 +54,7 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty, name_m
         "ending": ended and ended.ending,
         "ended_by": ended and ended.ended_by and name_party(ended.ended_by),
         "responses": [
-            _response(record, each, name_party) | {"why": reasons.get((each.member, each.id))}
+            _response(record, each, name_party) | {"why": reasons.get((each.order.member, each.order.id))}
             for each in record.responses
         ],
         "steps": steps,
@@ -66,15 +66,15 @@ def _since(record: AuctionRecord, time: int) -> float:
 
 
 def _response(record: AuctionRecord, response: Response, name_party: NameParty) -> View:
-    key = (response.member, response.id)
+    key = (response.order.member, response.order.id)
     fills = [(trade.maker, trade.size) for trade in record.complex_trades if trade.maker]
     fills += [] if record.is_complex else [(explanations.maker_of(trade), trade.size) for trade in record.trades]
     return {
         "ms": _since(record, response.time),
-        "who": name_party(Party(*key, 0, Kind.ORDER, response.origin, 0)),
-        "origin": response.origin,
+        "who": name_party(Party(*key, 0, Kind.ORDER, response.order.origin, 0)),
+        "origin": response.order.origin,
         "price": response.price,
-        "size": response.size,
+        "size": response.order.size,
         "filled": sum(
             size for party, size in fills if (party.member, party.id) == key and party.kind is not Kind.QUOTE
         ),

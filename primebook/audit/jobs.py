@@ -24,7 +24,7 @@ class ViewAuction(Job):
             async for entry in read_entries(journal, reference, lambda number, data: None, first):
                 if entry.day > self.day:
                     break
-                for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):
+                for record in recorder.follow(entry):
                     if (record.day, record.started.id) == (self.day, self.auction):
                         name = reference.name(record.started.instrument, record.is_complex)
                         return msgspec.json.encode(auction_view(record, name, label, str)).decode()

@@ -72,17 +72,8 @@ async def check_journal(
             result.unchecked += entry.batch not in (last_counted, state.batch)
             last_counted = entry.batch
             lines += order_lines(entry, reference, wanted, lives) if wanted else []
-            finished = (
-                []
-                if query.auction is None
-                else recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events)
-            )
-            lines += [
-                line
-                for each in finished
-                if each.started.id == query.auction
-                for line in auction_lines(each, entry.date, reference)
-            ]
+            for record in [] if query.auction is None else recorder.follow(entry):
+                lines += auction_lines(record, entry.date, reference) if record.started.id == query.auction else []
         for line in [*lines, *trades.follow(entry, query.day)]:
             write(line)
     exchange = state.engine.exchange

@@ -39,7 +39,7 @@ async def compile_report(
             last_day = entry.day
             figures.add_other_trades(entry)
             surveillance.add(entry)
-            for record in recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events):
+            for record in recorder.follow(entry):
                 figures.add_auction(record)
                 surveillance.add_auction(record, entry)
     for day in tracker.finish():

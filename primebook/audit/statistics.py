@@ -83,7 +83,7 @@ class Statistics:
             return
         totals = self._totals_for(started.instrument, record.request.size, record.is_complex)
         totals.auctions += 1
-        totals.responders += len({self._reference.firm_of(response.member) for response in record.responses})
+        totals.responders += len({self._reference.firm_of(response.order.member) for response in record.responses})
         totals.endings[ended.ending] += 1
         totals.early_nanoseconds += started.due - ended.time
         buys = started.side is Side.BUY

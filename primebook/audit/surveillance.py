@@ -3,12 +3,12 @@
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Iterator
 
-from primebook.audit.auction_conduct import AuctionConduct
+from primebook.audit.auction_conduct import PUBLIC_ORIGINS, AuctionConduct
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, Firm, ReferenceData
 from primebook.audit.explanations import AUCTIONS
 from primebook.audit.leads import EVIDENCE_MAX, Lead, Pattern, Tally
-from primebook.engine import commands, events
+from primebook.engine import events
 from primebook.engine.terms import MILLISECOND, OPENINGS, Kind
 from primebook.prices import dollars
 from primebook.terms import Origin
@@ -16,7 +16,6 @@ from primebook.terms import Origin
 SECOND = 1000 * MILLISECOND
 ORDERS_A_DAY_MAX = 390
 TRADES_WITH_CUSTOMER = Pattern("520", "trades with its own customer")
-_ORDERS = (commands.NewOrder, commands.ComplexOrder, commands.PairedOrder, commands.Respond)
 _Account = tuple[Firm, str, str]  # its firm, its name and a month
 
 
@@ -25,7 +24,7 @@ class Surveillance:
         self._reference = reference
         self._tally = Tally(reference)
         self._auctions = AuctionConduct(reference, self._tally)
-        self._exposed: OrderedDict[tuple[str, int], int] = OrderedDict()  # when the last second's orders came in
+        self._exposed: OrderedDict[int, int] = OrderedDict()  # when the last second's orders came in, by serial
         self._orders: dict[_Account, Counter[str]] = defaultdict(Counter)  # by date
         self._mpids: dict[_Account, set[str]] = defaultdict(set)
         self._dates: dict[str, set[str]] = defaultdict(set)
@@ -34,48 +33,36 @@ class Surveillance:
         self._auctions.add_auction(record, entry)
 
     def add(self, entry: Entry) -> None:
-        command = entry.command
         if entry.date:
             self._dates[entry.date[:7]].add(entry.date)
-        accepted = any(isinstance(event, events.Entered | events.Replaced) for event in entry.events)
-        self._auctions.add(entry, accepted)
-        if accepted and isinstance(command, commands.Replace):
-            self._expose(command.member, command.target, entry.time)
-        elif accepted and isinstance(command, _ORDERS):
-            self._expose(command.member, command.id, entry.time)
-            if command.origin is Origin.CUSTOMER and command.account:
-                account = (self._reference.firm_of(command.member), command.account, entry.date[:7])
-                self._orders[account][entry.date] += 1
-                self._mpids[account].add(command.member)
+        self._auctions.add(entry)
         for event in entry.events:
-            if type(event) is events.Trade and self._reference.is_one_firm(event.buyer.member, event.seller.member):
+            if isinstance(event, events.Entered | events.Replaced):
+                self._expose(event.serial, entry.time)
+            if type(event) is events.Entered and event.origin is Origin.CUSTOMER and event.account:
+                account = (self._reference.firm_of(event.member), event.account, entry.date[:7])
+                self._orders[account][entry.date] += 1
+                self._mpids[account].add(event.member)
+            elif type(event) is events.Trade and self._reference.is_one_firm(event.buyer.member, event.seller.member):
                 self._check_exposure(entry, event)
 
     def leads(self) -> list[Lead]:
         found = [*self._tally.leads(), *self._busy_accounts()]
         return sorted(found, key=lambda lead: (lead.period, lead.rule, lead.pattern, lead.member))
 
-    def _expose(self, member: str, id: int, time: int) -> None:
+    def _expose(self, serial: int, time: int) -> None:
         while self._exposed and time - next(iter(self._exposed.values())) >= SECOND:
             self._exposed.popitem(last=False)
-        self._exposed[member, id] = time
-        self._exposed.move_to_end((member, id))
+        self._exposed[serial] = time
+        self._exposed.move_to_end(serial)
 
     def _check_exposure(self, entry: Entry, trade: events.Trade) -> None:
         """520: trading as principal with one's own customer, who was not first shown to the market for a second."""
         for customer, principal in ((trade.buyer, trade.seller), (trade.seller, trade.buyer)):
-            if customer.origin not in (Origin.CUSTOMER, Origin.PRO_CUSTOMER) or principal.origin not in (
-                Origin.FIRM,
-                Origin.MM,
-            ):
-                continue
-            exposure = entry.time - self._exposed.get((customer.member, customer.id), 0)
-            if (
-                exposure < SECOND
-                and not trade.auction
-                and trade.context not in (*AUCTIONS, *OPENINGS)
-                and customer.kind is Kind.ORDER
-            ):
+            is_public = customer.origin in PUBLIC_ORIGINS and customer.kind is Kind.ORDER
+            is_on_book = not trade.auction and trade.context not in (*AUCTIONS, *OPENINGS)
+            exposure = entry.time - self._exposed.get(customer.serial, 0)
+            if is_public and principal.origin in (Origin.FIRM, Origin.MM) and is_on_book and exposure < SECOND:
                 terms = f"{trade.size} at {dollars(trade.price)}"
                 evidence = f"trade {trade.id}, {terms}: order {customer.id} exposed for {exposure // MILLISECOND} ms"
                 self._tally.note(TRADES_WITH_CUSTOMER, [customer.member, principal.member], "", entry.date, evidence)

@@ -12,6 +12,7 @@ from primebook.audit.wording import clock_time
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
+from primebook.engine.life import asked_for
 from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MILLISECOND, AuctionKind, Context, Kind
 from primebook.gateway.rejects import explain_reject
 from primebook.prices import dollars
@@ -91,10 +92,11 @@ def _request(command: Command, reference: ReferenceData) -> str:
     match command:
         case commands.NewOrder() | commands.ComplexOrder():
             limit = "the market" if command.limit is None else dollars(command.limit)
-            name = instrument_name(command, reference)
+            name = instrument_name(asked_for(command, {})[0], reference)
             return f"{command.origin} order, {command.time_in_force}: {command.side} {command.size} {name} at {limit}"
         case commands.PairedOrder():
-            order = f"{command.side} {command.size} {instrument_name(command, reference)} at {dollars(command.price)}"
+            name = instrument_name(asked_for(command, {})[0], reference)
+            order = f"{command.side} {command.size} {name} at {dollars(command.price)}"
             return f"paired order: {order}; contra {command.contra_id}, {contra_terms(command)}"
         case commands.Respond():
             terms = f"{command.side} {command.size} at {dollars(command.price)}"
@@ -121,17 +123,11 @@ def _quote_side(entry: commands.QuoteEntry, reference: ReferenceData) -> str:
     return f"{entry.side} {entry.size} {name} at {dollars(entry.price)}"
 
 
-def instrument_name(
-    order: commands.NewOrder | commands.ComplexOrder | commands.PairedOrder, reference: ReferenceData
-) -> str:
+def instrument_name(order: events.Entered, reference: ReferenceData) -> str:
     """A strategy that was named by its legs keeps them as they were written."""
-    if isinstance(order, commands.NewOrder):
-        return reference.name(order.option)
     if order.legs:
         return " / ".join(f"{ratio:+} {reference.name(option)}" for option, ratio in order.legs)
-    if isinstance(order, commands.ComplexOrder):
-        return reference.name(order.strategy, True)
-    return reference.name(order.option, order.complex)
+    return reference.name(order.instrument, order.legs is not None)
 
 
 def _happening(event: Event, reference: ReferenceData) -> str:
@@ -187,8 +183,8 @@ def auction_lines(record: AuctionRecord, date: str, reference: ReferenceData) ->
     yield from (f"  {'before':>10}  {trade_line(trade, reference)}" for trade in record.swept)
     for response in record.responses:
         gone = "" if response.withdrawn is None else f", withdrawn at {_since(record, response.withdrawn).strip()}"
-        terms = f"{response.size} at {dollars(response.price)}"
-        who = f"{response.member}:{response.id} responded as {response.origin}"
+        terms = f"{response.order.size} at {dollars(response.price)}"
+        who = f"{response.order.member}:{response.order.id} responded as {response.order.origin}"
         yield f"  {_since(record, response.time)}  {who}: {terms}{gone}"
     if record.ended is not None:
         by = "" if record.ended.ended_by is None else f", by {label(record.ended.ended_by)}"

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Callable
 
 from primebook.audit.auction_records import AuctionRecord, AuctionRecorder
 from primebook.audit.auction_view import NameParty
-from primebook.audit.entries import ReferenceData, spans_from
+from primebook.audit.entries import Entry, ReferenceData, spans_from
 from primebook.audit.trail import KIND_NAMES
 from primebook.audit.wording import clock_time
 from primebook.engine import events
@@ -48,7 +48,7 @@ async def _export_span(
             engine.apply(time, command)
             for writer in writers.values():
                 writer.follow(time, command, happened)
-            for record in recorder.follow(engine.exchange.day, number, time, command, happened):
+            for record in recorder.follow(Entry(number, engine.exchange.day, "", time, command, happened)):
                 if record.started.id in writers:
                     yield record, _finish(writers.pop(record.started.id), record, engine.exchange)
         if number + 1 >= span.stop:

@@ -4,6 +4,7 @@ from typing import Any
 
 from primebook.audit.auction_records import AuctionRecord, AuctionRecorder
 from primebook.audit.auction_view import auction_view
+from primebook.audit.entries import Entry
 from primebook.scenario import script
 from primebook.scenario.player import Player
 from primebook.scenario.transcript import differences, transcript
@@ -11,7 +12,7 @@ from primebook.scenario.transcript import differences, transcript
 
 def records_of(player: Player) -> list[AuctionRecord]:
     recorder = AuctionRecorder()
-    return [record for time, command, events in player.log for record in recorder.follow(1, 0, time, command, events)]
+    return [record for logged in player.log for record in recorder.follow(Entry(0, 1, "", *logged))]
 
 
 def what_if(text: str) -> dict[str, Any]:

@@ -34,12 +34,8 @@ def _correct(directory: Directory, event: TradeCorrected, party: Counterparty, b
     change.text(Tag.ExecTransType, fix.ExecTransType.CORRECT if event.size else fix.ExecTransType.CANCEL)
     change.text(Tag.CorrectionType, fix.CorrectionType.PRICE_OR_SIZE if event.size else fix.CorrectionType.NONE)
     change.number(Tag.TradeID, trade.id).number(Tag.OrigTradeID, trade.id).number(Tag.CorrectionNumber, event.number)
-    body = (
-        change.text(Tag.OrigTime, TIMESTAMPS.text(trade.time))
-        .fields(directory.transact_time())
-        .fields(fill.tags)
-        .done()
-    )
+    change.text(Tag.OrigTime, TIMESTAMPS.text(trade.time))
+    body = change.fields(directory.transact_time()).fields(fill.tags).done()
     for drop in directory.drops.get(party.member, []):
         drop.send(drop.begin(MsgType.TradeCancelCorrect).text(Tag.TargetSubID, party.member).fields(body))
     if party.member not in directory.drops and (line := directory.line_of(fill.line, party.member)) is not None:

@@ -52,10 +52,8 @@ COLUMNS: Columns = {
 async def rows(reading: Reading) -> AsyncIterator[Row]:
     recorder, reference = AuctionRecorder(), reading.reference
     async for entry, is_selected in reading.entries():
-        for record in (
-            recorder.follow(entry.day, entry.batch, entry.time, entry.command, entry.events) if is_selected else []
-        ):
-            instrument, members = record.started.instrument, (each.member for each in record.responses)
+        for record in recorder.follow(entry) if is_selected else []:
+            instrument, members = record.started.instrument, (each.order.member for each in record.responses)
             legs = reference.strategies[instrument] if record.is_complex else [(instrument, 1)]
             if reading.selection.has(class_of(reference, legs), record.started.agency.member, *members):
                 yield _row(reading, entry, record, legs)
@@ -95,14 +93,14 @@ def _row(reading: Reading, entry: Entry, record: AuctionRecord, legs: Legs) -> R
         "responses": [
             {
                 "ms": _since(record, each.time),
-                "mpid": each.member,
-                "id": each.id,
-                "origin": each.origin.value,
+                "mpid": each.order.member,
+                "id": each.order.id,
+                "origin": each.order.origin.value,
                 "price": in_dollars(each.price),
-                "size": each.size,
-                "filled": contracts[each.member, each.id] // per_unit,
+                "size": each.order.size,
+                "filled": contracts[each.order.member, each.order.id] // per_unit,
                 "withdrawn_ms": _since(record, each.withdrawn),
-                "why": reasons.get((each.member, each.id), ""),
+                "why": reasons.get((each.order.member, each.order.id), ""),
             }
             for each in record.responses
         ],
