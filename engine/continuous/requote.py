@@ -5,11 +5,12 @@ price, their levels.
 """
 
 from ..commands import QuoteEntry, Quotes
-from ..risk.checks import book_protection_check, size_check, tick_check, trading_check
+from ..risk.checks import book_protection_check, trading_check
 from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.order import Order
-from ..terms import Kind
+from ..state.ticks import on_tick
+from ..terms import MAX_SIZE, Kind
 
 
 def try_in_place(
@@ -37,8 +38,8 @@ def _would_rest(old: Order, price: int, new: QuoteEntry) -> bool:
     far, option_class = side.opposite(), side.book.option_class
     return (
         not old.managed
-        and size_check(new.size, option_class.min_quote_size) is None
-        and tick_check(option_class.ticks, price) is None
+        and option_class.min_quote_size <= new.size <= MAX_SIZE
+        and on_tick(option_class.ticks, price)
         and not side.reaches(price, far.best_of(far.best_price(), far.away))
         and book_protection_check(old.member, Kind.QUOTE, side, new.size, price) is None
     )

@@ -23,6 +23,10 @@ def net_in_range(price: int) -> bool:
     return -MAX_PRICE <= price <= MAX_PRICE
 
 
+def on_tick(ticks: Ticks, price: int) -> bool:
+    return in_range(price) and price % tick_at(ticks, price) == 0
+
+
 def next_below(ticks: Ticks, price: int) -> int:
     """The highest valid price under `price`, or 0 if there is none."""
     below = price - 1

@@ -83,15 +83,12 @@ class AuctionConduct:
     def _check_own_responses(self, record: AuctionRecord, date: str) -> None:
         """Under another MPID, the initiating firm's own response looks like a rival's."""
         started, initiator = record.started, record.started.agency.member
-        for response in record.responses if started.kind is not AuctionKind.COMPLEX else ():
-            is_own = (
-                self._reference.is_one_firm(response.order.member, initiator)
-                and response.order.origin not in PUBLIC_ORIGINS
-            )
-            if is_own and response.order.member != initiator:
-                terms = f"{response.order.member}:{response.order.id} responded with {response.order.size} at {dollars(response.price)}"
+        for order in [each.order for each in record.responses if started.kind is not AuctionKind.COMPLEX]:
+            is_own = self._reference.is_one_firm(order.member, initiator) and order.origin not in PUBLIC_ORIGINS
+            if is_own and order.member != initiator:
+                terms = f"{order.member}:{order.id} responded with {order.size} at {dollars(order.limit or 0)}"
                 evidence = f"auction {started.id} of {initiator}: {terms}"
-                self._tally.note(ANSWERS_OWN_AUCTION, [initiator, response.order.member], "", date, evidence)
+                self._tally.note(ANSWERS_OWN_AUCTION, [initiator, order.member], "", date, evidence)
 
     def _check_split_order(self, entry: Entry, order: events.Entered) -> None:
         """An agency order broken into pieces of two contracts or fewer."""

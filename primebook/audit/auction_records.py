@@ -72,9 +72,8 @@ class AuctionRecorder:
                 self.running[event.auction].trades.append(event)
             elif isinstance(event, events.ComplexTrade) and event.auction in self.running:
                 self.running[event.auction].complex_trades.append(event)
-            elif isinstance(event, events.Cancelled) and event.cause is not Cause.AUCTION_OVER:
-                if (response := self._responses.get(event.party.serial)) is not None:
-                    response.withdrawn = time
+            elif isinstance(event, events.Cancelled) and event.party.serial in self._responses:
+                self._responses[event.party.serial].withdrawn = None if event.cause is Cause.AUCTION_OVER else time
         for record in finished:
             del self.running[record.started.id]
             for response in record.responses:
