@@ -1,5 +1,6 @@
 """Writers and readers of commands and events, as the MessagePack arrays that their declarations describe."""
 
+import inspect
 from enum import Enum
 from types import ModuleType, NoneType, UnionType
 from typing import Any, get_args, get_origin
@@ -11,130 +12,126 @@ from codegen.text import block, literal, module, snake_case
 from primebook.engine.declarations import commands, events
 from primebook.engine.record import Record
 
+TERMS = """
+from primebook.engine.failures import Check
+from primebook.engine.record import Legs, PastTrade, Series, Ticket
+from primebook.engine.settings import Settings
+from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Role, Rule, Ticks
+from primebook.terms import Origin, Side, TimeInForce
+"""
 IMPORTS = """
-from typing import Final, cast
+from collections.abc import Callable
+from typing import Any, Final
 import msgspec
 from librt.strings import BytesWriter
 from primebook.engine import commands, events
-from primebook.engine.record import PastTrade, Series, Ticket
-from primebook.engine.failures import Check
-from primebook.engine.settings import Settings
-from primebook.engine.terms import AuctionKind, Bound, Cause, Context, Ending, Kind, Obstacle, Reason, Role, Rule, Ticks
-from primebook.journal import packing
-from primebook.journal.packing import Reader
-from primebook.terms import Origin, Side, TimeInForce
+from primebook.journal import packing, strict_records
 """
+STRICT_BASE = """
+import msgspec
+from primebook.engine import record
+class Record(record.Record, forbid_unknown_fields=True): pass
+"""
+READERS = """
+def read_commands(data: msgspec.Raw | bytes) -> list[commands.Command]:
+    return [_NATIVE_COMMAND[type(record)](record) for record in strict_records.COMMANDS.decode(data)]
+def read_events(data: bytes) -> list[list[events.Event]]:
+    return [[_NATIVE_EVENT[type(record)](record) for record in each] for each in strict_records.EVENTS.decode(data)]
+"""
+RECORDS = records_of(commands) + records_of(events)
 PLAIN = {int: "integer", bool: "flag", str: "text"}
 COMMONEST = ["NewOrder", "Cancel", "Quotes", "Entered", "Accepted", "Top", "Cancelled", "Trade"]  # are tried first
 
 
 def modules() -> dict[str, str]:
-    codecs = _Codecs()
-    families = [codecs.family(commands, "Command"), codecs.family(events, "Event")]
-    summary = "How each command and event is stored."
-    return {"primebook/journal/records.py": module(summary, IMPORTS, *codecs.tables, *families, *codecs.helpers)}
+    codecs = [*map(_writer, RECORDS), *map(_word_writer, _enums()), *map(_converter, RECORDS)]
+    families = [_family(commands, "Command"), _family(events, "Event")]
+    return {
+        "primebook/journal/records.py": module(
+            "How each command and event is stored.", TERMS, IMPORTS, READERS, *codecs, *families
+        ),
+        "primebook/journal/strict_records.py": _strict_records(),
+    }
 
 
-class _Codecs:
-    def __init__(self) -> None:
-        # Each is a set that keeps its order.
-        self.tables: dict[str, None] = {}
-        self.helpers: dict[str, None] = {}
-        self._records = records_of(commands) + records_of(events)
+def _strict_records() -> str:
+    """msgspec would pass over a field that a newer release has added, and only a class can tell it not to."""
+    summary = "The declarations as msgspec reads them, refusing any field that this release does not know."
+    command, event = (" | ".join(record.__name__ for record in _tagged(each)) for each in (commands, events))
+    decoders = [
+        f"COMMANDS = msgspec.msgpack.Decoder(list[{command}])",
+        f"EVENTS = msgspec.msgpack.Decoder(list[list[{event}]])",
+    ]
+    return module(summary, TERMS, STRICT_BASE, *map(inspect.getsource, RECORDS), *decoders)
 
-    def family(self, declarations: ModuleType, base: str) -> str:
-        name, type = base.lower(), f"{_package_of(declarations.__name__)}.{base}"
-        tagged = [record for record in records_of(declarations) if tag_of(record)]
-        tagged.sort(key=lambda record: record.__name__ not in COMMONEST)
-        writes = [
-            block(f"if isinstance({name}, {_name(record)})", [f"return _write_{_suffix(record)}(out, {name})"])
-            for record in tagged
-        ]
-        reads = [
-            block(f"if tag == {tag_of(record)}", [f"return _read_{_suffix(record)}(reader, count)"])
-            for record in tagged
-        ]
-        return "".join(
-            [
-                block(
-                    f"def write_{name}(out: BytesWriter, {name}: {type}) -> None", [*writes, f"raise TypeError({name})"]
-                ),
-                block(
-                    f"def read_{name}(reader: Reader) -> {type}",
-                    [
-                        "count, tag = reader.array() - 1, reader.integer()",
-                        *reads,
-                        f'raise ValueError(f"no {name} has the tag {{tag}}")',
-                    ],
-                ),
-                *(self._writer(record) + self._reader(record) for record in records_of(declarations)),
-            ]
-        )
 
-    def _writer(self, record: type[Record]) -> str:
-        fields, tag = msgspec.structs.fields(record), tag_of(record)
-        body = [f"packing.array(out, {len(fields) + bool(tag)})"] + [f"out.append({tag})"] * bool(tag)
-        body += [self._write(field.type, f"record.{field.name}") for field in fields]
-        return block(f"def _write_{_suffix(record)}(out: BytesWriter, record: {_name(record)}) -> None", body)
+def _family(declarations: ModuleType, base: str) -> str:
+    """The writer of any command or event, and the table of their converters."""
+    name, type = base.lower(), f"{_package_of(declarations.__name__)}.{base}"
+    tagged = sorted(_tagged(declarations), key=lambda record: record.__name__ not in COMMONEST)
+    writes = [
+        block(f"if isinstance({name}, {_name(record)})", [f"return _write_{_suffix(record)}(out, {name})"])
+        for record in tagged
+    ]
+    writer = block(f"def write_{name}(out: BytesWriter, {name}: {type}) -> None", [*writes, f"raise TypeError({name})"])
+    converters = ", ".join(f"strict_records.{record.__name__}: _native_{_suffix(record)}" for record in tagged)
+    return writer + f"_NATIVE_{base.upper()}: Final[dict[type, Callable[[Any], {type}]]] = {{{converters}}}"
 
-    def _reader(self, record: type[Record]) -> str:
-        """A record that was stored before a field was added has that field's default."""
-        fields = msgspec.structs.fields(record)
-        values = [
-            self._read(field.type)
-            if field.required
-            else f"({self._read(field.type)}) if count > {at} else {literal(field.default)}"
-            for at, field in enumerate(fields)
-        ]
-        check = f"packing.check_count(count, {sum(field.required for field in fields)}, {len(fields)})"
-        head = f"def _read_{_suffix(record)}(reader: Reader, count: int) -> {_name(record)}"
-        return block(head, [check, f"return {_name(record)}({', '.join(values)})"])
 
-    def _write(self, type: Any, value: str) -> str:
-        if type in PLAIN:
-            return f"packing.{PLAIN[type]}(out, {value})"
-        if present := _unless_none(type):
-            return (
-                block(f"if {value} is None", ["packing.nil(out)"])
-                + block("else", [self._write(present, value)]).rstrip()
-            )
-        if type in self._records:
-            return f"_write_{_suffix(type)}(out, {value})"
-        if entry := self._entry_of(type):
-            return (
-                f"packing.array(out, len({value}))\n"
-                + block(f"for entry in {value}", [self._write(entry, "entry")]).rstrip()
-            )
-        if _is_enum(type):
-            writes = [block(f"if word is {literal(each)}", [f"return out.write({_packed(each)})"]) for each in type]
-            self.helpers[
-                block(
-                    f"def _write_{_suffix(type)}(out: BytesWriter, word: {type.__name__}) -> None",
-                    [*writes, "raise TypeError(word)"],
-                )
-            ] = None
-            return f"_write_{_suffix(type)}(out, {value})"
-        return f"packing.other(out, {value})"
+def _writer(record: type[Record]) -> str:
+    fields, tag = msgspec.structs.fields(record), tag_of(record)
+    body = [f"packing.array(out, {len(fields) + bool(tag)})"] + [f"out.append({tag})"] * bool(tag)
+    body += [_write(field.type, f"record.{field.name}") for field in fields]
+    return block(f"def _write_{_suffix(record)}(out: BytesWriter, record: {_name(record)}) -> None", body)
 
-    def _read(self, type: Any) -> str:
-        if type in PLAIN:
-            return f"reader.{PLAIN[type]}()"
-        if present := _unless_none(type):
-            return f"None if reader.nil() else {self._read(present)}"
-        if type in self._records:
-            return f"_read_{_suffix(type)}(reader, reader.array())"
-        if entry := self._entry_of(type):
-            return f"[{self._read(entry)} for _ in range(reader.array())]"
-        spelled = str(type) if get_origin(type) else type.__name__
-        table = "_" + "_".join("".join(char if char.isalpha() else " " for char in snake_case(spelled)).upper().split())
-        if _is_enum(type):
-            self.tables[f"{table}: Final = {{word.value: word for word in {spelled}}}"] = None
-            return f"{table}[reader.text()]"
-        self.tables[f"{table}: Final = msgspec.msgpack.Decoder({spelled})"] = None
-        return f"{table}.decode(reader.other())"
 
-    def _entry_of(self, type: Any) -> Any:
-        return get_args(type)[0] if get_origin(type) is list and get_args(type)[0] in self._records else None
+def _word_writer(words: type[Enum]) -> str:
+    writes = [block(f"if word is {literal(each)}", [f"return out.write({_packed(each)})"]) for each in words]
+    head = f"def _write_{_suffix(words)}(out: BytesWriter, word: {words.__name__}) -> None"
+    return block(head, [*writes, "raise TypeError(word)"])
+
+
+def _write(type: Any, value: str) -> str:
+    if type in PLAIN:
+        return f"packing.{PLAIN[type]}(out, {value})"
+    if present := _unless_none(type):
+        return block(f"if {value} is None", ["packing.nil(out)"]) + block("else", [_write(present, value)]).rstrip()
+    if type in RECORDS or _is_enum(type):
+        return f"_write_{_suffix(type)}(out, {value})"
+    if entry := _entry_of(type):
+        loop = block(f"for entry in {value}", [_write(entry, "entry")])
+        return f"packing.array(out, len({value}))\n{loop.rstrip()}"
+    return f"packing.other(out, {value})"
+
+
+def _converter(record: type[Record]) -> str:
+    """From what msgspec has read to the native class."""
+    values = [_native(field.type, f"record.{field.name}") for field in msgspec.structs.fields(record)]
+    head = f"def _native_{_suffix(record)}(record: strict_records.{record.__name__}) -> {_name(record)}"
+    return block(head, [f"return {_name(record)}({', '.join(values)})"])
+
+
+def _native(type: Any, value: str) -> str:
+    if type in RECORDS:
+        return f"_native_{_suffix(type)}({value})"
+    if (present := _unless_none(type)) and _native(present, value) != value:
+        return f"None if {value} is None else {_native(present, value)}"
+    if entry := _entry_of(type):
+        return f"[{_native(entry, 'entry')} for entry in {value}]"
+    return value
+
+
+def _tagged(declarations: ModuleType) -> list[type[Record]]:
+    return [record for record in records_of(declarations) if tag_of(record)]
+
+
+def _enums() -> list[type[Enum]]:
+    types = [_unless_none(field.type) or field.type for record in RECORDS for field in msgspec.structs.fields(record)]
+    return [each for each in dict.fromkeys(types) if _is_enum(each)]
+
+
+def _entry_of(type: Any) -> Any:
+    return get_args(type)[0] if get_origin(type) is list and get_args(type)[0] in RECORDS else None
 
 
 def _package_of(module_name: str) -> str:

@@ -8,7 +8,6 @@ from primebook.engine.commands import Command
 from primebook.engine.core import Engine
 from primebook.engine.events import Event
 from primebook.journal import packing, records
-from primebook.journal.packing import Reader
 
 
 @final
@@ -43,16 +42,6 @@ def _write_events(out: BytesWriter, events: list[Event]) -> None:
     packing.array(out, len(events))
     for event in events:
         records.write_event(out, event)
-
-
-def read_commands(data: bytes) -> list[Command]:
-    reader = Reader(data)
-    return [records.read_command(reader) for _ in range(reader.array())]
-
-
-def read_events(data: bytes) -> list[list[Event]]:
-    reader = Reader(data)
-    return [[records.read_event(reader) for _ in range(reader.array())] for _ in range(reader.array())]
 
 
 def replay(engine: Engine, times: list[int], commands: list[Command]) -> bytes:

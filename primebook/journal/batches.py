@@ -11,8 +11,8 @@ import msgspec
 
 from primebook.engine.commands import Command, CorrectTrade
 from primebook.engine.events import Accepted, CancelPending, Entered, Event, Replaced
-from primebook.journal import format_1
-from primebook.journal.batch_body import BatchBody, read_commands, read_events
+from primebook.journal import format_1, records
+from primebook.journal.batch_body import BatchBody
 from primebook.journal.profile import Profile
 from primebook.process.errors import Damaged, VenueError
 from primebook.transport.history import Chunk
@@ -38,7 +38,7 @@ class Tagged(msgspec.Struct, array_like=True):
 
 
 class Stored(Head):
-    """The parts that `batch_body` writes and reads are left as bytes."""
+    """The parts that `batch_body` writes are left as bytes."""
 
     times: msgspec.Raw
     commands: msgspec.Raw
@@ -123,7 +123,7 @@ def _decoding(what: str) -> Iterator[None]:
 def decode(number: int, data: bytes) -> Batch:
     batch = decode_replayable(number, data)
     with _decoding(f"batch {number}"):
-        events = read_events(batch.events)
+        events = records.read_events(batch.events)
     return Batch(number, batch.chunks, batch.times, batch.commands, events, batch.profile, batch.changes, is_old(data))
 
 
@@ -134,7 +134,7 @@ def is_old(data: bytes) -> bool:
 def decode_replayable(number: int, data: bytes) -> Replayable:
     stored = _numbered(number, data, _STORED)
     with _decoding(f"batch {number}"):
-        times, commands = _TIMES.decode(stored.times), read_commands(bytes(stored.commands))
+        times, commands = _TIMES.decode(stored.times), records.read_commands(stored.commands)
     return Replayable(stored.chunks, times, commands, bytes(stored.events), stored.profile, stored.changes)
 
 

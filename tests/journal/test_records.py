@@ -15,13 +15,24 @@ from primebook.engine.declarations import commands as declared_commands
 from primebook.engine.declarations import events as declared_events
 from primebook.engine.record import Record
 from primebook.engine.settings import Settings
-from primebook.journal import packing, records
+from primebook.journal import records
+from primebook.terms import Side
 
 EDGES = [sign * 2**bits + step for sign in (1, -1) for bits in (0, 5, 7, 8, 15, 16, 31, 32, 62) for step in (-1, 0, 1)]
 TEXTS = ["", "MM01", "é", "a" * 31, "a" * 32, "a" * 30 + "é", "b" * 256, "c" * 70_000]
+
+
+def read_command(stored):
+    return records.read_commands(b"\x91" + stored)[0]
+
+
+def read_event(stored):
+    return records.read_events(b"\x91\x91" + stored)[0][0]
+
+
 FAMILIES = {
-    declared_commands.__name__: (commands, records.write_command, records.read_command),
-    declared_events.__name__: (events, records.write_event, records.read_event),
+    declared_commands.__name__: (commands, records.write_command, read_command),
+    declared_events.__name__: (events, records.write_event, read_event),
 }
 DECLARED = [each for each in Record.__subclasses__() if each.__module__ in FAMILIES and each.__struct_config__.tag]
 
@@ -32,6 +43,8 @@ def any_value(chance, kind):
         return any_value(chance, chance.choice(arguments))
     if get_origin(kind) is list:
         return [any_value(chance, arguments[0]) for _ in range(chance.choice([0, 1, 15, 16]))]
+    if get_origin(kind) is dict:
+        return dict(any_value(chance, list[tuple[arguments]]))
     if get_origin(kind) is tuple:
         return tuple(any_value(chance, each) for each in arguments)
     if issubclass(kind, Record):
@@ -59,20 +72,26 @@ def test_a_record_is_written_and_read_as_it_is_declared(declared):
         stored = msgspec.msgpack.encode(record)
         write(out, native(record))
         assert out.getvalue() == stored
-        assert read(packing.Reader(stored)) == native(record)
+        assert read(stored) == native(record)
         older = msgspec.msgpack.decode(stored)[: 1 + chance.randint(required, len(declared.__struct_fields__))]
         older = msgspec.msgpack.encode(older)
-        assert read(packing.Reader(older)) == native(msgspec.msgpack.decode(older, type=declared))
-        with pytest.raises((ValueError, IndexError)):
-            read(packing.Reader(stored[: chance.randrange(len(stored))]))
+        assert read(older) == native(msgspec.msgpack.decode(older, type=declared))
+        with pytest.raises(msgspec.DecodeError):
+            read(stored[: chance.randrange(len(stored))])
 
 
 @pytest.mark.parametrize(
     "stored", [[99], [8, "A", 1], [8, "A", 1, 2, 3], [8, 1, 1, 2], [8, "A", "1", 2], [16, 1], [16, None], 7]
 )
 def test_a_record_of_another_shape_is_refused(stored):
-    with pytest.raises(ValueError):
-        records.read_command(packing.Reader(msgspec.msgpack.encode(stored)))
+    with pytest.raises(msgspec.DecodeError):
+        read_command(msgspec.msgpack.encode(stored))
+
+
+def test_an_unknown_field_is_refused_inside_another_record_too():
+    assert read_command(msgspec.msgpack.encode([10, "A", 1, [[1, Side.BUY, 100, 5]]])).entries[0].size == 5
+    with pytest.raises(msgspec.DecodeError):
+        read_command(msgspec.msgpack.encode([10, "A", 1, [[1, Side.BUY, 100, 5, 0]]]))
 
 
 def test_records_differ_by_class_and_by_field():
