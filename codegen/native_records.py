@@ -54,7 +54,7 @@ def _class(record: type[Record], family: str) -> str:
         if isinstance(node, ast.AnnAssign)
     ]
     names = record.__struct_fields__
-    body = [f'"""{record.__doc__}"""\n'] if record.__doc__ else []
+    body = [f'"""{record.__doc__}"""\n'.replace("\n    ", "\n")] if record.__doc__ else []  # `block` indents it again
     body += [f"TAG: ClassVar[int] = {tag_of(record)}"] if tag_of(record) else []
     if names:
         head = "\n".join(["def __init__(self,", *parameters, ") -> None"])
