@@ -15,10 +15,6 @@ _U8: Final = 0xCC
 _U16: Final = 0xCD
 _U32: Final = 0xCE
 _U64: Final = 0xCF
-_I8: Final = 0xD0
-_I16: Final = 0xD1
-_I32: Final = 0xD2
-_I64: Final = 0xD3
 _ARRAY16: Final = 0xDC
 _ARRAY32: Final = 0xDD
 
@@ -35,7 +31,7 @@ def flag(out: BytesWriter, value: bool) -> None:
 
 def integer(out: BytesWriter, value: int) -> None:
     if value < 0:
-        _negative(out, value)
+        other(out, value)  # rare, but for a strategy's prices and ratios
     elif value < 0x80:
         out.append(value)
     elif value < 0x100:
@@ -50,23 +46,6 @@ def integer(out: BytesWriter, value: int) -> None:
     else:
         out.append(_U64)
         strings.write_u64_be(out, value)
-
-
-def _negative(out: BytesWriter, value: int) -> None:
-    if value >= -0x20:
-        strings.write_i8(out, value)
-    elif value >= -0x80:
-        out.append(_I8)
-        strings.write_i8(out, value)
-    elif value >= -0x8000:
-        out.append(_I16)
-        strings.write_i16_be(out, value)
-    elif value >= -0x8000_0000:
-        out.append(_I32)
-        strings.write_i32_be(out, value)
-    else:
-        out.append(_I64)
-        strings.write_i64_be(out, value)
 
 
 def text(out: BytesWriter, value: str) -> None:

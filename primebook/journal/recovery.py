@@ -139,7 +139,7 @@ async def _newest_snapshot(journal: ArchivedJournal, until: int | None) -> State
         if number > await journal.last():
             raise Damaged(f"the journal ends before batch {number}, of which there is a snapshot")
         try:
-            snapshot = await read_snapshot(journal, number)
+            snapshot = decode_snapshot(number, await journal.read_snapshot(number))
         except Damaged as damage:
             log.warning("snapshot passed over", cause=str(damage))
             continue
@@ -157,11 +157,6 @@ async def _is_tied(journal: ArchivedJournal, snapshot: Snapshot) -> bool:
         return snapshot.checksum == (await journal.read(snapshot.batch))[: batches.CHECKSUM_SIZE]
     except NotKept:  # it is a day's opening, and replaying that day will show whether it fits
         return True
-
-
-async def read_snapshot(journal: ArchivedJournal, number: int) -> Snapshot:
-    data = await journal.read_snapshot(number)
-    return decode_snapshot(number, data)
 
 
 def decode_snapshot(number: int, data: bytes) -> Snapshot:
