@@ -19,22 +19,18 @@ from ..state.strategy import Strategy
 from ..state.used_ids import UsedIds
 from ..terms import Kind, Phase, Role
 from . import schema
+from .generated import copies
 
 # Where an order was booked and where it was displayed, to be done once all are read and can go in time order.
 Prices = dict[Order, tuple[int, int | None]]
 
 
 def load(exchange: Exchange, state: schema.SavedExchange) -> None:
+    copies.restore_exchange(exchange, state)
     exchange.legacy = Legacy(state.revision)
-    exchange.now, exchange.date, exchange.day = state.now, state.date, state.day
     exchange.phase = Phase.OPEN if state.open else Phase.CLOSED
-    exchange.opened_at, exchange.has_router = state.opened_at, state.has_router
-    exchange.closed_at, exchange.closed_date = state.closed_at, state.closed_date
-    exchange.last_product, exchange.last_strategy = state.last_product, state.last_strategy
-    exchange.last_serial, exchange.last_event_id = state.last_serial, state.last_event_id
-    exchange.last_trade_id, exchange.last_complex_trade_id = state.last_trade_id, state.last_complex_trade_id
     exchange.chores.slice_steps, exchange.delisted = state.slice_steps or MISSING, set(state.delisted)
-    exchange.corrections, exchange.hours_begin = dict(state.corrections), state.hours_begin
+    exchange.corrections = dict(state.corrections)
     _instruments(exchange, state)
     for rotation in state.rotations:
         _rotation(exchange, rotation)
@@ -94,12 +90,8 @@ def _member(exchange: Exchange, state: schema.SavedMember, prices: Prices) -> No
     member.used_ids = UsedIds(state.used_ids)
     move_to_firm(exchange, member, state.firm)
     set_prevention(member, state.prevents_self_trades)
-    member.killed, member.locks, member.arm = state.killed, state.locks, state.arm
-    member.size_max, member.notional_max, member.open_orders_max = (
-        state.size_max,
-        state.notional_max,
-        state.open_orders_max,
-    )
+    copies.restore_member(member, state)
+    member.locks, member.arm = state.locks, state.arm
     for option, carried, bought, sold in state.positions:
         member.positions.add(Position(option, carried, bought, sold))
     for underlying, fills in state.engagements.items():
@@ -112,15 +104,9 @@ def _order(exchange: Exchange, member: Member, state: schema.SavedOrder, prices:
     book = exchange.strategies[state.book] if state.is_complex else exchange.options[state.book]
     side = book.bids if state.buys else book.offers
     order = Order(member, state.id, state.serial, state.kind, state.origin, side, state.size, state.limit)
-    order.index, order.place, order.left, order.away = state.index, state.place, state.left, state.away
-    order.time_in_force, order.iso, order.routable = state.time_in_force, state.iso, state.routable
-    order.managed, order.timed, order.in_auction = state.managed, state.timed, state.in_auction
-    order.cancelled, order.flipped = state.cancelled, state.flipped
-    order.answers_imbalance = state.answers_imbalance
-    order.day, order.account, order.ticket = state.day, state.account, state.ticket
+    copies.restore_order(order, state)
     if state.in_auction or state.answers_imbalance:
         order.role = Role.CONTRA if state.kind is Kind.CONTRA else Role.RESPONDER  # but see `_auction`
-    order.protection_ticks = state.protection_ticks
     order.protection = side.market if state.protection is None else state.protection
     if state.booked is not None:
         prices[order] = (state.booked, state.displayed)
@@ -160,12 +146,11 @@ def _timers(exchange: Exchange, state: schema.SavedExchange) -> None:
 def _auction(exchange: Exchange, state: schema.SavedAuction) -> Auction:
     held = [exchange.options[option] for option in state.held]
     auction = Auction(state.id, state.due, state.kind, _find(exchange, state.agency), state.stop, held)
-    auction.size, auction.agency.role = state.size, Role.AGENCY
+    copies.restore_auction(auction, state)
+    auction.agency.role = Role.AGENCY
     auction.contra = None if state.contra is None else _find(exchange, state.contra)
-    auction.last_priority, auction.auto_match = state.last_priority, state.auto_match
-    auction.auto_match_limit, auction.standing = state.auto_match_limit, set(state.standing)
+    auction.standing = set(state.standing)
     auction.swept_makers, auction.makers_at_stop = set(state.swept_makers), set(state.makers_at_stop)
-    auction.leg_prices = state.leg_prices
     return auction
 
 

@@ -1,5 +1,7 @@
 """The engine's state between two commands, as stored. Compiled classes cannot be pickled, so it is spelled out."""
 
+from typing import Annotated, TypeVar
+
 from primebook.terms import Origin, TimeInForce
 
 from ..record import Legs, Record, Series, Ticket
@@ -8,6 +10,9 @@ from ..settings import Settings
 from ..state.order import UNPROTECTED
 from ..terms import AuctionKind, Kind
 
+Stored = TypeVar("Stored")
+# Orders, members, auctions and the exchange are copied by name, but for these fields, which `dump` and `load` work out.
+Derived = Annotated[Stored, "derived"]
 AwayQuotes = list[tuple[str, int, int]]  # exchange, price, size
 OrderKey = tuple[str, int]  # member, id
 
@@ -19,9 +24,9 @@ class SavedOrder(Record):
     place: int
     kind: Kind
     origin: Origin
-    book: int
-    is_complex: bool
-    buys: bool
+    book: Derived[int]
+    is_complex: Derived[bool]
+    buys: Derived[bool]
     size: int
     left: int
     away: int
@@ -34,10 +39,10 @@ class SavedOrder(Record):
     in_auction: bool
     cancelled: bool
     flipped: bool
-    booked: int | None
-    displayed: int | None
+    booked: Derived[int | None]
+    displayed: Derived[int | None]
     protection_ticks: int = UNPROTECTED
-    protection: int | None = None
+    protection: Derived[int | None] = None
     answers_imbalance: bool = False
     day: int = 0
     account: str = ""
@@ -46,36 +51,36 @@ class SavedOrder(Record):
 
 class SavedMember(Record):
     name: str
-    orders: list[SavedOrder]
-    quotes: list[tuple[int, list[SavedOrder]]]  # by option, with the sides that are left
-    used_ids: dict[int, int]
+    orders: Derived[list[SavedOrder]]
+    quotes: Derived[list[tuple[int, list[SavedOrder]]]]  # by option, with the sides that are left
+    used_ids: Derived[dict[int, int]]
     killed: bool
     size_max: int
     notional_max: int
     open_orders_max: int
-    locks: dict[str, int]
-    arm: dict[str, tuple[int, int]]
-    engagements: dict[str, list[tuple[int, int]]]
-    positions: list[tuple[int, int, int, int]] = []  # noqa: RUF012
-    prevents_self_trades: bool = False
-    firm: str = ""
+    locks: Derived[dict[str, int]]
+    arm: Derived[dict[str, tuple[int, int]]]
+    engagements: Derived[dict[str, list[tuple[int, int]]]]
+    positions: Derived[list[tuple[int, int, int, int]]] = []  # noqa: RUF012
+    prevents_self_trades: Derived[bool] = False
+    firm: Derived[str] = ""
 
 
 class SavedAuction(Record):
     id: int
     due: int
     kind: AuctionKind
-    agency: OrderKey
-    contra: OrderKey | None
+    agency: Derived[OrderKey]
+    contra: Derived[OrderKey | None]
     stop: int
     size: int
-    held: list[int]
+    held: Derived[list[int]]
     last_priority: bool
     auto_match: bool
     auto_match_limit: int | None
-    standing: list[int]
-    swept_makers: list[str]
-    makers_at_stop: list[str]
+    standing: Derived[list[int]]
+    swept_makers: Derived[list[str]]
+    makers_at_stop: Derived[list[str]]
     leg_prices: list[int] = []  # noqa: RUF012
 
 
@@ -123,7 +128,7 @@ class SavedExchange(Record):
     now: int
     date: str
     day: int
-    open: bool
+    open: Derived[bool]
     opened_at: int
     has_router: bool
     last_product: int
@@ -132,18 +137,18 @@ class SavedExchange(Record):
     last_trade_id: int
     last_complex_trade_id: int
     last_event_id: int
-    classes: list[tuple[str, Settings, bool]]  # underlying, settings, halted
-    options: list[tuple[Series, AwayQuotes, AwayQuotes]]
-    strategies: list[tuple[int, Legs]]
-    members: list[SavedMember]
-    auctions: list[SavedAuction]
-    route_timers: list[SavedRouteTimer]
-    routes: list[SavedRoute]
-    revision: int = FIRST_REVISION
+    classes: Derived[list[tuple[str, Settings, bool]]]  # underlying, settings, halted
+    options: Derived[list[tuple[Series, AwayQuotes, AwayQuotes]]]
+    strategies: Derived[list[tuple[int, Legs]]]
+    members: Derived[list[SavedMember]]
+    auctions: Derived[list[SavedAuction]]
+    route_timers: Derived[list[SavedRouteTimer]]
+    routes: Derived[list[SavedRoute]]
+    revision: Derived[int] = FIRST_REVISION
     closed_at: int = 0
     closed_date: str = ""
-    slice_steps: int = 0
-    delisted: list[tuple[str, str, int, bool]] = []  # noqa: RUF012
-    corrections: list[tuple[tuple[int, int], tuple[int, int, int]]] = []  # noqa: RUF012
+    slice_steps: Derived[int] = 0
+    delisted: Derived[list[tuple[str, str, int, bool]]] = []  # noqa: RUF012
+    corrections: Derived[list[tuple[tuple[int, int], tuple[int, int, int]]]] = []  # noqa: RUF012
     hours_begin: int = 0
-    rotations: list[SavedRotation] = []  # noqa: RUF012
+    rotations: Derived[list[SavedRotation]] = []  # noqa: RUF012

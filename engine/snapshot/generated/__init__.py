@@ -1,0 +1,1 @@
+"""Copies that follow from the schema. `make generate` writes them."""
