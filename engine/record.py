@@ -9,8 +9,8 @@ import msgspec
 from .terms import Context, Kind
 
 
-class Record(msgspec.Struct, array_like=True, gc=False):
-    pass
+class Record(msgspec.Struct, array_like=True, gc=False, forbid_unknown_fields=True):
+    """A field that a newer release has added is refused, and never passed over."""
 
 
 class Series(Record):
