@@ -3,7 +3,6 @@
 import ast
 import inspect
 from types import ModuleType
-from typing import get_args
 
 from codegen.text import block, module
 from primebook.engine.declarations import commands, events
@@ -23,7 +22,8 @@ EVENT_BASES = [ACYCLIC + block("class Event(Value)", ['"""Anything that the engi
 
 def records_of(declarations: ModuleType) -> list[type[Record]]:
     classes = [each for each in vars(declarations).values() if isinstance(each, type)]
-    return [each for each in classes if issubclass(each, Record) and each.__module__ == declarations.__name__]
+    records = [each for each in classes if issubclass(each, Record) and each.__module__ == declarations.__name__]
+    return [each for each in records if each is not commands.Request]
 
 
 def tag_of(record: type[Record]) -> int:
@@ -46,8 +46,8 @@ def _module(declarations: ModuleType, family: str, bases: list[str]) -> str:
 
 def _class(record: type[Record], family: str) -> str:
     """Each field's line becomes a parameter, with its default and its comment."""
-    base = "Request" if record in get_args(commands.Request) else family if tag_of(record) else "Value"
-    source = inspect.getsource(record)
+    base = "Request" if issubclass(record, commands.Request) else family if tag_of(record) else "Value"
+    source = "".join(map(inspect.getsource, [commands.Request, record] if base == "Request" else [record]))
     parameters = [
         f"{ast.unparse(node)}, {source.splitlines()[node.lineno - 1][node.end_col_offset :]}"
         for node in ast.walk(ast.parse(source))

@@ -1,10 +1,17 @@
-"""What the engine can be told. `member` is an MPID, and `id` is the member's own number for the request."""
+"""What the engine can be told. `member` is an MPID."""
 
 from primebook.terms import Origin, Side, TimeInForce
 
 from ..record import Legs, PastTrade, Record, Series, Ticket
 from ..settings import Settings
 from ..terms import Cause, Kind
+
+
+class Request(Record):
+    """What a member asks for, under an id of its own."""
+
+    member: str
+    id: int
 
 
 class Tick(Record, tag=1):
@@ -35,9 +42,7 @@ class Resume(Record, tag=6):
     underlying: str
 
 
-class NewOrder(Record, tag=7):
-    member: str
-    id: int
+class NewOrder(Request, tag=7):
     option: int
     side: Side
     size: int
@@ -53,15 +58,11 @@ class NewOrder(Record, tag=7):
     ticket: Ticket | None = None
 
 
-class Cancel(Record, tag=8):
-    member: str
-    id: int
+class Cancel(Request, tag=8):
     target: int
 
 
-class Replace(Record, tag=9):
-    member: str
-    id: int
+class Replace(Request, tag=9):
     target: int
     size: int  # the new total, filled contracts included
     limit: int | None  # None makes it a market order
@@ -76,25 +77,19 @@ class QuoteEntry(Record):
     size: int
 
 
-class Quotes(Record, tag=10):
+class Quotes(Request, tag=10):
     """A bulk quote. A bid and an offer for one option, next to each other, are one two-sided quote."""
 
-    member: str
-    id: int
     entries: list[QuoteEntry]
 
 
-class CancelQuote(Record, tag=11):
-    member: str
-    id: int
+class CancelQuote(Request, tag=11):
     option: int
 
 
-class AwayQuote(Record, tag=12):
+class AwayQuote(Request, tag=12):
     """Another exchange's whole quote. A side of size 0 is absent."""
 
-    member: str
-    id: int
     exchange: str
     option: int
     bid: int
@@ -103,11 +98,9 @@ class AwayQuote(Record, tag=12):
     offer_size: int
 
 
-class PairedOrder(Record, tag=13):
+class PairedOrder(Request, tag=13):
     """An agency order with the contra order that guarantees it at `price`."""
 
-    member: str
-    id: int
     contra_id: int
     option: int
     side: Side
@@ -132,9 +125,7 @@ class PairedOrder(Record, tag=13):
     contra_ticket: Ticket | None = None
 
 
-class Respond(Record, tag=14):
-    member: str
-    id: int
+class Respond(Request, tag=14):
     instrument: int
     auction: int  # or a route timer; 0 is the opening
     side: Side
@@ -149,11 +140,9 @@ class Respond(Record, tag=14):
     ticket: Ticket | None = None
 
 
-class AwayReport(Record, tag=15):
+class AwayReport(Request, tag=15):
     """How much of a routed ISO filled. The rest comes back."""
 
-    member: str
-    id: int
     route: int
     filled: int
 
@@ -162,17 +151,13 @@ class SetRouter(Record, tag=16):
     connected: bool
 
 
-class DefineStrategy(Record, tag=17):
-    member: str
-    id: int
+class DefineStrategy(Request, tag=17):
     legs: Legs
 
 
-class ComplexOrder(Record, tag=18):
+class ComplexOrder(Request, tag=18):
     """On a strategy that exists, or, with `strategy` 0, on the one that `legs` make."""
 
-    member: str
-    id: int
     strategy: int
     legs: Legs
     side: Side
@@ -192,23 +177,17 @@ class CloseDay(Record, tag=19):
     pass
 
 
-class MassCancel(Record, tag=20):
-    member: str
-    id: int
+class MassCancel(Request, tag=20):
     underlying: str  # "" is every class
     locks: int  # see `state.member`
 
 
-class ResetProtection(Record, tag=21):
-    member: str
-    id: int
+class ResetProtection(Request, tag=21):
     underlying: str
     locks: int
 
 
-class SetArm(Record, tag=22):
-    member: str
-    id: int
+class SetArm(Request, tag=22):
     underlying: str  # "" is the member's default
     percent: int
     period_ms: int
@@ -306,22 +285,3 @@ class NoteRefusal(Record, tag=36):
     origin: Origin | None
     account: str
     ticket: Ticket | None = None
-
-
-# What a member asks for, under an id of its own.
-Request = (
-    NewOrder
-    | Cancel
-    | Replace
-    | Quotes
-    | CancelQuote
-    | AwayQuote
-    | PairedOrder
-    | Respond
-    | AwayReport
-    | DefineStrategy
-    | ComplexOrder
-    | MassCancel
-    | ResetProtection
-    | SetArm
-)

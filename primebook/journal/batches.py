@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import TypeVar
 
@@ -54,22 +55,16 @@ class Batch:
     chunks: list[Chunk]
     times: list[int]
     commands: list[Command]
-    events: list[list[Event]]  # for each command
+    stored_events: bytes  # a replay compares these, which is quicker than to read them
     profile: Profile | None
     changes: list[Change]
     is_old: bool  # its format's events do not tell an order's life
 
-
-@dataclass(frozen=True)
-class Replayable:
-    """A batch whose events are left as bytes, since comparing those is the quickest check."""
-
-    chunks: list[Chunk]
-    times: list[int]
-    commands: list[Command]
-    events: bytes
-    profile: Profile | None
-    changes: list[Change]
+    @cached_property
+    def events(self) -> list[list[Event]]:
+        """Return those of each command."""
+        with _decoding(f"batch {self.number}"):
+            return records.read_events(self.stored_events)
 
 
 pack = msgspec.msgpack.Encoder().encode
@@ -121,21 +116,11 @@ def _decoding(what: str) -> Iterator[None]:
 
 
 def decode(number: int, data: bytes) -> Batch:
-    batch = decode_replayable(number, data)
-    with _decoding(f"batch {number}"):
-        events = records.read_events(batch.events)
-    return Batch(number, batch.chunks, batch.times, batch.commands, events, batch.profile, batch.changes, is_old(data))
-
-
-def is_old(data: bytes) -> bool:
-    return data[CHECKSUM_SIZE] != FORMAT
-
-
-def decode_replayable(number: int, data: bytes) -> Replayable:
     stored = _numbered(number, data, _STORED)
     with _decoding(f"batch {number}"):
         times, commands = _TIMES.decode(stored.times), records.read_commands(stored.commands)
-    return Replayable(stored.chunks, times, commands, bytes(stored.events), stored.profile, stored.changes)
+    is_old = data[CHECKSUM_SIZE] != FORMAT
+    return Batch(number, stored.chunks, times, commands, bytes(stored.events), stored.profile, stored.changes, is_old)
 
 
 def decode_chunks(number: int, data: bytes) -> list[Chunk]:
@@ -158,12 +143,12 @@ def _numbered(number: int, data: bytes, decoder: msgspec.msgpack.Decoder[AnyHead
     return batch
 
 
-def agree(events: bytes, stored: bytes, is_old: bool) -> bool:
+def agree(events: bytes, batch: Batch) -> bool:
     """Whether events are those that were stored, in every field that existed when they were."""
-    if events == stored:
+    if events == batch.stored_events:
         return True
-    ours, theirs = msgspec.msgpack.decode(events), msgspec.msgpack.decode(stored)
-    if is_old:
+    ours, theirs = msgspec.msgpack.decode(events), msgspec.msgpack.decode(batch.stored_events)
+    if batch.is_old:
         ours = [[_as_of_old(event) for event in each if event[0] != CancelPending.TAG] for each in ours]
     same_number = list(map(len, ours)) == list(map(len, theirs))
     return same_number and all(map(_begins_with, chain(*ours), chain(*theirs)))

@@ -58,7 +58,7 @@ class State:
         return state
 
     def replay(self, number: int, data: bytes) -> None:
-        batch = batches.decode_replayable(number, data)
+        batch = batches.decode(number, data)
         if not batches.agree(
             batch_body.replay(self.engine, batch.times, batch.commands), batch.events, batches.is_old(data)
         ):

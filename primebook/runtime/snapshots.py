@@ -58,7 +58,7 @@ class Snapshots:
     async def run(self) -> None:
         with suppress(VenueError, OSError):
             number = max(await self._journal.snapshots(), default=1)
-            times = batches.decode_replayable(number, await self._journal.read(number)).times
+            times = batches.decode(number, await self._journal.read(number)).times
             self.newest_time = max(times, default=0) or self.newest_time
         while True:
             await self._due.wait()

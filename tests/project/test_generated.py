@@ -16,7 +16,7 @@ def meaning(source):
 def test_generated_code_is_current():
     program = "import codegen, json; print(json.dumps(codegen.sources()))"
     sources = json.loads(subprocess.check_output([sys.executable, "-B", "-c", program], cwd=REPOSITORY))
-    assert len(sources) == 11
+    assert len(sources) == 12
     stale = [path for path, source in sources.items() if meaning(source) != meaning((REPOSITORY / path).read_text())]
     assert not stale, "run `make generate`"
 

@@ -1,6 +1,7 @@
-"""A name for each FIX tag and message type, and under a field's name, for each of its coded values."""
+"""Constants for what is declared in tables: FIX's tags and values, and the checks that reject."""
 
 from codegen.text import block, module
+from primebook.gateway.rejects import WORDING
 from primebook.wire.fix.fields import FIELDS
 from primebook.wire.fix.layouts import MESSAGE_TYPES
 
@@ -11,7 +12,11 @@ def modules() -> dict[str, str]:
         _constants("MsgType", {each.name: each.code for each in MESSAGE_TYPES.values()}),
         *(_constants(field.name, field.names) for field in FIELDS.values() if field.names),
     ]
-    return {"primebook/wire/generated/fix.py": module(__doc__, "from typing import Final", *classes)}
+    checks = block("class Check(StrEnum)", [f"{name.upper()} = {name!r}" for name in WORDING])
+    return {
+        "primebook/wire/generated/fix.py": module("FIX's tags and values.", "from typing import Final", *classes),
+        "engine/generated/checks.py": module("Each check in `gateway.rejects`.", "from enum import StrEnum", checks),
+    }
 
 
 def _constants(name: str, values: dict[str, int] | dict[str, str]) -> str:
