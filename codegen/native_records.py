@@ -47,7 +47,7 @@ def _module(declarations: ModuleType, family: str, bases: list[str]) -> str:
 def _class(record: type[Record], family: str) -> str:
     """Each field's line becomes a parameter, with its default and its comment."""
     base = "Request" if issubclass(record, commands.Request) else family if tag_of(record) else "Value"
-    source = "".join(map(inspect.getsource, [commands.Request, record] if base == "Request" else [record]))
+    source = (inspect.getsource(commands.Request) if base == "Request" else "") + inspect.getsource(record)
     parameters = [
         f"{ast.unparse(node)}, {source.splitlines()[node.lineno - 1][node.end_col_offset :]}"
         for node in ast.walk(ast.parse(source))

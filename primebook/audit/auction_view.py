@@ -5,6 +5,7 @@ from typing import Any
 
 from primebook.audit import explanations
 from primebook.audit.auction_records import AuctionRecord, Response
+from primebook.audit.parties import parties_of
 from primebook.audit.shortfalls import NameMember
 from primebook.audit.trail import KIND_NAMES, contra_terms
 from primebook.engine import commands
@@ -66,18 +67,14 @@ def _since(record: AuctionRecord, time: int) -> float:
 
 
 def _response(record: AuctionRecord, response: Response, name_party: NameParty) -> View:
-    key = (response.order.member, response.order.id)
-    fills = [(trade.maker, trade.size) for trade in record.complex_trades if trade.maker]
-    fills += [] if record.is_complex else [(explanations.maker_of(trade), trade.size) for trade in record.trades]
+    order, trades = response.order, record.complex_trades if record.is_complex else record.trades
     return {
         "ms": _since(record, response.time),
-        "who": name_party(Party(*key, 0, Kind.ORDER, response.order.origin, 0)),
-        "origin": response.order.origin,
+        "who": name_party(Party(order.member, order.id, 0, Kind.ORDER, order.origin, 0)),
+        "origin": order.origin,
         "price": response.price,
-        "size": response.order.size,
-        "filled": sum(
-            size for party, size in fills if (party.member, party.id) == key and party.kind is not Kind.QUOTE
-        ),
+        "size": order.size,
+        "filled": sum(each.size for each in trades if order.serial in [party.serial for party in parties_of(each)]),
         "withdrawn_ms": response.withdrawn and _since(record, response.withdrawn),
     }
 

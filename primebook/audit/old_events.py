@@ -1,6 +1,7 @@
 """The one adapter for stored formats 1 and 2, whose events did not tell an order's life. It adds what they lack."""
 
 from collections import defaultdict, deque
+from dataclasses import dataclass
 
 from primebook.audit.parties import parties_of
 from primebook.engine import commands, events
@@ -14,12 +15,13 @@ from primebook.journal.batches import Batch
 from primebook.terms import Side, TimeInForce
 
 
+@dataclass
 class _Open:
-    def __init__(self, serial: int, size: int, time_in_force: TimeInForce, role: Role | None = None) -> None:
-        self.serial = serial
-        self.size = self.left = size
-        self.time_in_force = time_in_force
-        self.role = role
+    serial: int
+    size: int
+    left: int
+    time_in_force: TimeInForce
+    role: Role | None = None
 
 
 class OldEvents:
@@ -61,7 +63,7 @@ class OldEvents:
                 event.size, event.ticket = event.party.left, self._next_ticket(event.party.id)
                 event.legs = self._strategies.get(event.instrument, []) if event.complex else None
                 self._stand_ins -= 1
-                stand_in = _Open(self._stand_ins, event.size, TimeInForce.GTC)
+                stand_in = _Open(self._stand_ins, event.size, event.size, TimeInForce.GTC)
                 self._open.setdefault((event.party.member, event.party.id), stand_in)
             case events.Trade():
                 self._give_role(event.buyer, event.taker is Side.BUY, event.auction)
@@ -78,7 +80,7 @@ class OldEvents:
         order.serial, order.ticket = serial, self._next_ticket(order.id)
         role = Role(order.kind) if order.kind in (Kind.AGENCY, Kind.CONTRA) else None
         role = Role.RESPONDER if order.answers else role
-        self._open[order.member, order.id] = _Open(serial, order.size, order.time_in_force, role)
+        self._open[order.member, order.id] = _Open(serial, order.size, order.size, order.time_in_force, role)
         return order
 
     def _change(self, command: commands.Replace | commands.Cancel, verdict: events.Accepted) -> Event:

@@ -59,9 +59,7 @@ class State:
 
     def replay(self, number: int, data: bytes) -> None:
         batch = batches.decode(number, data)
-        if not batches.agree(
-            batch_body.replay(self.engine, batch.times, batch.commands), batch.events, batches.is_old(data)
-        ):
+        if not batches.agree(batch_body.replay(self.engine, batch.times, batch.commands), batch):
             raise Diverged(
                 f"the engine does not reproduce the events of batch {number}. Start the release that wrote it once, "
                 "and stop it cleanly: the next start then begins from its snapshot"

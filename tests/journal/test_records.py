@@ -34,7 +34,12 @@ FAMILIES = {
     declared_commands.__name__: (commands, records.write_command, read_command),
     declared_events.__name__: (events, records.write_event, read_event),
 }
-DECLARED = [each for each in Record.__subclasses__() if each.__module__ in FAMILIES and each.__struct_config__.tag]
+DECLARED = [
+    each
+    for base in (Record, declared_commands.Request)
+    for each in base.__subclasses__()
+    if each.__module__ in FAMILIES and each.__struct_config__.tag
+]
 
 
 def any_value(chance, kind):
