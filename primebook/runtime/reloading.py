@@ -101,6 +101,7 @@ class Reloader:
             if venue.exchange.classes[name].phase is Phase.HALTED:
                 changes.append(f"class {name} is still halted: `admin resume` opens it")
         await venue.backlog.finished()
+        await venue.committer.flush()  # one that waited for a start is answered before the admin port knows the venue
         listed = sum(option > last_product for option in venue.exchange.options)
         return changes + [f"{listed:,} series listed"] * bool(listed) + _left_for_the_open(venue)
 

@@ -12,6 +12,7 @@ from primebook.config.schema import Duties, Login, Role
 from primebook.engine import commands
 from primebook.engine.core import Engine
 from primebook.engine.terms import Phase
+from primebook.journal import batch_body
 from primebook.journal.batches import Batch
 from primebook.journal.profile import Profile
 from primebook.scenario import script
@@ -94,7 +95,8 @@ def test_the_times_agree():
             for maker in makers:
                 count_books(engine.exchange, maker, time - latest, counted)
             latest = time
-            for entry in reference.entries(Batch(1, [], [time], [command], [engine.apply(time, command)], None)):
+            stored = batch_body.replay(engine, [time], [command])
+            for entry in reference.entries(Batch(1, [], [time], [command], stored, None, [], is_old=False)):
                 tracker.follow(entry, True)
         (day,) = tracker.finish()
         for (maker, _), compliance in day.roles.items():

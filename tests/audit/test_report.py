@@ -7,6 +7,7 @@ import json
 import pytest
 
 from primebook import Origin, Side
+from primebook.engine.commands import AdoptRules
 from primebook.wire import feeds
 from support.harness import next_of
 from support.processes import on_a_terminal, primebook
@@ -147,6 +148,8 @@ async def test_split_responses_are_a_lead(venue, pieces, origin, evidence):
     ],
 )
 async def test_a_complex_auction_that_only_holds_its_legs_is_a_lead(venue, quoted, side, limit, ending):
+    """Since revision 3 such an order starts no auction, so only an older journal has one."""
+    await venue.operate(AdoptRules(2))
     maker, away, broker = [await venue.member(name) for name in ("MM001", "AWAY1", "BRK01")]
     if quoted:
         await maker.quote(1, (200, 5), (205, 5))

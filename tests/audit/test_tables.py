@@ -82,7 +82,7 @@ def test_orders_say_how_they_ended(data):
     assert columns(rows(data, "orders", "--class", "abc"), "size", "status", "filled", "reason", "why") == [
         (2, "busted", 0, "", "a bust or an adjustment took back 2"),
         (3, "cancelled", 0, "unfilled", "its limit is 1.99, and our best offer is 2.00"),
-        (1, "rejected", 0, "bad_price", ""),
+        (1, "rejected", 0, "bad_price", "3.01 is not a multiple of the tick there, 0.05"),
         (4, "filled", 3, "", "a bust or an adjustment took back 1"),
         (9, "open", 3, "", "a bust or an adjustment took back 3"),
     ]

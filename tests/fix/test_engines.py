@@ -62,4 +62,8 @@ async def test_quickfix_is_not_asked_for_its_logout_in_the_morning(venue, tmp_pa
         await venue.roll()
         while (await firm.read())[35] != "logged on":
             pass
-        assert shown(await firm.news(), "35 7") in ([], ["2 3"])
+        firm.send("H", "11=none|55=XYZ|")  # unlike a TestRequest, it is sent again if it falls in a gap
+        told = [await firm.read()]
+        while told[-1][35] != "8":
+            told.append(await firm.read())
+        assert shown(told[:-1], "35 7") in ([], ["2 3"])

@@ -91,7 +91,7 @@ async def test_a_line_trades_only_as_its_own_mpids_and_within_its_names(venue, c
     assert shown(await firm.ask("H", "11=A|55=XYZ|"), "35 371 373") == ["3 50 1"]
     firm.mpid = "FX01"
     await firm.ask("D", f"11=A|{call}54=1|{terms(1, 1.0)}")
-    names = venue.venue.committer.state.store.tables["1 names FX01"]
+    names = venue.venue.committer.state.store.tables["names", 1, "FX01"]
     names.update(dict.fromkeys(range(fix_orders.NAMES_PER_DAY_MAX - 1), 0))
     assert shown(await firm.ask("D", f"11=B|{call}54=1|{terms(1, 1.0)}"), "103") == ["3"]
     assert shown(await firm.ask("F", cancel("C", "A")), "150") == ["4"]

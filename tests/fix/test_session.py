@@ -131,7 +131,7 @@ async def test_after_a_restart_nothing_is_taken_twice_and_everything_can_be_rese
         "4 Y - -",
     ]
     assert shown(again[1:4:2], "34 122 17 60") == shown(before, "34 52 17 60")
-    assert shown(await firm.ask("D", order("B", call)), "37") == ["5000000002"]
+    assert shown(await firm.ask("D", order("B", call)), "37") == ["5000000003"]  # the duplicate had the one between
 
 
 async def test_an_order_that_is_resent_long_after_is_stale_but_a_cancel_is_not(venue, call):
@@ -172,12 +172,12 @@ async def test_on_a_new_day_a_firm_may_begin_again_or_go_on(venue, call, begins_
     for _ in range(3):
         await venue.roll()
     assert sorted(venue.venue.committer.state.store.tables) == [
-        "4 names FX01",
-        "4 orders FX01",
-        "5 names FX01",
-        "5 orders FX01",
-        "fix counters",
-        "fix lines",
+        ("counters", 0, ""),
+        ("lines", 0, ""),
+        ("names", 4, "FX01"),
+        ("names", 5, "FX01"),
+        ("orders", 4, "FX01"),
+        ("orders", 5, "FX01"),
     ]
     assert shown(await (await venue.firm()).ask("F", f"11=C|41=gtc|60={now()}|"), "150 14") == ["4 2"]
 
