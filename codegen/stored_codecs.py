@@ -50,7 +50,7 @@ def modules() -> dict[str, str]:
 
 def _family(declarations: ModuleType, base: str) -> str:
     """The writer of any command or event, and the table of their converters."""
-    name, type = base.lower(), f"{_package_of(declarations.__name__)}.{base}"
+    name, type = base.lower(), f"{base.lower()}s.{base}"
     tagged = sorted(_tagged(declarations), key=lambda record: record.__name__ not in COMMONEST)
     writes = [
         block(f"if isinstance({name}, {_name(record)})", [f"return _write_{_suffix(record)}(out, {name})"])
@@ -117,12 +117,8 @@ def _entry_of(type: Any) -> Any:
     return get_args(type)[0] if get_origin(type) is list and get_args(type)[0] in RECORDS else None
 
 
-def _package_of(module_name: str) -> str:
-    return module_name.rpartition(".")[2]
-
-
 def _name(record: type[Record]) -> str:
-    return f"{_package_of(record.__module__)}.{record.__name__}"
+    return f"{record.__module__.rpartition('.')[2]}.{record.__name__}"
 
 
 def _suffix(named: type) -> str:

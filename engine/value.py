@@ -1,6 +1,6 @@
 """What all commands and events share."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from mypy_extensions import mypyc_attr
 
@@ -12,7 +12,7 @@ class Value:
     TAG: ClassVar[int] = 0  # stored before its fields; 0 for one that is only ever part of another
     FIELDS: ClassVar[tuple[str, ...]] = ()
 
-    def values(self) -> list[object]:
+    def values(self) -> list[Any]:
         return [getattr(self, name) for name in self.FIELDS]
 
     def __eq__(self, other: object) -> bool:

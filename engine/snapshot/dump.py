@@ -1,7 +1,6 @@
 """The engine's state to its stored form. `load` is the way back."""
 
-from ..declarations.events import Party as SavedParty
-from ..events import Party
+from ..declarations.events import Party
 from ..state.auction import Auction
 from ..state.exchange import Exchange
 from ..state.member import Member
@@ -28,7 +27,9 @@ def dump(exchange: Exchange) -> schema.SavedExchange:
         members=[_member(member) for member in exchange.members.values()],
         auctions=[_auction(timer) for timer in timers if isinstance(timer, Auction)],
         route_timers=[
-            schema.SavedRouteTimer(timer.id, timer.due, timer.side.book.id, timer.side.buys, _party(timer.first))
+            schema.SavedRouteTimer(
+                timer.id, timer.due, timer.side.book.id, timer.side.buys, Party(*timer.first.values())
+            )
             for timer in timers
             if isinstance(timer, RouteTimer)
         ],
@@ -109,7 +110,3 @@ def _auction(auction: Auction) -> schema.SavedAuction:
         swept_makers=sorted(auction.swept_makers),
         makers_at_stop=sorted(auction.makers_at_stop),
     )
-
-
-def _party(party: Party) -> SavedParty:
-    return SavedParty(party.member, party.id, party.index, party.kind, party.origin, party.left, party.serial)

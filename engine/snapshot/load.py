@@ -1,9 +1,10 @@
 """A stored state back into a new engine."""
 
+from msgspec.structs import astuple
+
 from ..complex.order_entry import add_strategy
 from ..complex.triggers import set_triggers
 from ..continuous.quotes import new_quote
-from ..declarations.events import Party as SavedParty
 from ..events import Party
 from ..revisions import Legacy
 from ..risk.firms import move_to_firm, set_prevention
@@ -134,7 +135,7 @@ def _timers(exchange: Exchange, state: schema.SavedExchange) -> None:
     for timer in state.route_timers:
         option = exchange.options[timer.option]
         side = option.bids if timer.buys else option.offers
-        side.route_timer = RouteTimer(timer.id, timer.due, side, _party(timer.first))
+        side.route_timer = RouteTimer(timer.id, timer.due, side, Party(*astuple(timer.first)))
         exchange.timers.start(side.route_timer)
     for away in state.routes:
         route = Route(away.id, away.due, _find(exchange, away.order), away.exchange, away.size, away.price)
@@ -157,7 +158,3 @@ def _auction(exchange: Exchange, state: schema.SavedAuction) -> Auction:
 
 def _find(exchange: Exchange, key: schema.OrderKey) -> Order:
     return exchange.members[key[0]].orders[key[1]]
-
-
-def _party(saved: SavedParty) -> Party:
-    return Party(saved.member, saved.id, saved.index, saved.kind, saved.origin, saved.left, saved.serial)

@@ -9,7 +9,7 @@ from primebook.audit.explanations import explain
 from primebook.audit.parties import label
 from primebook.audit.wording import clock_time, option_name
 from primebook.engine.core import is_compiled
-from primebook.engine.events import Party, Trade
+from primebook.engine.events import Trade
 from primebook.engine.state.auction import Auction
 from primebook.engine.state.book import BookSide
 from primebook.engine.state.exchange import Exchange
@@ -91,11 +91,6 @@ def orders_named(venue: Venue, member: Member, name: str) -> list[Order]:
 def _on_fix(venue: Venue, mpid: str, id: int, serial: int) -> fix_rows.Order | None:
     fix = venue.ports.fix if id >= FIRST_ASSIGNED_ID else None
     return None if fix is None else fix.directory.orders.of(mpid).own.find(serial)
-
-
-def _cl_ord_id(venue: Venue, party: Party) -> str | None:
-    on_fix = _on_fix(venue, party.member, party.id, party.serial)
-    return None if on_fix is None else on_fix.name
 
 
 def _order(venue: Venue, order: Order) -> View:
@@ -236,14 +231,15 @@ def trades(activity: RecentActivity) -> list[View]:
 
 def _trade(venue: Venue, day: int, time: int, trade: Trade) -> View:
     exchange = venue.exchange
+    buyer, seller = (_on_fix(venue, each.member, each.id, each.serial) for each in (trade.buyer, trade.seller))
     corrections, price, size = exchange.corrections.get((day, trade.id), (0, trade.price, trade.size))
     context = trade.context if not corrections else "adjusted" if size else "busted"
     which = {"id": trade.id, "time": clock_time(time), "name": name_of(exchange, trade.option)}
     parties = {
         "buyer": label(trade.buyer),
         "seller": label(trade.seller),
-        "buyer_cl_ord_id": _cl_ord_id(venue, trade.buyer),
-        "seller_cl_ord_id": _cl_ord_id(venue, trade.seller),
+        "buyer_cl_ord_id": buyer and buyer.name,
+        "seller_cl_ord_id": seller and seller.name,
         "auction": trade.auction,
         "why": explain(trade),
     }

@@ -6,7 +6,7 @@ from primebook.audit.entries import Entry
 from primebook.audit.shortfalls import NameMember, shortfalls
 from primebook.engine import commands, events
 from primebook.engine.events import Event
-from primebook.engine.terms import COMPLEX_AUCTIONS, Cause, Context
+from primebook.engine.terms import COMPLEX_AUCTIONS, MILLISECOND, Cause, Context
 
 
 @dataclass
@@ -34,6 +34,9 @@ class AuctionRecord:
     @property
     def is_complex(self) -> bool:
         return self.started.kind in COMPLEX_AUCTIONS
+
+    def milliseconds_until(self, time: int | None, places: int) -> float | None:
+        return None if time is None else round((time - self.time) / MILLISECOND, places)
 
     def shortfalls(self, name: NameMember = str) -> dict[tuple[str, int], str]:
         """Why each response that was left over got no more, by its member and id."""

@@ -10,7 +10,7 @@ from primebook.audit.shortfalls import NameMember
 from primebook.audit.trail import KIND_NAMES, contra_terms
 from primebook.engine import commands
 from primebook.engine.events import ComplexTrade, Party, Trade
-from primebook.engine.terms import MILLISECOND, AuctionKind, Context, Kind, Rule
+from primebook.engine.terms import AuctionKind, Context, Kind, Rule
 
 _CONTRA_RULES = (
     Rule.ENTITLEMENT,
@@ -50,8 +50,8 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty, name_m
         "contra": contra_terms(request) if isinstance(request, commands.PairedOrder) else None,
         "national_bid": None if started.kind is AuctionKind.COMPLEX else started.national_bid,
         "national_offer": None if started.kind is AuctionKind.COMPLEX else started.national_offer,
-        "period_ms": _since(record, started.due),
-        "ended_ms": ended and _since(record, ended.time),
+        "period_ms": record.milliseconds_until(started.due, places=1),
+        "ended_ms": ended and record.milliseconds_until(ended.time, places=1),
         "ending": ended and ended.ending,
         "ended_by": ended and ended.ended_by and name_party(ended.ended_by),
         "responses": [
@@ -62,20 +62,16 @@ def auction_view(record: AuctionRecord, name: str, name_party: NameParty, name_m
     }
 
 
-def _since(record: AuctionRecord, time: int) -> float:
-    return round((time - record.time) / MILLISECOND, 1)
-
-
 def _response(record: AuctionRecord, response: Response, name_party: NameParty) -> View:
     order, trades = response.order, record.complex_trades if record.is_complex else record.trades
     return {
-        "ms": _since(record, response.time),
+        "ms": record.milliseconds_until(response.time, places=1),
         "who": name_party(Party(order.member, order.id, 0, Kind.ORDER, order.origin, 0)),
         "origin": order.origin,
         "price": response.price,
         "size": order.size,
         "filled": sum(each.size for each in trades if order.serial in [party.serial for party in parties_of(each)]),
-        "withdrawn_ms": response.withdrawn and _since(record, response.withdrawn),
+        "withdrawn_ms": record.milliseconds_until(response.withdrawn, places=1),
     }
 
 

@@ -51,11 +51,8 @@ def explain(trade: Trade) -> str:
         return f"a leg of a trade between complex orders, {rule}; {who(trade)}"
     if trade.context in OPENINGS:
         return f"{text}; {_opening_price(trade)}, 503"
-    if (
-        trade.context is not Context.CROSS
-        and not trade.auction
-        and Kind.AGENCY in (trade.buyer.kind, trade.seller.kind)
-    ):
+    has_agency = Kind.AGENCY in (trade.buyer.kind, trade.seller.kind)
+    if has_agency and not trade.auction and trade.context is not Context.CROSS:
         return f"{text}; before the auction, {'in the ISO sweep' if trade.context is Context.SWEEP else '515A.06'}"
     if trade.context is Context.LEGGED:
         return f"{text}; a complex order legged in, 518"

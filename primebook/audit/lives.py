@@ -55,10 +55,10 @@ class Lives:
         for ended in self._ended:
             if self.open.get(ended.terms.serial) is ended:
                 del self.open[ended.terms.serial]
-        self._ended, entered = [], []
+        self._ended = []
         for event in entry.events:
             if type(event) is Entered:
-                entered.append(self._add(life_of(entry, event)))
+                self.open[event.serial] = life_of(entry, event)
             elif type(event) is events.Replaced and (life := self.open.get(event.serial)):
                 terms, life.left = life.terms, event.left
                 terms.size, terms.limit, terms.time_in_force = event.size, event.limit, event.time_in_force
@@ -72,18 +72,14 @@ class Lives:
             elif type(event) is events.Cancelled and (life := self._fill(event.party, 0, 0)):
                 life.cancel = event
             elif type(event) is events.AuctionStarted:
-                for life in entered:
-                    life.auction = event.id
+                for entered in [each for each in entry.events if type(each) is Entered]:
+                    self.open[entered.serial].auction = event.id
             elif type(event) is events.Carried and event.party.serial not in self.open:
                 self._carry(entry, event)
         return self._ended
 
     def of(self, party: Party) -> Life | None:
         return None if party.kind is Kind.QUOTE else self.open.get(party.serial)
-
-    def _add(self, life: Life) -> Life:
-        self.open[life.terms.serial] = life
-        return life
 
     def _fill(self, party: Party, size: int, price: int, taken_back: int = 0) -> Life | None:
         if (life := self.of(party)) is not None:
@@ -99,4 +95,4 @@ class Lives:
         party = event.party
         which = (party.member, party.id, party.serial, party.kind, party.origin, event.instrument, event.legs)
         terms = (event.side, party.left, event.limit, TimeInForce.GTC, event.account, event.ticket)
-        self._add(life_of(entry, Entered(*which, *terms)))
+        self.open[party.serial] = life_of(entry, Entered(*which, *terms))

@@ -10,6 +10,7 @@ from primebook.audit.past_trades import Execution
 from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
+from primebook.engine.life import asked_for
 from primebook.engine.record import Counterparty, PastTrade
 from primebook.engine.terms import Kind
 from primebook.journal import batches
@@ -95,14 +96,10 @@ def _limit_set(command: Command, happened: list[Event], party: Counterparty) -> 
             return _Limit(command.entries[party.index].price) if party.index < len(command.entries) else None
         case _ if party.kind is Kind.QUOTE:
             return None
-        case commands.NewOrder() | commands.ComplexOrder() if command.id == party.id:
-            return _Limit(command.limit, command.side)
         case commands.Replace() if command.target == party.id:
             return _Limit(command.limit)
-        case commands.Respond() if command.id == party.id:
-            return _Limit(command.price, command.side)
-        case commands.PairedOrder() if command.id == party.id:
-            return _Limit(command.price if command.limit is None else command.limit, command.side)
-        case commands.PairedOrder() if command.contra_id == party.id:
-            return _Limit(command.auto_match_limit if command.auto_match else command.price, command.side.opposite)
-    return None
+        case commands.PairedOrder() if command.id == party.id and command.limit is not None:
+            return _Limit(command.limit, command.side)
+        case commands.PairedOrder() if command.contra_id == party.id and command.auto_match:
+            return _Limit(command.auto_match_limit, command.side.opposite)
+    return next((_Limit(each.limit, each.side) for each in asked_for(command, {}) if each.id == party.id), None)

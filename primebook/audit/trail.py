@@ -80,12 +80,9 @@ def _names(command: Command) -> str:
 
 
 def _orders_named(command: Command) -> list[tuple[str, int]]:
-    match command:
-        case commands.Cancel() | commands.Replace():
-            return [(command.member, command.id), (command.member, command.target)]
-        case commands.PairedOrder():
-            return [(command.member, command.id), (command.member, command.contra_id)]
-    return [(command.member, command.id)] if isinstance(command, commands.Request | commands.NoteRefusal) else []
+    if not isinstance(command, commands.Request | commands.NoteRefusal):
+        return []
+    return [(command.member, getattr(command, name, command.id)) for name in ("id", "target", "contra_id")]
 
 
 def _request(command: Command, reference: ReferenceData) -> str:

@@ -10,7 +10,7 @@ from primebook.audit.tables.reading import WHEN, Columns, Reading, Row, in_dolla
 from primebook.audit.trail import contra_terms
 from primebook.engine import commands
 from primebook.engine.record import Legs
-from primebook.engine.terms import MILLISECOND, Kind
+from primebook.engine.terms import Kind
 from primebook.terms import Side
 
 RESPONSE: Columns = {
@@ -85,27 +85,23 @@ def _row(reading: Reading, entry: Entry, record: AuctionRecord, legs: Legs) -> R
         "national_bid": in_dollars(started.national_bid) if is_paired else None,
         "national_offer": in_dollars(started.national_offer) if is_paired else None,
         "ending": record.ended.ending.value if record.ended else "",
-        "ms": _since(record, record.ended and record.ended.time),
+        "ms": record.milliseconds_until(record.ended and record.ended.time, places=3),
         "filled": filled,
         "average_price": in_dollars((paid if started.side is Side.BUY else -paid) / filled if filled else None),
         "contra_filled": contracts[agency[0], getattr(request, "contra_id", -1)] // per_unit,
         "response_count": len(record.responses),
         "responses": [
             {
-                "ms": _since(record, each.time),
+                "ms": record.milliseconds_until(each.time, places=3),
                 "mpid": each.order.member,
                 "id": each.order.id,
                 "origin": each.order.origin.value,
                 "price": in_dollars(each.price),
                 "size": each.order.size,
                 "filled": contracts[each.order.member, each.order.id] // per_unit,
-                "withdrawn_ms": _since(record, each.withdrawn),
+                "withdrawn_ms": record.milliseconds_until(each.withdrawn, places=3),
                 "why": reasons.get((each.order.member, each.order.id), ""),
             }
             for each in record.responses
         ],
     }
-
-
-def _since(record: AuctionRecord, time: int | None) -> float | None:
-    return None if time is None else round((time - record.time) / MILLISECOND, 3)
