@@ -1,6 +1,6 @@
 """515A.12: cPRIME, a PRIME on a strategy. It shares the PRIME's walk, in net prices, and never legs in."""
 
-from primebook.terms import Side, TimeInForce
+from primebook.terms import TimeInForce
 
 from ..commands import PairedOrder
 from ..complex.legging import leg_market
@@ -16,7 +16,6 @@ from ..risk.pulling import visit
 from ..risk.self_trades import avoids_itself, own_interest
 from ..state import registry
 from ..state.auction import Auction
-from ..state.book import BookSide
 from ..state.exchange import Exchange
 from ..state.member import Member
 from ..state.order import Order
@@ -40,7 +39,7 @@ def start(exchange: Exchange, command: PairedOrder, written: Legs) -> None:
         exchange.reject(member.name, command.id, fault)
         return
     strategy, flipped = strategy_of(exchange, legs), is_reversed(legs)
-    own, stop = _own_side(strategy, legs, command), -command.price if flipped else command.price
+    own, stop = strategy.side_for(command.side, flipped), -command.price if flipped else command.price
     agency, contra = exchange.admit_pair(halves_of(command, strategy.id, legs), own, stop)
     agency.in_auction = contra.in_auction = True
     due, limit = exchange.now + strategy.option_class.settings.response_ms * MILLISECOND, command.auto_match_limit
@@ -58,17 +57,13 @@ def _strategy_like(exchange: Exchange, legs: Legs) -> Strategy:
     return existing or Strategy(0, [Leg(exchange.options[option], ratio) for option, ratio in canonical(legs)])
 
 
-def _own_side(strategy: Strategy, legs: Legs, command: PairedOrder) -> BookSide:
-    return strategy.bids if (command.side is Side.BUY) != is_reversed(legs) else strategy.offers
-
-
 def _check(exchange: Exchange, member: Member, legs: Legs, command: PairedOrder) -> Fault | None:
     if has_used_contra_id(member, command):
         return Reason.DUPLICATE_ID
     strategy = _strategy_like(exchange, legs)
     visit(exchange, strategy)
     fault = _strategy_check(exchange, member, strategy, command) or limit_check(strategy.side(command.side), command)
-    fault = fault or _stop_check(strategy, _own_side(strategy, legs, command), command.price, is_reversed(legs))
+    fault = fault or _stop_check(strategy, command, is_reversed(legs))
     if not strategy.id:
         strategy.dismantle()
     return fault or room_check(exchange, legs)
@@ -94,9 +89,9 @@ def _strategy_check(exchange: Exchange, member: Member, strategy: Strategy, comm
     return fault
 
 
-def _stop_check(strategy: Strategy, own: BookSide, price: int, flipped: bool) -> Fault | None:
+def _stop_check(strategy: Strategy, command: PairedOrder, flipped: bool) -> Fault | None:
     """It has leg prices, and is strictly inside both the market that the legs imply and the strategy book."""
-    stop = -price if flipped else price
+    own, stop = strategy.side_for(command.side, flipped), -command.price if flipped else command.price
     for side in (own.opposite(), own):
         implied = strategy.implied(side.opposite())
         if implied is not None and side.reaches(implied, stop):
@@ -104,7 +99,7 @@ def _stop_check(strategy: Strategy, own: BookSide, price: int, flipped: bool) ->
         if side.reaches(side.best_price(), stop):
             return beyond(Reason.BAD_STOP, Check.STRATEGY_PRICE, stop, side, side.best_price(), flipped)
     if leg_prices(strategy, leg_ranges(strategy), stop) is None:
-        return Failure(Reason.BAD_STOP, Check.LEG_PRICES, price)
+        return Failure(Reason.BAD_STOP, Check.LEG_PRICES, command.price)
     return None
 
 

@@ -84,7 +84,7 @@ def admit(exchange: Exchange, command: ComplexOrder) -> Order | None:
         return None
     strategy, flipped = strategy_of(exchange, legs), is_reversed(legs)
     visit(exchange, strategy)
-    side = strategy.bids if (command.side is Side.BUY) != flipped else strategy.offers
+    side = strategy.side_for(command.side, flipped)
     order = exchange.admit(member, entry_of(command, strategy.id, legs), side, -limit if flipped else limit)
     order.protection_ticks = _protection_ticks(exchange, legs, command)
     renew_complex_protection(strategy, order)

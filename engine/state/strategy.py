@@ -4,6 +4,7 @@ from math import gcd
 from typing import Final, final
 
 from primebook.by_id import ById
+from primebook.terms import Side
 
 from ..record import Legs
 from .book import Book, BookSide
@@ -40,6 +41,9 @@ class Strategy(Book):
     def rest(self, order: Order) -> None:
         order.side.rest_at(order, order.reach())
         self.has_held_back_orders = self.has_held_back_orders or order.is_held_back()
+
+    def side_for(self, side: Side, flipped: bool) -> BookSide:
+        return self.side(side.opposite if flipped else side)
 
     def definition(self, flipped: bool = False) -> Legs:
         return [(leg.option.id, -leg.ratio if flipped else leg.ratio) for leg in self.legs]

@@ -133,4 +133,4 @@ class StrategySale(Message, frozen=True):
     condition: Annotated[Char, "`S` with another complex order, `L` legged", Reserved(16, b" ")]
 
 
-MESSAGES = declared_in(__name__)
+MESSAGES: list[type[Message]] = declared_in(__name__)

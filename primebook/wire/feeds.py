@@ -230,5 +230,5 @@ class TradeCancel(Message, frozen=True):
     condition: Char
 
 
-MESSAGES = declared_in(__name__)
+MESSAGES: list[type[Message]] = declared_in(__name__)
 decode = Catalogue(MESSAGES + ctom.MESSAGES).decode

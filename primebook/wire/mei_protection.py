@@ -167,4 +167,4 @@ class ArmNotice(Message, frozen=True):
 
 
 REQUESTS: list[type[Message]] = [each for each in declared_in(__name__) if issubclass(each, Request)]
-REPORTS = [each for each in declared_in(__name__) if each not in REQUESTS]
+REPORTS: list[type[Message]] = [each for each in declared_in(__name__) if each not in REQUESTS]

@@ -33,7 +33,7 @@ class Reports(Sink):
                     asker.target.cancel_name = asker.use_name_for(asker.target)
             elif isinstance(event, events.Trade):
                 trading.trade(directory, event)
-            elif isinstance(event, events.Cancelled):
+            elif isinstance(event, (events.Cancelled, events.CancelPending)):
                 trading.cancelled(directory, event)
             elif not isinstance(event, events.Top):
                 self._report_other(asker, command, event)
@@ -44,8 +44,6 @@ class Reports(Sink):
             asker.refuse(Refusal(*directory.order_entry.explain(command, event)))
         elif isinstance(event, events.Replaced):
             trading.replaced(directory, event, asker if isinstance(asker, FixRequest) else None)
-        elif isinstance(event, events.CancelPending):
-            trading.cancel_pending(directory, event)
         elif isinstance(event, events.ComplexTrade):
             trading.complex_trade(directory, event)
         elif isinstance(event, events.RouteReported):

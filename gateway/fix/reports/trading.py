@@ -101,22 +101,16 @@ def _finish_cancel(directory: Directory, order: Order) -> None:
         executions.reject_change(line, order.routing, order, names, reason, True, "0: too_late: it has filled")
 
 
-def cancelled(directory: Directory, event: events.Cancelled) -> None:
+def cancelled(directory: Directory, event: events.Cancelled | events.CancelPending) -> None:
     order = directory.order_of(event.party)
     if order is None:
         return
     order.left = event.party.left
     directory.orders.note_change(order)
-    if event.goes_on:
+    if isinstance(event, events.Cancelled) and event.goes_on:
         order.size -= event.size
         executions.report(directory, order, fix.ExecType.RESTATED, text=event.cause.value)
     elif not (order.left and order.is_cancelled):
-        _report_cancel(directory, order, event.cause)
-
-
-def cancel_pending(directory: Directory, event: events.CancelPending) -> None:
-    if (order := directory.order_of(event.party)) is not None:
-        directory.orders.note_change(order)
         _report_cancel(directory, order, event.cause)
 
 

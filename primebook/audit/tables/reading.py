@@ -59,8 +59,7 @@ class Reading:
         if first > 1 and (day := await self._oldest_day_needed(first, with_earlier_fills)) is not None:
             first = min(first, self._journal.archives.first_batch(lambda each: each.day < day))
         await self._find_corrections(first)
-        entries = read_entries(self._journal, self.reference, lambda *_: self._advance(), first)
-        async for pair in self._selected(entries):
+        async for pair in self._read(first, with_settings=False):
             yield pair
 
     async def _oldest_day_needed(self, first: int, with_earlier_fills: bool) -> int | None:
@@ -76,16 +75,15 @@ class Reading:
 
     def entries_with_settings(self) -> AsyncIterator[tuple[Entry, bool]]:
         """Give the same to a table that needs the settings in force, and neither orders nor corrections."""
-        first = self._first_batch()
-        return self._selected(
-            read_entries(self._journal, self.reference, lambda *_: self._advance(), first, with_settings=True)
-        )
+        return self._read(self._first_batch(), with_settings=True)
 
     def _first_batch(self) -> int:
         return self._journal.archives.first_batch(lambda each: self.selection.is_before(each.day, each.date))
 
-    async def _selected(self, entries: AsyncIterator[Entry]) -> AsyncIterator[tuple[Entry, bool]]:
-        async for entry in entries:
+    async def _read(self, first: int, with_settings: bool) -> AsyncIterator[tuple[Entry, bool]]:
+        async for entry in read_entries(
+            self._journal, self.reference, lambda *_: self._advance(), first, with_settings
+        ):
             if self.selection.is_after(entry.day, entry.date):
                 return
             yield entry, not self.selection.is_before(entry.day, entry.date)
