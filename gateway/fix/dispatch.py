@@ -14,7 +14,7 @@ from ..order_entry import Refusal
 from .decoders import changing, entering, pairing, refused
 from .directory import Directory
 from .line import Line
-from .request import FixRequest, TagMissing, sides_of
+from .request import FixRequest, TagMissing
 from .session import CLOCK_SECONDS_MAX, Application, business_reject, reject
 
 DECODERS: Final[dict[str, Callable[[FixRequest], commands.Request | None]]] = {
@@ -41,11 +41,13 @@ class Dispatcher(Application):
             business_reject(line, message, fix.BusinessRejectReason.UNSUPPORTED_TYPE, "a drop copy takes no requests")
         elif not message.get(Tag.SenderSubID):
             reject(line, message, Fault(MISSING, Tag.SenderSubID, "is required, and is the MPID"))
-        elif not _may_be_a_copy(message) or not self._has_answered_today(line, message):
-            self._serve(FixRequest(self._directory, line, message))
+        else:
+            request = FixRequest(self._directory, line, message)
+            if not _may_be_a_copy(message) or not self._has_answered_today(request):
+                self._serve(request)
 
-    def _has_answered_today(self, line: Line, message: Message) -> bool:
-        mpid, name = message.get(Tag.SenderSubID), _name_of(message)
+    def _has_answered_today(self, request: FixRequest) -> bool:
+        line, mpid, name = request.line, request.mpid, request.name
         orders = self._directory.orders.of(mpid) if mpid in line.entitlements.mpids else None
         order = orders.named(name) if orders is not None and orders.has_used(name) else None
         return line.answered.can_be_resent(mpid, name, line.offset) or (order is not None and order.line == line.name)
@@ -66,7 +68,7 @@ class Dispatcher(Application):
             business_reject(request.line, message, fix.BusinessRejectReason.FIELD_MISSING, text)
             _note_refusal(request, Refusal("bad_field", text), is_decoded=False)
         if (command is None or request.is_refused) and message.type != MsgType.OrderStatusRequest:
-            request.line.answered.add(request.mpid, _name_of(message), request.line.offset)
+            request.line.answered.add(request.mpid, request.name, request.line.offset)
 
 
 def _note_refusal(request: FixRequest, refusal: Refusal, is_decoded: bool) -> None:
@@ -82,14 +84,9 @@ def _may_be_a_copy(message: Message) -> bool:
     return message.is_set(Tag.PossResend) and message.type != MsgType.OrderStatusRequest
 
 
-def _name_of(message: Message) -> str:
-    """Return its ClOrdID, which for a cross is the agency order's."""
-    return sides_of(message)[0].get(Tag.ClOrdID)
-
-
 def _check_is_no_copy(request: FixRequest) -> None:
     """ClOrdIDs are free again each day, so one of the day before's may be new. It is answered, but does not trade."""
-    line, mpid, name = request.line, request.mpid, _name_of(request.message)
+    line, mpid, name = request.line, request.mpid, request.name
     if line.answered.has(mpid, name):
         raise Refusal("duplicate_id", "it was answered before the sequence numbers began again")
     if line.answered_earlier.has(mpid, name) or name in request.directory.orders.of(mpid).yesterdays_names.rows:

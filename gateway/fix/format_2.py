@@ -49,9 +49,10 @@ def _order_in(packed: bytes | int, mpid: str, id: int) -> Order:
 
 def upgrade(store: Store, exchange: Exchange) -> None:
     """Rewrite its tables, in the open batch. An order that has ended has lost its serial, so it gets minus its id."""
-    live = {(name, id): each for name, member in exchange.members.items() for id, each in member.orders.items()}
+    old = [name for name in store.tables if isinstance(name, str)]
+    live = {(mpid, id): each for mpid, member in exchange.members.items() if old for id, each in member.orders.items()}
     serials = {id: order.serial for (_, id), order in live.items()}  # a FIX order's id is no other MPID's
-    for name in [name for name in store.tables if isinstance(name, str)]:
+    for name in old:
         day, kind, mpid = [*name.split(), ""][:3]
         tables = {each: Table(store, each, 0 if day == "fix" else int(day), mpid) for each in Kept}
         for key, value in sorted(store.tables[name].items()):

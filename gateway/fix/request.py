@@ -63,6 +63,7 @@ class FixRequest(Request):
         self.line = line
         self.message = message
         self.mpid = message.get(Tag.SenderSubID)
+        self.name = sides_of(message)[0].get(Tag.ClOrdID)  # which for a cross is the agency order's
         self.routing = routing_of(message)
         self.entering: list[Order] = []  # if it is accepted
         self.target: Order | None = None  # of a cancel or a replace
@@ -80,15 +81,11 @@ class FixRequest(Request):
 
     def answer_replaced(self, order: Order) -> None:
         message, old_name = self.message, order.name
-        rename(order, self.use_name_for(order))
+        self.directory.orders.of(self.mpid).use(self.name, order.serial)
+        rename(order, self.name)
         order.text, order.clearing = message.get(Tag.Text), message.copy_of(REPLACED_TAGS)
         executions.report(self.directory, order, fix.ExecType.REPLACED, old_name=old_name)
         self._watch_connection_for(order)  # it may have been a GTC order, from an earlier connection
-
-    def use_name_for(self, order: Order) -> str:
-        name = self.message.get(Tag.ClOrdID)
-        self.directory.orders.of(self.mpid).use(name, order.serial)
-        return name
 
     def _watch_connection_for(self, order: Order) -> None:
         if order.cancels_on_disconnect:
@@ -119,7 +116,7 @@ class FixRequest(Request):
 
     def _refuse_change(self, reason: str, text: str) -> None:
         message, target = self.message, self.target
-        names = Writer().text(Tag.ClOrdID, message.get(Tag.ClOrdID))
+        names = Writer().text(Tag.ClOrdID, self.name)
         names.text(Tag.OrigClOrdID, message.get(Tag.OrigClOrdID) or "NONE")
         has_ended = reason == "unknown_order" and target is not None
         code = _CANCEL_REJECTS.get("too_late" if has_ended else reason, fix.CxlRejReason.SEE_TEXT)

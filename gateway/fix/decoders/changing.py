@@ -68,7 +68,7 @@ def replace(request: FixRequest) -> commands.Request:
     if time_in_force is TimeInForce.IOC:
         raise values.not_supported(message, Tag.TimeInForce)
     size, limit = values.quantity(message.get(Tag.OrderQty)), values.limit_of(message)
-    ticket = values.ticket_of(message.get(Tag.ClOrdID), message, order.legs)
+    ticket = values.ticket_of(request.name, message, order.legs)
     ticket.clearing_account = value_in(order.terms, Tag.ClearingAccount)
     ticket.client_id = value_in(order.terms, Tag.ClientID)
     ticket.billing_mpid = value_in(order.terms, Tag.BillingMPID)
@@ -76,8 +76,7 @@ def replace(request: FixRequest) -> commands.Request:
 
 
 def status(request: FixRequest) -> None:
-    order = _own_order(request, request.message.get(Tag.ClOrdID))
-    executions.report(request.directory, order, "")
+    executions.report(request.directory, _own_order(request, request.name), "")
 
 
 def _own_order(request: FixRequest, name: str) -> Order:
@@ -90,7 +89,7 @@ def _own_order(request: FixRequest, name: str) -> Order:
 def _target(request: FixRequest) -> Order:
     message = request.message
     order = request.target = _own_order(request, values.required(message, Tag.OrigClOrdID))
-    values.check_name(request, message.get(Tag.ClOrdID))
+    values.check_name(request, request.name)
     if not order.left:
         raise Refusal("too_late", "the order has ended")
     if order.is_cancelled:
@@ -115,13 +114,13 @@ def _mass_cancel(request: FixRequest) -> None:
     message, directory = request.message, request.directory
     if message.number(Tag.RequestType) not in _MASS_CANCELS:
         raise values.not_supported(message, Tag.RequestType)
-    values.check_name(request, message.get(Tag.ClOrdID))
+    values.check_name(request, request.name)
     names_class, takes_gtc, takes_others = _MASS_CANCELS[message.number(Tag.RequestType)]
     underlying = directory.instruments.class_of(values.required(message, Tag.Symbol)) if names_class else ""
     if names_class and not underlying:
         raise Refusal("unknown_instrument", f"{title(Tag.Symbol)} names no class here")
     if not directory.orders.of(request.mpid).is_out_of_names():
-        directory.orders.of(request.mpid).use(message.get(Tag.ClOrdID))
+        directory.orders.of(request.mpid).use(request.name)
     kinds = [kind for kind in range(KINDS) if (takes_gtc if kind & GTC else takes_others)]
     if security := message.get(Tag.SecurityType):
         kinds = [kind for kind in kinds if bool(kind & COMPLEX) == (security == fix.SecurityType.MULTILEG)]

@@ -68,12 +68,12 @@ def multileg(request: FixRequest) -> commands.Request:
 
 def _order(request: FixRequest, buys: bool, instructions: str) -> Order:
     message = request.message
-    values.check_name(request, message.get(Tag.ClOrdID))
+    values.check_name(request, request.name)
     values.check_options(message)
     if message.number(Tag.AuctionID) > 0 and message.get(Tag.TimeInForce) != RESPONSE:
         raise Refusal("bad_field", f"{title(Tag.AuctionID)} is for a response, which has 59=9")
     size, limit = values.quantity(message.get(Tag.OrderQty)), values.limit_of(message)
-    order = values.new_order(request, message.get(Tag.ClOrdID), buys, size, limit, message)
+    order = values.new_order(request, request.name, buys, size, limit, message)
     order.cancels_on_disconnect = fix.ExecInst.CANCEL_ON_DISCONNECT in values.instructions_of(message, instructions)
     return order
 

@@ -30,7 +30,8 @@ class Reports(Sink):
                     directory.orders.note_change(copy_of(directory, event))
             elif isinstance(event, events.Accepted):
                 if isinstance(asker, FixRequest) and asker.target is not None:
-                    asker.target.cancel_name = asker.use_name_for(asker.target)
+                    asker.target.cancel_name = asker.name
+                    directory.orders.of(asker.mpid).use(asker.name, asker.target.serial)
             elif isinstance(event, events.Trade):
                 trading.trade(directory, event)
             elif isinstance(event, (events.Cancelled, events.CancelPending)):
