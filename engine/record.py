@@ -42,6 +42,7 @@ class Ticket(Record):
     billing_mpid: str = ""
     text: str = ""
     positions: dict[int, Clearing] = {}  # by each leg's product ID, or under 0 for an option
+    first_cl_ord_id: str = ""  # once it has been replaced
 
 
 class Counterparty(Record):

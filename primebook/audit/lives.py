@@ -40,7 +40,7 @@ class Life:
 
 
 def life_of(entry: Entry, terms: Entered) -> Life:
-    name = "" if terms.ticket is None else terms.ticket.cl_ord_id
+    name = "" if terms.ticket is None else terms.ticket.first_cl_ord_id or terms.ticket.cl_ord_id
     return Life((entry.day, entry.date, entry.time), terms, name, terms.answers or 0, terms.size)
 
 

@@ -99,10 +99,10 @@ async def _orders_meant(journal: ArchivedJournal, query: Query, first: int) -> s
 
 def _tickets(entry: Entry) -> Iterator[tuple[str, int, Ticket | None]]:
     command = entry.command
-    if isinstance(command, commands.NoteRefusal):
+    if isinstance(command, commands.NoteRefusal | commands.Replace):  # on FIX, a replace has its order's id
         yield command.member, command.id, command.ticket
     for event in entry.events:
-        if isinstance(event, events.Entered | events.Replaced):  # on FIX, a replace has its order's id
+        if isinstance(event, events.Entered | events.Replaced):
             yield event.member, event.id, event.ticket
         elif isinstance(event, events.Carried):
             yield event.party.member, event.party.id, event.ticket

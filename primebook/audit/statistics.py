@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, ReferenceData
-from primebook.audit.explanations import AUCTIONS
+from primebook.audit.explanations import AUCTIONS, maker_of
 from primebook.engine import events
 from primebook.engine.terms import MILLISECOND, OPENINGS, AuctionKind, Context, Ending, Kind
 from primebook.terms import Side
@@ -91,12 +91,18 @@ class Statistics:
         fills = record.agency_fills()
         if not record.is_complex:
             for trade in fills:
-                self._count(record.day, trade, _Counted(totals, trade.context, _is_contras(trade), buys, national))
+                self._count(
+                    record.day,
+                    trade,
+                    _Counted(totals, trade.context, maker_of(trade).kind is Kind.CONTRA, buys, national),
+                )
             return
         # A cPRIME counts units of its strategy. Each execution's first leg stands for it, and has all its improvement.
         for whole, leg in zip(record.complex_trades, fills[:: len(self._reference.strategies[started.instrument])]):
             bound = None if national is None else leg.price + national - whole.price
-            counted = _Counted(totals, leg.context, _is_contras(leg), buys, bound, leg.size // whole.size)
+            counted = _Counted(
+                totals, leg.context, maker_of(leg).kind is Kind.CONTRA, buys, bound, leg.size // whole.size
+            )
             self._count(record.day, leg, counted)
 
     def add_other_trades(self, entry: Entry) -> None:
@@ -136,10 +142,6 @@ class Statistics:
 
     def _totals_for(self, instrument: int, size: int, complex: bool = False) -> _Totals:
         return self._totals[self._reference.underlying(instrument, complex), complex, size >= SMALL_SIZE]
-
-
-def _is_contras(trade: events.Trade) -> bool:
-    return Kind.CONTRA in (trade.buyer.kind, trade.seller.kind)
 
 
 def columns() -> list[str]:

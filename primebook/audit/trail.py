@@ -13,7 +13,7 @@ from primebook.engine import commands, events
 from primebook.engine.commands import Command
 from primebook.engine.events import Event
 from primebook.engine.life import asked_for
-from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MILLISECOND, AuctionKind, Context, Kind
+from primebook.engine.terms import BETWEEN_COMPLEX_ORDERS, MAX_PRICE, MAX_SIZE, MILLISECOND, AuctionKind, Context, Kind
 from primebook.gateway.rejects import explain_reject
 from primebook.prices import dollars
 from primebook.terms import Origin, Side
@@ -86,24 +86,23 @@ def _orders_named(command: Command) -> list[tuple[str, int]]:
 
 
 def _request(command: Command, reference: ReferenceData) -> str:
+    name = "".join(instrument_name(order, reference) for order in asked_for(command, {})[:1])
     match command:
         case commands.NewOrder() | commands.ComplexOrder():
-            limit = "the market" if command.limit is None else dollars(command.limit)
-            name = instrument_name(asked_for(command, {})[0], reference)
-            return f"{command.origin} order, {command.time_in_force}: {command.side} {command.size} {name} at {limit}"
+            order = f"{command.side} {_size(command.size)} {name} at {_price(command.limit)}"
+            return f"{command.origin} order, {command.time_in_force}: {order}"
         case commands.PairedOrder():
-            name = instrument_name(asked_for(command, {})[0], reference)
-            order = f"{command.side} {command.size} {name} at {dollars(command.price)}"
+            order = f"{command.side} {_size(command.size)} {name} at {_price(command.price)}"
             return f"paired order: {order}; contra {command.contra_id}, {contra_terms(command)}"
         case commands.Respond():
-            terms = f"{command.side} {command.size} at {dollars(command.price)}"
             event = f"auction {command.auction}" if command.auction else "the opening"
-            return f"{command.origin} response to {event}: {terms}"
+            return (
+                f"{command.origin} response to {event}: {command.side} {_size(command.size)} at {_price(command.price)}"
+            )
         case commands.Replace():
-            limit = "the market" if command.limit is None else dollars(command.limit)
-            return f"replace of order {command.target}: {command.size} at {limit}"
+            return f"replace of order {command.target}: {_size(command.size)} at {_price(command.limit)}"
         case commands.NoteRefusal():
-            return f"order to {command.side} {command.size}: refused by the gateway, {command.reason}: {command.detail}"
+            return f"order to {command.side}: refused by the gateway, {command.reason}: {command.detail}"
         case commands.Cancel():
             return f"cancel of order {command.target}"
         case commands.Quotes():
@@ -111,6 +110,15 @@ def _request(command: Command, reference: ReferenceData) -> str:
             more = len(command.entries) - len(sides)
             return f"quote: {'; '.join(sides)}" + f"; and {more} more sides" * (more > 0)
     return type(command).__name__
+
+
+def _size(size: int) -> str:
+    """FIX passes on a size or a price that it cannot read as one just out of range."""
+    return "an invalid size of" if size > MAX_SIZE else str(size)
+
+
+def _price(price: int | None) -> str:
+    return "the market" if price is None else "an invalid price" if price == MAX_PRICE + 1 else dollars(price)
 
 
 def _quote_side(entry: commands.QuoteEntry, reference: ReferenceData) -> str:

@@ -76,7 +76,7 @@ async def test_a_drop_copy_that_comes_back_takes_no_order_for_an_earlier_one_wit
     await venue.with_drop(True)
     drop = await venue.firm("DROP1", "")
     await (await venue.member("BRK02")).order(3, Side.BUY, 2, 30)
-    assert shown(await drop.news(), "11 55 54 32 31 151") == [f"{old} ABC 2 2 0.30 3"]
+    assert shown(await drop.news(), "11 55 54 32 31 151 59") == [f"{old} ABC 2 2 0.30 3 -"]
 
 
 async def test_a_drop_copy_that_comes_back_does_not_tell_of_an_order_as_it_was_when_it_left(reloadable):
@@ -172,10 +172,10 @@ async def test_an_order_from_an_archived_day_is_exported_whole(venue, call):
     ) == [(1, "A", "B", 10, 10, 0.94)]
     for path in archives:
         path.unlink()
-    names = "cl_ord_id account role open_close covered clearing_firm clearing_account billing_mpid text"
+    names = "cl_ord_id last_cl_ord_id account role open_close covered clearing_firm clearing_account billing_mpid text"
     assert await rows(venue, trade_table, " ".join(f"buyer_{name}" for name in names.split()), day=4) == [
-        ("B", "ACCT", "maker", "O", "1", "456", "SUB", "BILL", "note"),
-        ("", "BINARY", "maker", "", "", "", "", "", ""),
+        ("A", "B", "ACCT", "maker", "O", "1", "456", "SUB", "BILL", "note"),
+        ("", "", "BINARY", "maker", "", "", "", "", "", ""),
     ]
 
 
@@ -199,6 +199,8 @@ async def test_every_order_that_is_turned_down_has_a_row_and_an_id_of_its_own(ve
         ("", "", "buy", "rejected", "not_permitted", "this login may not enter mm interest here"),
     ]
     assert len(set(await rows(venue, order_table, "id"))) == 8
+    await firm.ask("D", f"11=cent|{call}54=1|{terms(1.5, '1.005')}")
+    assert (await rows(venue, order_table, "size limit"))[-1] == (None, None)
 
 
 async def test_each_side_of_a_fill_has_its_role(venue, call):
@@ -228,14 +230,16 @@ async def test_people_name_an_order_by_any_cl_ord_id_that_it_has_had(venue, call
     await firm.ask("D", f"11={name}|{call}54=1|{terms(10, '1.00')}1=ACCT|")
     await firm.ask("G", f"11=7|41={name}|{call}54=1|{terms(10, '1.01')}")
     await firm.ask("D", f"11=refused|{call}54=1|{terms(1, '1.00', tif=2)}")
+    await firm.ask("G", f"11=cent|41=7|{call}54=1|{terms(10, '1.005')}")
     await sell(venue, 4, 101)
     (listed,) = await api("GET", "/api/members/FX01/orders", params={"order": name})
     assert (listed["cl_ord_id"], listed["account"], listed["left"]) == ("7", "ACCT", 6)
     assert (await api("GET", "/api/recent"))["trades"][0]["buyer_cl_ord_id"] == "7"
     await api("DELETE", "/api/members/FX01/orders/unknown", 404)
     assert (await api("DELETE", f"/api/members/FX01/orders/{quote(name, safe='')}"))["cancelled"] == 6
-    told = (await asyncio.to_thread(primebook, "replay", venue.data, "--order", "fx01:7")).stdout
+    told = (await asyncio.to_thread(primebook, "replay", venue.data, "--order", "fx01:cent")).stdout
     assert f"at 1.00 (ClOrdID {name}, account ACCT)" in told
+    assert "10 at an invalid price (ClOrdID cent): rejected" in told
     assert "cancelled 6: operator" in told and "0.50" not in told
     told = (await asyncio.to_thread(primebook, "replay", venue.data, "--order", "FX01:refused")).stdout
     assert "rejected, bad_terms  # it is for the opening only, and the option is open" in told

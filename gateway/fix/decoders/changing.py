@@ -69,6 +69,7 @@ def replace(request: FixRequest) -> commands.Request:
         raise values.not_supported(message, Tag.TimeInForce)
     size, limit = values.quantity(message.get(Tag.OrderQty)), values.limit_of(message)
     ticket = values.ticket_of(request.name, message, order.legs)
+    ticket.first_cl_ord_id = [*order.earlier_names, order.name][0]
     ticket.clearing_account = value_in(order.terms, Tag.ClearingAccount)
     ticket.client_id = value_in(order.terms, Tag.ClientID)
     ticket.billing_mpid = value_in(order.terms, Tag.BillingMPID)

@@ -35,8 +35,8 @@ def copy_of(directory: Directory, event: Entered) -> Order:
 
 def stand_in(directory: Directory, party: Party, product: int, buys: bool, price: int, size: int, left: int) -> Order:
     """For a quote, or an order from before its drop copy. Only this fill is known, and what it has `left`."""
-    name = name_of(party.id, party.index, party.kind)
-    order = Order(party.member, party.id, name, buys, size + left, left, price, fix.TimeInForce.DAY)
+    name, lasting = name_of(party.id, party.index, party.kind), "" if party.kind is Kind.ORDER else fix.TimeInForce.DAY
+    order = Order(party.member, party.id, name, buys, size + left, left, price, lasting)
     order.instrument, order.terms = directory.instruments.tags(product), _terms(party.origin, "")
     order.filled, order.value, order.is_carried = size, size * price, party.kind is Kind.ORDER
     return order

@@ -9,7 +9,7 @@ from primebook.audit.tables.reading import CLEARING, WHEN, Columns, Reading, Row
 from primebook.engine import commands, events
 from primebook.engine.life import asked_for
 from primebook.engine.record import Legs
-from primebook.engine.terms import Kind
+from primebook.engine.terms import MAX_PRICE, MAX_SIZE, Kind
 from primebook.gateway.rejects import explain_reject
 from primebook.terms import Origin, Side, TimeInForce
 
@@ -34,7 +34,6 @@ COLUMNS: Columns = {
     "reason": str,
     "why": str,
     "serial": int,
-    "last_cl_ord_id": str,
     **CLEARING,
 }
 
@@ -104,8 +103,8 @@ def _row(reading: Reading, life: Life, why: str) -> Row:
         "class": class_of(reading.reference, life.legs),
         "symbol": name_of(reading.reference, life.legs),
         "side": terms.side.value,
-        "size": terms.size,
-        "limit": in_dollars(terms.limit),
+        "size": None if terms.size > MAX_SIZE else terms.size,  # which stands for any that could not be read
+        "limit": None if terms.limit == MAX_PRICE + 1 else in_dollars(terms.limit),
         "origin": terms.origin.value,
         "account": terms.account,
         "time_in_force": terms.time_in_force.value if _kind_of(terms) == "order" else "",
@@ -116,6 +115,5 @@ def _row(reading: Reading, life: Life, why: str) -> Row:
         "reason": life.cancel.cause.value if life.cancel else "",
         "why": "; ".join(filter(None, (why, corrected))),
         "serial": terms.serial if terms.serial > 0 else None,
-        "last_cl_ord_id": "" if terms.ticket is None else terms.ticket.cl_ord_id,
         **clearing_of(terms.ticket, 0),
     }

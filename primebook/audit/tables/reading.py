@@ -18,7 +18,7 @@ Columns = dict[str, Any]  # each a type, or a list of one set of columns. Prices
 EPOCH = datetime.fromtimestamp(0, UTC)
 WHEN: Columns = {"day": int, "date": str, "time": datetime}
 _ON_TICKET = ("clearing_firm", "clearing_account", "client_id", "billing_mpid", "text")
-CLEARING: Columns = dict.fromkeys(("open_close", "covered", *_ON_TICKET), str)
+CLEARING: Columns = dict.fromkeys(("last_cl_ord_id", "open_close", "covered", *_ON_TICKET), str)
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,12 @@ def in_dollars(cents: float | None) -> float | None:
 
 
 def clearing_of(ticket: Ticket | None, product: int) -> Row:
-    """Return an order's instructions for clearing, with those of its leg in `product`, if it has one."""
+    """Return an order's present ClOrdID and its instructions for clearing, with those of its leg in `product`, if it has one."""
     ticket = ticket or Ticket("")
     position = ticket.positions.get(product) or ticket.positions.get(0) or Clearing()
     on_ticket = {name: getattr(ticket, name) for name in _ON_TICKET}
-    return {"open_close": position.open_close, "covered": position.covered} | on_ticket
+    return {
+        "last_cl_ord_id": ticket.cl_ord_id,
+        "open_close": position.open_close,
+        "covered": position.covered,
+    } | on_ticket
