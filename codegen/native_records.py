@@ -12,10 +12,7 @@ ACYCLIC = "@mypyc_attr(acyclic=True)\n"
 IMPORTS = "from typing import ClassVar, final\nfrom mypy_extensions import mypyc_attr\nfrom .value import Value"
 COMMAND_BASES = [
     ACYCLIC + block("class Command(Value)", ['"""Anything that the engine can be told."""']),
-    ACYCLIC
-    + block(
-        "class Request(Command)", ['"""What a member asks for, under an id of its own."""', "member: str", "id: int"]
-    ),
+    ACYCLIC + inspect.getsource(commands.Request).replace("(Record)", "(Command)"),
 ]
 EVENT_BASES = [ACYCLIC + block("class Event(Value)", ['"""Anything that the engine reports."""'])]
 

@@ -80,9 +80,8 @@ def _take_report(exchange: Exchange, route: Route, filled: int) -> None:
     if filled:
         exchange.add_to_position(order.member.name, side.book.id, side.buys, filled)
     party = order.party_to_fill(takes=True, auction=0)
-    exchange.events.append(
-        RouteReported(route.id, party, side.book.id, side.name, route.exchange, route.price, filled, returned)
-    )
+    report = RouteReported(route.id, party, side.book.id, side.name, route.exchange, route.price, filled, returned)
+    exchange.events.append(report)
     order.away -= returned
     if returned and not order.cancelled and side.book.option_class.phase is Phase.OPEN:
         may_end_auction = not _is_booked_in_held_leg(order) and not exchange.legacy.returned_contracts_end_no_auction

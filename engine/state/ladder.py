@@ -35,12 +35,7 @@ class Level:
         self.displayed_public_size = 0
 
     def orders(self) -> list[Order]:
-        found = []
-        order = self.first
-        while order is not None:
-            found.append(order)
-            order = order.behind
-        return found
+        return self.customers(MISSING) + self.after_customers()
 
     def first_customer(self) -> Order | None:
         return None if self.last_customer is None else self.first

@@ -99,6 +99,7 @@ async def _orders_meant(journal: ArchivedJournal, query: Query, first: int) -> s
 
 def _tickets(entry: Entry) -> Iterator[tuple[str, int, Ticket | None]]:
     command = entry.command
+    yield from ((order.member, order.id, order.ticket) for order in asked_for(command, {}))
     if isinstance(command, commands.NoteRefusal | commands.Replace):  # on FIX, a replace has its order's id
         yield command.member, command.id, command.ticket
     for event in entry.events:
@@ -106,5 +107,3 @@ def _tickets(entry: Entry) -> Iterator[tuple[str, int, Ticket | None]]:
             yield event.member, event.id, event.ticket
         elif isinstance(event, events.Carried):
             yield event.party.member, event.party.id, event.ticket
-        elif isinstance(event, events.Rejected):
-            yield from ((order.member, order.id, order.ticket) for order in asked_for(command, {}))

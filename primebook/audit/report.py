@@ -41,7 +41,7 @@ async def compile_report(
             surveillance.add(entry)
             for record in recorder.follow(entry):
                 figures.add_auction(record)
-                surveillance.add_auction(record, entry)
+                surveillance.auctions.add_auction(record, entry)
     for day in tracker.finish():
         duties.add(day)
     return Report(figures.rows(), surveillance.leads(), duties.tables())

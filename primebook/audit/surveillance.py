@@ -23,19 +23,16 @@ class Surveillance:
     def __init__(self, reference: ReferenceData) -> None:
         self._reference = reference
         self._tally = Tally(reference)
-        self._auctions = AuctionConduct(reference, self._tally)
+        self.auctions = AuctionConduct(reference, self._tally)
         self._exposed: OrderedDict[int, int] = OrderedDict()  # when the last second's orders came in, by serial
         self._orders: dict[_Account, Counter[str]] = defaultdict(Counter)  # by date
         self._mpids: dict[_Account, set[str]] = defaultdict(set)
         self._dates: dict[str, set[str]] = defaultdict(set)
 
-    def add_auction(self, record: AuctionRecord, entry: Entry) -> None:
-        self._auctions.add_auction(record, entry)
-
     def add(self, entry: Entry) -> None:
         if entry.date:
             self._dates[entry.date[:7]].add(entry.date)
-        self._auctions.add(entry)
+        self.auctions.add(entry)
         for event in entry.events:
             if isinstance(event, events.Entered | events.Replaced):
                 self._expose(event.serial, entry.time)

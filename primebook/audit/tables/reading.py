@@ -108,7 +108,7 @@ def in_dollars(cents: float | None) -> float | None:
 
 
 def clearing_of(ticket: Ticket | None, product: int) -> Row:
-    """Return an order's present ClOrdID and its instructions for clearing, with those of its leg in `product`, if it has one."""
+    """Return an order's present ClOrdID and its clearing, with that of any leg that it has in `product`."""
     ticket = ticket or Ticket("")
     position = ticket.positions.get(product) or ticket.positions.get(0) or Clearing()
     on_ticket = {name: getattr(ticket, name) for name in _ON_TICKET}
