@@ -4,7 +4,6 @@ from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Iterator
 
 from primebook.audit.auction_conduct import PUBLIC_ORIGINS, AuctionConduct
-from primebook.audit.auction_records import AuctionRecord
 from primebook.audit.entries import Entry, Firm, ReferenceData
 from primebook.audit.explanations import AUCTIONS
 from primebook.audit.leads import EVIDENCE_MAX, Lead, Pattern, Tally
