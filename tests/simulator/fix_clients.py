@@ -147,7 +147,8 @@ class Firm(Client):
     def send(self, type, body):
         if type not in SESSION_TYPES:
             self._sent[self.next_out] = (type, body, now())
-        if type == "A" or self.world.is_calm or self.chance.random() > self.world.loss_share:
+        is_lost = type != "A" and not self.world.is_calm and self.chance.random() <= self.world.loss_share
+        if not is_lost or self._is_logging_out:  # it would wait for ever for the answer to a lost Logout
             self._write(type, self.next_out, body)
         self.next_out += 1
 

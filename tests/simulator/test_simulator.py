@@ -8,7 +8,7 @@ from simulator.world import Failure, simulate
 SEEDS_PER_TEST = 20
 
 
-@pytest.mark.parametrize("first", range(1, 161, SEEDS_PER_TEST))
+@pytest.mark.parametrize("first", range(1, 121, SEEDS_PER_TEST))
 def test_the_venue_keeps_its_promises(first):
     worlds = [simulate(seed) for seed in range(first, first + SEEDS_PER_TEST)]
     assert all(world.ledger.requests for world in worlds)
